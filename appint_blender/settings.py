@@ -1,0 +1,26 @@
+"""What the user asked Refine to do, as plain data."""
+
+from dataclasses import dataclass
+
+from ..core.schemes import Scheme
+
+
+@dataclass(frozen=True)
+class Settings:
+    # How far to refine: `levels` halvings of every edge, unless a distance or an angle is given.
+    levels: int = 2
+    distance: float | None = None  # largest gap between an edge and its curve, in world units
+    angle: float | None = None  # largest turn from one new edge to the next, in radians
+    cut_straight: bool = False  # straight runs get new points too
+
+    # How to read the points.
+    corner_angle: float | None = None  # sharper turns are corners; None leaves it to the kind of geometry
+    fit_tolerance: float = 1e-5  # as a share of each polyline's size
+    scheme: str | Scheme = "auto"
+    tension: float | None = None  # a preset's v, where the geometry stores none
+
+    # What to refine.
+    selected_only: bool = False  # Edit Mode
+    through_points: bool = False  # curves: ignore Bézier handles, and refine NURBS
+    bezier_output: bool = False  # curves: write Bézier splines, not poly splines
+    carry_across: bool = True  # meshes: refine the loops parallel to the selected ones as well

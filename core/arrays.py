@@ -1,0 +1,66 @@
+"""Array types, and the few array idioms that the whole core shares."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[Any]
+Complexes = NDArray[Any]
+Ints = NDArray[Any]
+Bools = NDArray[Any]
+
+TINY = 1e-300
+
+
+def dot(a: Floats, b: Floats) -> Floats:
+    """Dot products along the last axis."""
+    return np.einsum("...i,...i->...", a, b)
+
+
+def norm(a: Floats) -> Floats:
+    """Lengths along the last axis."""
+    return np.sqrt(dot(a, a))
+
+
+def unit(a: Floats) -> Floats:
+    """Directions along the last axis; zero vectors stay zero."""
+    return a / np.maximum(norm(a), TINY)[..., None]
+
+
+def angle_between(a: Floats, b: Floats) -> Floats:
+    """Angles between vectors, accurate near 0 and near a half turn."""
+    a, b = unit(a), unit(b)
+    return 2 * np.arctan2(norm(a - b), norm(a + b))
+
+
+def edge_vectors(points: Floats, closed: bool) -> Floats:
+    """(..., n, d) points to (..., edges, d) vectors."""
+    return np.roll(points, -1, axis=-2) - points if closed else np.diff(points, axis=-2)
+
+
+def turns(points: Floats, closed: bool) -> Floats:
+    """The angle by which a polyline turns at each point: (..., n). Open ends do not turn."""
+    edges = edge_vectors(points, closed)
+    if closed:
+        return angle_between(np.roll(edges, 1, axis=-2), edges)
+    angles = np.zeros(points.shape[:-1])
+    angles[..., 1:-1] = angle_between(edges[..., :-1, :], edges[..., 1:, :])
+    return angles
+
+
+def running_sum(steps: Floats) -> Floats:
+    """Sums along the last axis, starting with 0: one entry more than `steps`."""
+    sums = np.zeros((*steps.shape[:-1], steps.shape[-1] + 1), steps.dtype)
+    np.cumsum(steps, axis=-1, out=sums[..., 1:])
+    return sums
+
+
+def groups(keys: Iterable[Hashable]) -> list[list[int]]:
+    """The positions of equal keys, so that like items can be stacked and worked on at once."""
+    found: defaultdict[Hashable, list[int]] = defaultdict(list)
+    for position, key in enumerate(keys):
+        found[key].append(position)
+    return list(found.values())

@@ -1,0 +1,38 @@
+"""Loads the checkout as the package `appint`, whatever its folder is called."""
+
+import importlib.util
+import os
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+ROOT = Path(__file__).resolve().parent.parent
+
+spec = importlib.util.spec_from_file_location("appint", ROOT / "__init__.py", submodule_search_locations=[str(ROOT)])
+sys.modules["appint"] = importlib.util.module_from_spec(spec)
+spec.loader.exec_module(sys.modules["appint"])
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+class RootIsNoPackage:
+    """Keeps pytest from importing the root __init__.py again under the checkout's name."""
+
+    def pytest_collect_directory(self, path, parent):
+        return pytest.Dir.from_parent(parent, path=path) if path == ROOT else None
+
+
+def pytest_configure(config):
+    config.pluginmanager.register(RootIsNoPackage())
+
+
+@pytest.fixture
+def real_files():
+    """The folder of public STL, OBJ and SVG samples, which the repository does not carry."""
+    folder = Path(os.environ.get("APPINT_SAMPLES", ROOT.parent / "shared" / "data" / "real"))
+    if not folder.is_dir():
+        pytest.skip("the sample files are absent; set APPINT_SAMPLES to their folder")
+    return folder
