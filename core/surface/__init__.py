@@ -1,0 +1,1 @@
+"""Refinement of polygon meshes: their topology and geometry, as plain arrays."""
