@@ -1,0 +1,1 @@
+"""The operators. Errors become reports here, and nowhere else."""

@@ -1,0 +1,208 @@
+"""The options that Refine, Inspect and the sidebar share, and how they are drawn."""
+
+from dataclasses import replace
+from math import pi, radians
+from typing import Any
+
+import bpy
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
+
+from ..settings import Settings
+
+# An operator never inherits its last call's values. What should last is kept in the sidebar.
+FRESH: Any = {"SKIP_SAVE"}
+SIDEBAR = "appint_options"
+
+
+class ReadingOptions:
+    """How the points are read."""
+
+    use_corner_angle: BoolProperty(
+        name="Use Corner Angle",
+        description="Choose how sharp a turn makes a corner. When off, meshes with faces use 70°, "
+        "and curves and wires have corners only where their shape or their handles show one",
+        options=FRESH,
+    )
+    corner_angle: FloatProperty(
+        name="Corner Angle",
+        description="Points where the outline turns by more than this stay sharp",
+        subtype="ANGLE",
+        default=radians(70),
+        min=0,
+        max=pi,
+        options=FRESH,
+    )
+    fit_tolerance: FloatProperty(
+        name="Fit Tolerance",
+        description="How far points may lie off a circle or other shape and still count as on it, "
+        "as a share of the outline's size. Raise it for imports with rounded numbers",
+        default=1e-5,
+        min=1e-8,
+        max=0.1,
+        soft_max=0.01,
+        step=0.001,
+        precision=6,
+        options=FRESH,
+    )
+    through_points: BoolProperty(
+        name="Through Control Points",
+        description="Ignore Bézier handles and NURBS weights, and lay the curve through the control points themselves",
+        options=FRESH,
+    )
+    carry_across: BoolProperty(
+        name="Carry Across",
+        description="Also refine the mesh loops that run parallel to the selected ones, so that quads stay quads",
+        default=True,
+        options=FRESH,
+    )
+
+
+class RefiningOptions(ReadingOptions):
+    """How far to refine, and what to write."""
+
+    mode: EnumProperty(
+        name="Refine By",
+        description="What decides how many points each edge gets",
+        items=(
+            ("LEVELS", "Levels", "Halve every edge the same number of times"),
+            ("DISTANCE", "Distance", "Halve each edge until it lies this close to the true curve"),
+            ("ANGLE", "Angle", "Halve each edge until the outline turns by no more than this at a point"),
+        ),
+        options=FRESH,
+    )
+    levels: IntProperty(
+        name="Levels",
+        description="How often to halve each edge: every level doubles the number of points",
+        default=2,
+        min=0,
+        max=30,
+        soft_min=1,
+        soft_max=6,
+        options=FRESH,
+    )
+    distance: FloatProperty(
+        name="Distance",
+        description="The largest gap to leave between an edge and the true curve",
+        subtype="DISTANCE",
+        default=0.001,
+        min=1e-9,
+        soft_min=1e-5,
+        step=0.01,
+        precision=5,
+        options=FRESH,
+    )
+    angle: FloatProperty(
+        name="Angle",
+        description="The largest turn to leave from one edge to the next",
+        subtype="ANGLE",
+        default=radians(5),
+        min=radians(0.01),
+        soft_min=radians(0.5),
+        max=radians(90),
+        options=FRESH,
+    )
+    cut_straight: BoolProperty(
+        name="Cut Straight Runs",
+        description="Add points along straight runs too, for example to bend them later",
+        options=FRESH,
+    )
+    bezier_output: BoolProperty(
+        name="Bézier Output",
+        description="Write Bézier splines with handles along the true curve, to go on editing or to export as SVG",
+        options=FRESH,
+    )
+    copy: BoolProperty(
+        name="On a Copy",
+        description="Refine a copy of each object, and keep the original as it is",
+        options=FRESH,
+    )
+
+
+class APPINT_PG_options(RefiningOptions, bpy.types.PropertyGroup):
+    """The sidebar's values. They last for the session and are not saved."""
+
+
+def sidebar(context: bpy.types.Context) -> APPINT_PG_options:
+    """The sidebar's values."""
+    return getattr(context.window_manager, SIDEBAR)
+
+
+def take_from_sidebar(operator: Any, context: bpy.types.Context) -> None:
+    """Give a button's or menu's operator the sidebar's values, for all that the caller did not give."""
+    given = operator.properties
+    _infer_switches(given)
+    for name in _shared_names(operator, context):
+        if not given.is_property_set(name):
+            setattr(given, name, getattr(sidebar(context), name))
+
+
+def reading_settings(operator: Any, context: bpy.types.Context) -> Settings:
+    """The settings of an operator with `ReadingOptions`."""
+    _infer_switches(operator.properties)
+    return Settings(
+        corner_angle=operator.corner_angle if operator.use_corner_angle else None,
+        fit_tolerance=operator.fit_tolerance,
+        selected_only=context.mode != "OBJECT",
+        through_points=operator.through_points,
+        carry_across=operator.carry_across,
+    )
+
+
+def refining_settings(operator: Any, context: bpy.types.Context) -> Settings:
+    """The settings of an operator with `RefiningOptions`."""
+    return replace(
+        reading_settings(operator, context),
+        levels=operator.levels,
+        distance=operator.distance if operator.mode == "DISTANCE" else None,
+        angle=operator.angle if operator.mode == "ANGLE" else None,
+        cut_straight=operator.cut_straight,
+        bezier_output=operator.bezier_output,
+    )
+
+
+def draw_amount(layout: bpy.types.UILayout, options: Any) -> None:
+    """Levels, Distance or Angle."""
+    layout.row().prop(options, "mode", expand=True)
+    layout.prop(options, options.mode.lower())
+
+
+def draw_details(layout: bpy.types.UILayout, options: Any) -> None:
+    """The options that most people never need."""
+    layout.use_property_split = True
+    layout.use_property_decorate = False
+    row = layout.row(align=True, heading="Corner Angle")
+    row.prop(options, "use_corner_angle", text="")
+    value = row.row()
+    value.active = options.use_corner_angle
+    value.prop(options, "corner_angle", text="")
+    layout.prop(options, "fit_tolerance")
+    layout.use_property_split = False
+    column = layout.column()
+    for name in ("cut_straight", "carry_across", "through_points", "bezier_output", "copy"):
+        column.prop(options, name)
+
+
+def _shared_names(operator: Any, context: bpy.types.Context) -> set[str]:
+    own, kept = (set(holder.bl_rna.properties.keys()) for holder in (operator.properties, sidebar(context)))
+    return own & kept - {"rna_type", "name"}
+
+
+def _infer_switches(given: Any) -> None:
+    """A script that gives a value, such as `distance=0.01`, need not also switch it on."""
+    is_set = given.is_property_set
+    if is_set("corner_angle") and not is_set("use_corner_angle"):
+        given.use_corner_angle = True
+    if hasattr(given, "mode") and not is_set("mode"):
+        for name in filter(is_set, ("levels", "angle", "distance")):
+            given.mode = name.upper()
+
+
+CLASSES = (APPINT_PG_options,)
+
+
+def register() -> None:
+    setattr(bpy.types.WindowManager, SIDEBAR, bpy.props.PointerProperty(type=APPINT_PG_options))
+
+
+def unregister() -> None:
+    delattr(bpy.types.WindowManager, SIDEBAR)

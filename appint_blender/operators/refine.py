@@ -1,0 +1,86 @@
+"""The Refine operator."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+import bpy
+
+from .. import report
+from . import options
+from .selection import Job, chosen_objects, object_mode, prepare_all, select_only, usable_mode
+
+
+class APPINT_OT_refine(options.RefiningOptions, bpy.types.Operator):
+    """Add points on the circle, helix or other curve that the selected points came from. The old points stay"""
+
+    bl_idname = "appint.refine"
+    bl_label = "Refine"
+    bl_options = {"REGISTER", "UNDO"}
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return usable_mode(cls, context)
+
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[Any]:
+        options.take_from_sidebar(self, context)
+        return self.execute(context)
+
+    def execute(self, context: bpy.types.Context) -> set[Any]:
+        objects = chosen_objects(context)
+        try:
+            settings = options.refining_settings(self, context)
+            with object_mode(context):
+                jobs, left = prepare_all(context, objects, settings, writing=not self.copy)
+                write_all(context, jobs, self.copy)
+        except ValueError as error:
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        changes = [job.change for job in jobs]
+        changed = any(change.write for change in changes)
+        self.report({"INFO" if changed else "WARNING"}, report.summary(changes, left))
+        # Another option may give a result, and only a finished operator has a redo panel to choose it in.
+        adjustable = jobs and (self.options.is_invoke or self.options.is_repeat)
+        return {"FINISHED" if changed or adjustable else "CANCELLED"}
+
+    def draw(self, context: bpy.types.Context) -> None:
+        options.draw_amount(self.layout, self)
+        options.draw_details(self.layout, self)
+
+
+def write_all(context: bpy.types.Context, jobs: Sequence[Job], copy: bool) -> None:
+    """Write every change, or after an error none."""
+    copies: dict[bpy.types.Object, bpy.types.Object] = {}
+    with ExitStack() as stack:
+        for job in jobs:
+            if job.change.write is None:
+                continue
+            if copy:
+                copies |= stack.enter_context(_copied(context, job.objects))
+            stack.enter_context(job.change.write(copies.get(job.objects[0], job.objects[0])))
+    if copies:
+        layer = context.view_layer.objects
+        select_only(context, list(copies.values()))
+        layer.active = copies.get(layer.active) or next(iter(copies.values()))
+
+
+@contextmanager
+def _copied(
+    context: bpy.types.Context, objects: Sequence[bpy.types.Object]
+) -> Iterator[dict[bpy.types.Object, bpy.types.Object]]:
+    """Copies of objects that share their data, sharing a copy of it. An exception removes them again."""
+    data = objects[0].data.copy()
+    copies = {obj: obj.copy() for obj in objects}
+    try:
+        for obj, duplicate in copies.items():
+            duplicate.data = data
+            homes = [home for home in obj.users_collection if not (home.library or home.override_library)]
+            for home in homes or [context.scene.collection]:
+                home.objects.link(duplicate)
+        yield copies
+    except BaseException:
+        bpy.data.batch_remove([*copies.values(), data])
+        raise
+
+
+CLASSES = (APPINT_OT_refine,)

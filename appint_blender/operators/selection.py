@@ -1,0 +1,92 @@
+"""Which objects an operator works on, and reading them in Object Mode."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import bpy
+
+from ..geometry import ADAPTERS, adapter
+from ..geometry.change import Change
+from ..settings import Settings
+
+
+@dataclass(frozen=True)
+class Job:
+    """One block of geometry: the chosen objects that use it, and what Refine makes of it as seen from the first."""
+
+    objects: list[bpy.types.Object]
+    change: Change
+
+
+def usable_mode(operator: type[bpy.types.Operator], context: bpy.types.Context) -> bool:
+    """An operator's `poll`."""
+    operator.poll_message_set("Switch to Object Mode or Edit Mode")
+    return context.mode == "OBJECT" or context.mode.startswith("EDIT")
+
+
+def chosen_objects(context: bpy.types.Context) -> list[bpy.types.Object]:
+    """The objects in Edit Mode, or else the selected ones; the active one first."""
+    layer = context.view_layer.objects
+    if context.mode == "OBJECT":
+        objects = getattr(context, "selected_objects", layer.selected)
+    else:
+        objects = [obj for obj in layer if obj.mode == layer.active.mode]
+    return sorted(objects, key=lambda obj: obj != layer.active)
+
+
+def prepare_all(
+    context: bpy.types.Context, objects: Sequence[bpy.types.Object], settings: Settings, writing: bool
+) -> tuple[list[Job], Counter[str]]:
+    """A job for each block of geometry, and the reasons why the other objects were left."""
+    users: dict[bpy.types.ID, list[bpy.types.Object]] = {}
+    left: Counter[str] = Counter()
+    for obj in objects:
+        if reason := _obstacle(obj, writing):
+            left[reason] += 1
+        else:
+            users.setdefault(obj.data, []).append(obj)
+    context.view_layer.update()  # a script may have moved an object since its world matrix was worked out
+    return [Job(sharing, _prepare(sharing[0], settings)) for sharing in users.values()], left
+
+
+def _prepare(obj: bpy.types.Object, settings: Settings) -> Change:
+    try:
+        return adapter(obj)(obj, settings)
+    except ValueError as error:
+        raise ValueError(f"{obj.name}: {error}") from error
+
+
+def _obstacle(obj: bpy.types.Object, writing: bool) -> str | None:
+    if obj.type not in ADAPTERS:
+        return "not a curve or mesh"
+    if writing and (obj.data.library or obj.data.override_library):
+        return "linked from a library"
+    return None
+
+
+def select_only(context: bpy.types.Context, objects: Sequence[bpy.types.Object]) -> None:
+    """Select these objects and no others."""
+    for obj in list(context.view_layer.objects.selected):
+        obj.select_set(False)
+    for obj in objects:
+        obj.select_set(True)
+
+
+@contextmanager
+def object_mode(context: bpy.types.Context) -> Iterator[None]:
+    """Leave Edit Mode, where the data is out of date, and return to it with the same objects."""
+    if context.mode == "OBJECT":
+        yield
+        return
+    edited, selected = chosen_objects(context), list(context.view_layer.objects.selected)
+    mode = edited[0].mode
+    bpy.ops.object.mode_set(mode="OBJECT")
+    try:
+        yield
+    finally:
+        if context.view_layer.objects.active == edited[0]:
+            select_only(context, edited)
+            bpy.ops.object.mode_set(mode=mode)
+            select_only(context, selected)

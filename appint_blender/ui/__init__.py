@@ -1,0 +1,1 @@
+"""The sidebar, the menu entries and the console's way in."""
