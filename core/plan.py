@@ -35,6 +35,7 @@ class Piece:
     cyclic: bool = False  # it is a whole loop, with no ends
     scheme: Scheme | None = None  # the caller's scheme, in place of the space's own
     trust: Floats | None = None  # free curves: per point, from 0 (cautious tangent) to 1 (high order)
+    joins: tuple[float, float] = (0.0, 0.0)  # free curves: what scales each neighbour's tangent to ours; 0 for none
 
     def __str__(self) -> str:
         figures = ", ".join(f"{key} {_figure(value)}" for key, value in self.measurements.items())
@@ -49,8 +50,10 @@ class Plan:
     closed: bool
     pieces: tuple[Piece, ...]
     corners: tuple[int, ...] = ()
-    # Not part of the public interface: which edges have no length, or None where all have some.
+    # Not part of the public interface, and set only where points repeat: which edges have no length, and the plan
+    # of the polyline without them. That one is closed if the last point repeats the first.
     doubled: Bools | None = None
+    distinct: "Plan | None" = None
 
     @property
     def edges(self) -> int:

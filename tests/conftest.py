@@ -1,18 +1,13 @@
-"""Loads the checkout as the package `appint`, whatever its folder is called."""
+"""What all tests share."""
 
-import importlib.util
 import os
-import sys
 from pathlib import Path
 
 import pytest
+from checkout import ROOT, load
 from hypothesis import settings
 
-ROOT = Path(__file__).resolve().parent.parent
-
-spec = importlib.util.spec_from_file_location("appint", ROOT / "__init__.py", submodule_search_locations=[str(ROOT)])
-sys.modules["appint"] = importlib.util.module_from_spec(spec)
-spec.loader.exec_module(sys.modules["appint"])
+load()
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")

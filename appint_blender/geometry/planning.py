@@ -1,0 +1,93 @@
+"""Plans for the polylines of one object, and how many levels each of their edges gets."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...core.adaptive import needed_levels
+from ...core.api import recognise_many
+from ...core.arrays import Floats, Ints
+from ...core.plan import FREE, LINE, Plan
+from ...core.recognise.measure import measured
+from ..settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Polyline:
+    points: Floats  # (n, 3), in the object's own space
+    closed: bool
+    corners: Sequence[int] | Ints = ()
+    tension: Floats | None = None  # v for each edge, NaN where the geometry stores none
+
+
+@dataclass(frozen=True, eq=False)
+class Planned:
+    plan: Plan
+    levels: Ints  # for each edge
+
+
+def plan_polylines(
+    polylines: Sequence[Polyline],
+    matrix_world: Any,
+    settings: Settings,
+    default_corner_angle: float | None = None,
+    measure: bool = False,
+) -> list[Planned]:
+    """A shape that is exact in the object's space or in the world's stays exact. Measurements are in the world's."""
+    matrix = np.array(matrix_world, float)
+    linear, shift = matrix[:3, :3], matrix[:3, 3]
+    corner_angle = default_corner_angle if settings.corner_angle is None else settings.corner_angle
+    plans = _recognise(polylines, settings, corner_angle)
+
+    scales = np.linalg.svd(linear, compute_uv=False)
+    if settings.scheme == "auto" and 1e-6 * scales[0] < scales[2] < (1 - 1e-6) * scales[0]:
+        # Rounding again tells recognition that these points have no more digits than the stored ones.
+        seen = [replace(each, points=(each.points @ linear.T).astype(np.float32)) for each in polylines]
+        plans = [min(pair, key=_doubt) for pair in zip(plans, _recognise(seen, settings, corner_angle))]
+
+    adaptive = settings.distance is not None or settings.angle is not None
+    world = [each.points @ linear.T + shift for each in polylines] if adaptive or measure else []
+    if adaptive:
+        levels = needed_levels(plans, world, settings.distance, settings.angle)
+    else:
+        levels = [_even_levels(plan, settings) for plan in plans]
+    if measure:
+        plans = [measured(plan, points) for plan, points in zip(plans, world)]
+    return [Planned(*pair) for pair in zip(plans, levels)]
+
+
+def _recognise(polylines: Sequence[Polyline], settings: Settings, corner_angle: float | None) -> list[Plan]:
+    return recognise_many(
+        [each.points for each in polylines],
+        closed=[each.closed for each in polylines],
+        scheme=settings.scheme,
+        tension=[_tension(each, settings) for each in polylines],
+        corners=[each.corners for each in polylines],
+        corner_angle=corner_angle,
+        fit_tolerance=settings.fit_tolerance,
+    )
+
+
+def _tension(polyline: Polyline, settings: Settings) -> Floats | float | None:
+    if settings.scheme == "auto":
+        return None
+    if polyline.tension is None or settings.tension is None:
+        return settings.tension if polyline.tension is None else polyline.tension
+    return np.where(np.isnan(polyline.tension), settings.tension, polyline.tension)
+
+
+def _doubt(plan: Plan) -> tuple[int, int]:
+    """Orders the readings of one polyline: the fewer edges unexplained, and then the fewer pieces, the better."""
+    guessed = (piece for piece in plan.pieces if piece.name == FREE or piece.stop - piece.start == 1)
+    return sum((piece.stop - piece.start) * (1 if piece.name == LINE else 2) for piece in guessed), len(plan.pieces)
+
+
+def _even_levels(plan: Plan, settings: Settings) -> Ints:
+    levels = np.full(plan.edges, settings.levels)
+    if plan.doubled is not None:
+        levels[plan.doubled] = 0
+    if not settings.cut_straight and any(piece.name == LINE for piece in plan.pieces):
+        levels[plan.straight] = 0
+    return levels

@@ -1,0 +1,2 @@
+def measured(plan, points):
+    return plan
