@@ -17,3 +17,8 @@ def midpoint_rules(symbol: Floats) -> Floats:
     powers = degree + 2 * np.arange(degree)[:, None] - np.arange(degree)
     hurwitz, between = padded[..., powers + 1], padded[..., powers]
     return np.linalg.solve(hurwitz.swapaxes(-1, -2), between.swapaxes(-1, -2))[..., ::-1]
+
+
+def all_rules(symbol: Floats) -> Floats:
+    """`midpoint_rules` with the member (1, +) put first, so that in row i just i points lie after the new one."""
+    return np.vstack([midpoint_rules(symbol[::-1])[-1, ::-1], midpoint_rules(symbol)])
