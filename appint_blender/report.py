@@ -1,19 +1,113 @@
-"""What Refine tells the user."""
+"""What Refine and Inspect tell the user."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from math import degrees
 
+import bpy
+import numpy as np
+
+from ..core.arrays import Floats
+from ..core.plan import Piece
 from .geometry.change import Change
+
+_LENGTHS = {"centre", "radius", "axes", "pitch", "length", "residual"}
+_ANGLES = {"sweep"}
+# Each of the scene's length units: its sign, and its size in metres.
+_UNITS = {
+    "KILOMETERS": ("km", 1e3),
+    "METERS": ("m", 1.0),
+    "CENTIMETERS": ("cm", 1e-2),
+    "MILLIMETERS": ("mm", 1e-3),
+    "MICROMETERS": ("µm", 1e-6),
+    "MILES": ("mi", 1609.344),
+    "FEET": ("ft", 0.3048),
+    "INCHES": ("in", 0.0254),
+    "THOU": ("thou", 2.54e-5),
+}
+_ADAPTIVE = {"METRIC": ("KILOMETERS", "METERS", "CENTIMETERS", "MILLIMETERS", "MICROMETERS")}
+_ADAPTIVE["IMPERIAL"] = ("MILES", "FEET", "FEET", "INCHES", "THOU")
 
 
 def summary(changes: Sequence[Change], skipped: Counter[str]) -> str:
     """One line, such as "2 circles, 1 helix: 40 to 320 points"."""
     written = [change for change in changes if change.write]
-    left = sum((change.left for change in changes), skipped)
-    notes = [f"{count} left {reason}" for reason, count in left.items()]
     if not written:
-        return "; ".join(["Nothing to refine", *notes])
-    names = Counter(piece.name for change in written for plan in change.plans for piece in plan.pieces)
-    found = ", ".join(f"{count} {name}" for name, count in names.most_common())
+        return nothing_to("refine", changes, skipped)
     before, after = sum(c.points_before for c in written), sum(c.points_after for c in written)
-    return "; ".join([f"{found}: {before} to {after} points", *notes])
+    found = census(pieces(written)) or "Refined"
+    return "; ".join([f"{found}: {before:,} to {after:,} points", *notes(changes, skipped)])
+
+
+def nothing_to(verb: str, changes: Sequence[Change], skipped: Counter[str]) -> str:
+    """Why there is no result."""
+    if reasons := notes(changes, skipped):
+        return f"Nothing to {verb}: " + "; ".join(reasons)
+    if found := census(pieces(changes)):
+        return f"Nothing to {verb}: no new points are needed on {found}"
+    if changes:
+        return f"Nothing to {verb}: select at least two neighbouring points of a curve or an edge loop"
+    return f"Nothing to {verb}: select a curve, a mesh, hair or Grease Pencil strokes"
+
+
+def notes(changes: Sequence[Change], skipped: Counter[str]) -> list[str]:
+    """What was left as it was, and why."""
+    left = sum((change.left for change in changes), Counter[str]())
+    return [
+        *(f"{count:,} left {reason}" for reason, count in left.items()),
+        *(f"{counted(count, 'object')} skipped ({reason})" for reason, count in skipped.items()),
+    ]
+
+
+def pieces(changes: Iterable[Change]) -> list[Piece]:
+    """All that was found."""
+    return [piece for change in changes for plan in change.plans for piece in plan.pieces]
+
+
+def census(found: Iterable[Piece]) -> str:
+    """Such as "2 circles, 1 helix"."""
+    return ", ".join(counted(count, name) for name, count in Counter(piece.name for piece in found).most_common())
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 helix" or "2 helices"."""
+    if count != 1:
+        ending, plural = next(pair for pair in (("ix", "ices"), ("ry", "ries"), ("", "s")) if noun.endswith(pair[0]))
+        noun = noun.removesuffix(ending) + plural
+    return f"{count:,} {noun}"
+
+
+def measurements(piece: Piece, units: bpy.types.UnitSettings) -> list[tuple[str, str]]:
+    """A piece's measurements as names and figures, in the scene's units."""
+    lengths = [np.abs(value).max() for name, value in piece.measurements.items() if name in _LENGTHS - {"centre"}]
+    size = max(lengths, default=0.0)
+    sign, factor = _length_unit(units, size)
+    rows = []
+    for name, value in piece.measurements.items():
+        if name in _LENGTHS:
+            text = f"{_figure(np.asarray(value) * factor, 0 if name == 'residual' else size * factor)} {sign}"
+        elif name in _ANGLES:
+            text = f"{value:.5g} rad" if units.system_rotation == "RADIANS" else f"{degrees(value):.5g}°"
+        else:
+            text = _figure(np.asarray(value), 0)
+        rows.append((name, text.strip()))
+    return rows
+
+
+def _length_unit(units: bpy.types.UnitSettings, size: float) -> tuple[str, float]:
+    """The sign of the unit to show lengths of this size in, and how many of it make one of Blender's."""
+    if units.system == "NONE":
+        return "", 1.0
+    name = units.length_unit
+    if name not in _UNITS:
+        choices = _ADAPTIVE[units.system]
+        name = next((each for each in choices if _UNITS[each][1] <= size * units.scale_length * 1.00001), choices[-1])
+    sign, metres = _UNITS[name]
+    return sign, units.scale_length / metres
+
+
+def _figure(value: Floats, size: float) -> str:
+    """Five digits, and 0 for what is only rounding next to the size or to the other entries."""
+    entries = np.where(np.abs(value) > 1e-6 * max(size, np.abs(value).max()), value, 0.0).ravel()
+    text = ", ".join(f"{entry:.5g}" for entry in entries)
+    return f"({text})" if value.ndim else text

@@ -9,7 +9,12 @@ from ..settings import Settings
 from .change import Change
 
 # Object type to the module whose `prepare` reads it. They load on first use, which keeps Blender's start quick.
-ADAPTERS = {"MESH": ".mesh", "CURVE": ".curve", "CURVES": ".hair", "GREASEPENCIL": ".grease_pencil"}
+ADAPTERS = {
+    "MESH": ".mesh",
+    "CURVE": ".curves.curve_object",
+    "CURVES": ".curves.hair",
+    "GREASEPENCIL": ".curves.grease_pencil",
+}
 
 
 def adapter(obj: bpy.types.Object) -> Callable[[bpy.types.Object, Settings], Change]:

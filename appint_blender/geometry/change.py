@@ -5,13 +5,16 @@ writes nothing, so a failure there leaves the scene as it was. It raises ValueEr
 """
 
 from collections import Counter
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 import bpy
 
 from ...core.plan import Plan
+
+State = TypeVar("State")
 
 
 @dataclass(frozen=True)
@@ -25,3 +28,16 @@ class Change:
     points_after: int = 0
     # What was left as it was: a reason that reads well after a count and "left", to how often it applied.
     left: Counter[str] = field(default_factory=Counter)
+
+
+@contextmanager
+def reversible(
+    put: Callable[[bpy.types.Object, State], None], before: State, after: State, obj: bpy.types.Object
+) -> Iterator[None]:
+    """A `write` for data that `put(obj, state)` can bring into either state."""
+    try:
+        put(obj, after)
+        yield
+    except BaseException:
+        put(obj, before)
+        raise

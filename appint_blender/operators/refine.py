@@ -8,23 +8,15 @@ import bpy
 
 from .. import report
 from . import options
-from .selection import Job, chosen_objects, object_mode, prepare_all, select_only, usable_mode
+from .selection import Job, SelectionOperator, chosen_objects, object_mode, prepare_all, select_only, with_progress
 
 
-class APPINT_OT_refine(options.RefiningOptions, bpy.types.Operator):
+class APPINT_OT_refine(options.RefiningOptions, SelectionOperator, bpy.types.Operator):
     """Add points on the circle, helix or other curve that the selected points came from. The old points stay"""
 
     bl_idname = "appint.refine"
     bl_label = "Refine"
     bl_options = {"REGISTER", "UNDO"}
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return usable_mode(cls, context)
-
-    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[Any]:
-        options.take_from_sidebar(self, context)
-        return self.execute(context)
 
     def execute(self, context: bpy.types.Context) -> set[Any]:
         objects = chosen_objects(context)
@@ -45,14 +37,17 @@ class APPINT_OT_refine(options.RefiningOptions, bpy.types.Operator):
 
     def draw(self, context: bpy.types.Context) -> None:
         options.draw_amount(self.layout, self)
-        options.draw_details(self.layout, self)
+        header, body = self.layout.panel("APPINT_refine_options", default_closed=True)
+        header.label(text="Options")
+        if body:
+            options.draw_details(body, self)
 
 
 def write_all(context: bpy.types.Context, jobs: Sequence[Job], copy: bool) -> None:
     """Write every change, or after an error none."""
     copies: dict[bpy.types.Object, bpy.types.Object] = {}
     with ExitStack() as stack:
-        for job in jobs:
+        for job in with_progress(context, jobs):
             if job.change.write is None:
                 continue
             if copy:

@@ -1,15 +1,25 @@
 """Which objects an operator works on, and reading them in Object Mode."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Any, TypeVar
 
 import bpy
 
 from ..geometry import ADAPTERS, adapter
 from ..geometry.change import Change
 from ..settings import Settings
+from . import options
+
+Item = TypeVar("Item")
+
+_CONVERT = {
+    "FONT": "text: convert it to a curve first",
+    "SURFACE": "surface: convert it to a mesh first",
+    "GPENCIL": "Grease Pencil: it needs Blender 4.3 or later",
+}
 
 
 @dataclass(frozen=True)
@@ -20,10 +30,17 @@ class Job:
     change: Change
 
 
-def usable_mode(operator: type[bpy.types.Operator], context: bpy.types.Context) -> bool:
-    """An operator's `poll`."""
-    operator.poll_message_set("Switch to Object Mode or Edit Mode")
-    return context.mode == "OBJECT" or context.mode.startswith("EDIT")
+class SelectionOperator:
+    """An operator that works on the selection, and takes the sidebar's options when a button or a menu starts it."""
+
+    @classmethod
+    def poll(cls: Any, context: bpy.types.Context) -> bool:
+        cls.poll_message_set("Switch to Object Mode or Edit Mode")
+        return context.mode == "OBJECT" or context.mode.startswith("EDIT")
+
+    def invoke(self: Any, context: bpy.types.Context, event: bpy.types.Event) -> set[Any]:
+        options.take_from_sidebar(self, context)
+        return self.execute(context)
 
 
 def chosen_objects(context: bpy.types.Context) -> list[bpy.types.Object]:
@@ -48,7 +65,19 @@ def prepare_all(
         else:
             users.setdefault(obj.data, []).append(obj)
     context.view_layer.update()  # a script may have moved an object since its world matrix was worked out
-    return [Job(sharing, _prepare(sharing[0], settings)) for sharing in users.values()], left
+    return [Job(sharing, _prepare(sharing[0], settings)) for sharing in with_progress(context, users.values())], left
+
+
+def with_progress(context: bpy.types.Context, items: Collection[Item]) -> Iterator[Item]:
+    """The items, while the mouse pointer counts through them."""
+    manager = context.window_manager
+    manager.progress_begin(0, max(len(items), 1))
+    try:
+        for done, item in enumerate(items):
+            manager.progress_update(done)
+            yield item
+    finally:
+        manager.progress_end()
 
 
 def _prepare(obj: bpy.types.Object, settings: Settings) -> Change:
@@ -60,9 +89,9 @@ def _prepare(obj: bpy.types.Object, settings: Settings) -> Change:
 
 def _obstacle(obj: bpy.types.Object, writing: bool) -> str | None:
     if obj.type not in ADAPTERS:
-        return "not a curve or mesh"
+        return _CONVERT.get(obj.type, "not a curve, mesh, hair or Grease Pencil")
     if writing and (obj.data.library or obj.data.override_library):
-        return "linked from a library"
+        return "linked from a library: make it local, or refine On a Copy"
     return None
 
 

@@ -2,7 +2,9 @@
 
 import bpy
 
-from ..operators import options
+from ..operators import inspect, options
+
+MOST_SHOWN = 12
 
 
 class SidebarPanel:
@@ -33,4 +35,21 @@ class APPINT_PT_options(SidebarPanel, bpy.types.Panel):
         options.draw_details(self.layout, options.sidebar(context))
 
 
-CLASSES = (APPINT_PT_main, APPINT_PT_options)
+class APPINT_PT_inspect(SidebarPanel, bpy.types.Panel):
+    bl_label = "Measurements"
+    bl_parent_id = "APPINT_PT_main"
+
+    def draw(self, context: bpy.types.Context) -> None:
+        self.layout.operator("appint.inspect", icon="VIEWZOOM")
+        for heading, rows in inspect.findings[:MOST_SHOWN]:
+            column = self.layout.box().column(align=True)
+            column.label(text=heading, translate=False)
+            for name, figure in rows:
+                row = column.split(factor=0.3)
+                row.label(text=name.capitalize())
+                row.label(text=figure, translate=False)
+        if len(inspect.findings) > MOST_SHOWN:
+            self.layout.label(text="Select less to see the rest", icon="INFO")
+
+
+CLASSES = (APPINT_PT_main, APPINT_PT_options, APPINT_PT_inspect)

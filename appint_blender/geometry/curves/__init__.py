@@ -1,0 +1,1 @@
+"""Curve objects, hair and Grease Pencil: each is read into `Splines`, refined alike, and written back."""

@@ -1,0 +1,136 @@
+"""Curves that are stored as attributes: hair, and the strokes of a Grease Pencil drawing."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ....core.arrays import Bools, Floats, Ints
+from ....core.strands import Cuts, Strands
+from ... import compat
+from .splines import BEZIER, Refined, Splines
+
+# For each type of attribute: the property that holds a value, its dtype and width, and whether values can be mixed.
+_TYPES = {
+    "FLOAT": ("value", np.float32, 1, True),
+    "FLOAT2": ("vector", np.float32, 2, True),
+    "FLOAT_VECTOR": ("vector", np.float32, 3, True),
+    "FLOAT4": ("vector", np.float32, 4, True),
+    "FLOAT_COLOR": ("color", np.float32, 4, True),
+    "BYTE_COLOR": ("color", np.float32, 4, True),
+    "QUATERNION": ("value", np.float32, 4, False),
+    "FLOAT4X4": ("value", np.float32, 16, False),
+    "BOOLEAN": ("value", bool, 1, False),
+    "INT": ("value", np.int32, 1, False),
+    "INT8": ("value", np.int32, 1, False),
+    "INT16_2D": ("value", np.int32, 2, False),
+    "INT32_2D": ("value", np.int32, 2, False),
+}
+_HANDLES, _HANDLE_TYPES = ("handle_left", "handle_right"), ("handle_type_left", "handle_type_right")
+
+
+@dataclass(frozen=True)
+class Attribute:
+    data_type: str
+    domain: str
+    values: Floats  # (points or curves, width)
+
+
+@dataclass(frozen=True)
+class Stored:
+    """How many points each curve has, and all attributes by name."""
+
+    sizes: Ints
+    attributes: dict[str, Attribute]
+
+    def get(self, name: str, count: int, default: float) -> Floats:
+        """An attribute of single values that Blender leaves out while all of them are the default."""
+        return self.attributes[name].values[:, 0] if name in self.attributes else np.full(count, default)
+
+
+def read_stored(holder: Any, offsets: Any) -> Stored:
+    """Read a Curves block or a drawing, given its collection of curve offsets."""
+    starts = np.empty(len(offsets), np.int32)
+    offsets.foreach_get("value", starts)
+    attributes = {}
+    for attribute in holder.attributes:
+        if attribute.data_type not in _TYPES:
+            raise ValueError(f'attribute "{attribute.name}" is of a type that cannot be refined; remove it first')
+        field, dtype, width, _ = _TYPES[attribute.data_type]
+        values = np.empty((len(attribute.data), width), dtype)
+        attribute.data.foreach_get(field, values.ravel())
+        attributes[attribute.name] = Attribute(attribute.data_type, attribute.domain, values)
+    return Stored(np.diff(starts).astype(np.int64), attributes)
+
+
+def write_attributes(holder: Any, stored: Stored) -> None:
+    """Make the attributes equal to these, once the curves have their sizes."""
+    for name in [attribute.name for attribute in holder.attributes if attribute.name not in stored.attributes]:
+        holder.attributes.remove(holder.attributes[name])
+    for name, attribute in stored.attributes.items():
+        target = holder.attributes.get(name)
+        if target and (target.data_type, target.domain) != (attribute.data_type, attribute.domain):
+            holder.attributes.remove(target)
+        target = holder.attributes.get(name) or holder.attributes.new(name, attribute.data_type, attribute.domain)
+        field, dtype, _, _ = _TYPES[attribute.data_type]
+        target.data.foreach_set(field, np.ascontiguousarray(attribute.values, dtype).ravel())
+    compat.update_curve_types(holder)
+
+
+def splines_of(stored: Stored) -> Splines:
+    """The curves' shape."""
+    curves, points = len(stored.sizes), int(stored.sizes.sum())
+    attributes = stored.attributes
+    splines = Splines(
+        Strands(stored.sizes, stored.get("cyclic", curves, False)),
+        stored.get("curve_type", curves, 0),
+        attributes["position"].values[:, None].astype(float),
+        *(_profile(stored, name, points) for name in ("radius", "tilt")),
+    )
+    if BEZIER not in splines.kinds:
+        return splines
+    handles = [attributes.get(name, attributes["position"]).values[:, None] for name in _HANDLES]
+    types = [stored.get(name, points, 0) for name in _HANDLE_TYPES]
+    return replace(splines, handles=np.stack(handles, axis=1).astype(float), handle_types=np.stack(types, axis=1))
+
+
+def selection_of(stored: Stored, selected_only: bool) -> Bools:
+    """The points to refine between. With no stored selection, Blender counts everything as selected."""
+    selection = stored.attributes.get(".selection")
+    if selection is None or not selected_only:
+        return np.ones(stored.sizes.sum(), bool)
+    selected = selection.values[:, 0] > 0
+    return np.repeat(selected, stored.sizes) if selection.domain == "CURVE" else selected
+
+
+def refined_stored(stored: Stored, refined: Refined) -> Stored:
+    """All attributes for the refined curves."""
+    splines = refined.splines
+    shape = {"position": Attribute("FLOAT_VECTOR", "POINT", splines.points[:, 0])}
+    for name, values in (("radius", splines.radius), ("tilt", splines.tilt)):
+        if _is_profile(stored, name):
+            shape[name] = Attribute("FLOAT", "POINT", values)
+    if splines.kinds.any() or "curve_type" in stored.attributes:
+        shape["curve_type"] = Attribute("INT8", "CURVE", splines.kinds[:, None])
+    if splines.handles is not None and splines.handle_types is not None:
+        for side in range(2):
+            shape[_HANDLES[side]] = Attribute("FLOAT_VECTOR", "POINT", splines.handles[:, side, 0])
+            shape[_HANDLE_TYPES[side]] = Attribute("INT8", "POINT", splines.handle_types[:, side, None])
+    others = {name: _spread(each, refined.cuts) for name, each in stored.attributes.items() if name not in shape}
+    return Stored(splines.strands.sizes, others | shape)
+
+
+def _is_profile(stored: Stored, name: str) -> bool:
+    attribute = stored.attributes.get(name)
+    return attribute is not None and (attribute.data_type, attribute.domain) == ("FLOAT", "POINT")
+
+
+def _profile(stored: Stored, name: str, points: int) -> Floats:
+    return stored.attributes[name].values.astype(float) if _is_profile(stored, name) else np.zeros((points, 1))
+
+
+def _spread(attribute: Attribute, cuts: Cuts) -> Attribute:
+    if attribute.domain != "POINT":
+        return attribute
+    *_, mixes = _TYPES[attribute.data_type]
+    return replace(attribute, values=cuts.blend(attribute.values) if mixes else cuts.repeat(attribute.values))

@@ -1,0 +1,93 @@
+"""The adapter for Grease Pencil objects, from Blender 4.3."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ....core.arrays import Floats
+from ....core.limits import check_output
+from ...settings import Settings
+from ..change import Change, reversible
+from .attributes import Stored, read_stored, refined_stored, selection_of, splines_of, write_attributes
+from .refine import OVERHEAD, refine_splines
+from .stroke_weights import read_weights, write_weights
+
+Place = tuple[int, int]  # of a drawing: its layer's and its frame's position, which a copy of the object has too
+
+
+@dataclass(frozen=True)
+class Strokes:
+    stored: Stored
+    weights: dict[str, Floats]  # by vertex group
+
+
+def prepare(obj: bpy.types.Object, settings: Settings) -> Change:
+    """Work out the refinement of the drawings on layers that are neither locked nor hidden."""
+    pencil: Any = obj.data
+    places = list(_places(pencil, settings))
+    drawings = [_drawing(pencil, place) for place in places]
+    before: dict[Place, Strokes] = {}
+    after: dict[Place, Strokes] = {}
+    results = []
+    for place, drawing, weights in zip(places, drawings, read_weights(obj, drawings)):
+        stored = read_stored(drawing, drawing.curve_offsets)
+        matrix = _layer_matrix(obj, pencil.layers[place[0]])
+        refined = refine_splines(splines_of(stored), selection_of(stored, settings.selected_only), matrix, (), settings)
+        results.append(refined)
+        check_output(sum(result.points_after for result in results), OVERHEAD)
+        if refined.changed.any():
+            before[place] = Strokes(stored, weights)
+            spread = {name: refined.cuts.blend(values) for name, values in weights.items()}
+            after[place] = Strokes(refined_stored(stored, refined), spread)
+    shut = Counter({"as locked or hidden layers": sum(not _is_open(layer) for layer in pencil.layers)})
+    return Change(
+        partial(reversible, _put, before, after) if after else None,
+        tuple(plan for result in results for plan in result.plans),
+        sum(result.points_before for result in results),
+        sum(result.points_after for result in results),
+        sum((result.left for result in results), +shut),
+    )
+
+
+def _put(obj: Any, drawings: dict[Place, Strokes]) -> None:
+    for place, strokes in drawings.items():
+        drawing = _drawing(obj.data, place)
+        drawing.resize_strokes(strokes.stored.sizes.tolist())
+        write_attributes(drawing, strokes.stored)
+        write_weights(drawing, strokes.weights)
+        drawing.tag_positions_changed()
+    obj.data.update_tag()
+
+
+def _drawing(pencil: Any, place: Place) -> Any:
+    return pencil.layers[place[0]].frames[place[1]].drawing
+
+
+def _is_open(node: Any) -> bool:
+    """Whether a layer, and every group it is in, can be edited."""
+    return node is None or (not (node.lock or node.hide) and _is_open(getattr(node, "parent_group", None)))
+
+
+def _places(pencil: Any, settings: Settings) -> Iterator[Place]:
+    """Every drawing once; in Edit Mode, only those that are being edited."""
+    scene, seen = bpy.context.scene, set()
+    several = scene.tool_settings.use_grease_pencil_multi_frame_editing
+    for layer_index, layer in enumerate(pencil.layers):
+        current = layer.get_frame_at(scene.frame_current)
+        for frame_index, frame in enumerate(layer.frames if _is_open(layer) else ()):
+            edited = frame == current or (several and frame.select)
+            drawing = frame.drawing
+            if (edited or not settings.selected_only) and drawing and drawing.as_pointer() not in seen:
+                seen.add(drawing.as_pointer())
+                if len(drawing.curve_offsets) > 1:
+                    yield layer_index, frame_index
+
+
+def _layer_matrix(obj: bpy.types.Object, layer: Any) -> Floats:
+    parent = layer.parent.matrix_world @ layer.matrix_parent_inverse if layer.parent else obj.matrix_world
+    return np.array(parent @ layer.matrix_local)

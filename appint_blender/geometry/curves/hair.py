@@ -1,0 +1,31 @@
+"""The adapter for hair Curves objects."""
+
+from functools import partial
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ... import compat
+from ...settings import Settings
+from ..change import Change, reversible
+from .attributes import Stored, read_stored, refined_stored, selection_of, splines_of, write_attributes
+from .refine import refine_splines
+
+
+def prepare(obj: bpy.types.Object, settings: Settings) -> Change:
+    """Work out the refinement of a Curves object."""
+    curves: Any = obj.data
+    if not len(curves.points):
+        return Change()
+    before = read_stored(curves, curves.curve_offset_data)
+    selected = selection_of(before, settings.selected_only)
+    refined = refine_splines(splines_of(before), selected, np.array(obj.matrix_world), (), settings)
+    write = partial(reversible, _put, before, refined_stored(before, refined)) if refined.changed.any() else None
+    return Change(write, refined.plans, refined.points_before, refined.points_after, refined.left)
+
+
+def _put(obj: Any, stored: Stored) -> None:
+    compat.resize_hair(obj, stored.sizes.tolist())
+    write_attributes(obj.data, stored)
+    obj.data.update_tag()

@@ -1,0 +1,46 @@
+"""The splines of one block of data as flat arrays, before and after refining."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from ....core.arrays import Bools, Floats, Ints
+from ....core.plan import Plan
+from ....core.strands import Cuts, Strands
+
+# Blender's own numbers for the kinds of spline, and of handle.
+CATMULL_ROM, POLY, BEZIER, NURBS = range(4)
+FREE_HANDLE, AUTO_HANDLE, VECTOR_HANDLE, ALIGNED_HANDLE = range(4)
+
+
+@dataclass(frozen=True)
+class Splines:
+    """n points in s shapes. The first shape is the one that is recognised; the others are shape keys."""
+
+    strands: Strands
+    kinds: Ints  # per spline
+    points: Floats  # (n, s, 3)
+    radius: Floats  # (n, s)
+    tilt: Floats  # (n, s)
+    handles: Floats | None = None  # (n, 2, s, 3): left and right. None where no spline is a Bézier spline.
+    handle_types: Ints | None = None  # (n, 2)
+
+
+@dataclass(frozen=True)
+class Refined:
+    """The refined splines, and how their points relate to the old ones."""
+
+    splines: Splines
+    cuts: Cuts
+    changed: Bools  # per spline
+    plans: tuple[Plan, ...]
+    left: Counter[str]
+
+    @property
+    def points_before(self) -> int:
+        """How many points the changed splines had."""
+        return int(self.cuts.before.sizes[self.changed].sum())
+
+    @property
+    def points_after(self) -> int:
+        """How many they have now."""
+        return int(self.cuts.after.sizes[self.changed].sum())

@@ -1,0 +1,56 @@
+"""The Inspect operator."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import bpy
+
+from .. import report
+from . import options
+from .selection import Job, SelectionOperator, chosen_objects, object_mode, prepare_all
+
+MOST_PIECES = 200
+
+# What the last call found, for the sidebar: a heading for each piece, with its names and figures.
+findings: list[tuple[str, list[tuple[str, str]]]] = []
+
+
+class APPINT_OT_inspect(options.ReadingOptions, SelectionOperator, bpy.types.Operator):
+    """Show which circles, helices and other shapes the selection lies on, and their measurements. Changes nothing"""
+
+    bl_idname = "appint.inspect"
+    bl_label = "Inspect"
+
+    def execute(self, context: bpy.types.Context) -> set[Any]:
+        findings.clear()
+        try:
+            settings = replace(options.reading_settings(self, context), levels=1, measure=True)
+            objects = chosen_objects(context)
+            with object_mode(context):
+                jobs, skipped = prepare_all(context, objects, settings, writing=False)
+        except ValueError as error:
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        changes = [job.change for job in jobs]
+        found = report.pieces(changes)
+        if not found:
+            self.report({"WARNING"}, report.nothing_to("inspect", changes, skipped))
+            return {"CANCELLED"}
+        findings.extend(_measure(jobs, context.scene.unit_settings))
+        for heading, rows in findings:
+            self.report({"INFO"}, ", ".join([heading, *map(" ".join, rows)]))
+        self.report({"INFO"}, "; ".join([report.census(found), *report.notes([], skipped)]))
+        return {"FINISHED"}
+
+
+def _measure(jobs: Sequence[Job], units: bpy.types.UnitSettings) -> list[tuple[str, list[tuple[str, str]]]]:
+    named = [(job.objects[0].name, piece) for job in jobs for piece in report.pieces([job.change])]
+    return [(f"{name}: {piece.name}", report.measurements(piece, units)) for name, piece in named[:MOST_PIECES]]
+
+
+CLASSES = (APPINT_OT_inspect,)
+
+
+def unregister() -> None:
+    findings.clear()

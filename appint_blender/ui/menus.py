@@ -1,0 +1,23 @@
+"""Refine's entry in the menus that have Subdivide."""
+
+import bpy
+
+from .. import compat
+from ..geometry import ADAPTERS
+
+
+def draw_entry(menu: bpy.types.Menu, context: bpy.types.Context) -> None:
+    if context.object is None or context.object.type in ADAPTERS:
+        menu.layout.separator()
+        menu.layout.operator_context = "INVOKE_REGION_WIN"
+        menu.layout.operator("appint.refine", icon="SPHERECURVE")
+
+
+def register() -> None:
+    for menu in compat.subdivide_menus():
+        menu.append(draw_entry)
+
+
+def unregister() -> None:
+    for menu in compat.subdivide_menus():
+        menu.remove(draw_entry)
