@@ -33,7 +33,6 @@ def plan_polylines(
     matrix_world: Any,
     settings: Settings,
     default_corner_angle: float | None = None,
-    measure: bool = False,
 ) -> list[Planned]:
     """A shape that is exact in the object's space or in the world's stays exact. Measurements are in the world's."""
     matrix = np.array(matrix_world, float)
@@ -48,12 +47,12 @@ def plan_polylines(
         plans = [min(pair, key=_doubt) for pair in zip(plans, _recognise(seen, settings, corner_angle))]
 
     adaptive = settings.distance is not None or settings.angle is not None
-    world = [each.points @ linear.T + shift for each in polylines] if adaptive or measure else []
+    world = [each.points @ linear.T + shift for each in polylines] if adaptive or settings.measure else []
     if adaptive:
         levels = needed_levels(plans, world, settings.distance, settings.angle)
     else:
         levels = [_even_levels(plan, settings) for plan in plans]
-    if measure:
+    if settings.measure:
         plans = [measured(plan, points) for plan, points in zip(plans, world)]
     return [Planned(*pair) for pair in zip(plans, levels)]
 

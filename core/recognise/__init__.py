@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Bools, Floats, edge_vectors, groups, norm
+from ..arrays import TINY, Bools, Floats, edge_vectors, groups, norm
 from ..plan import FREE, Plan
 from ..polyline import Polyline, all_corners, straight_plan, stretches, with_repeats, without_repeats
 from .batch import Stretch
@@ -21,10 +21,12 @@ def find_plans(polylines: Sequence[Polyline], corner_angle: float | None, fit_to
     noise: list[tuple[float, float]] = []
     for members in groups((polyline.points.shape, polyline.closed) for polyline in polylines):
         points, closed = np.array([polylines[i].points for i in members]), polylines[members[0]].closed
-        rounding, limit, repeats = _precision(points, fit_tolerance)
+        points, rounding, repeats = _normalised(points)
+        limit = np.maximum(rounding, np.sqrt(3) * fit_tolerance)
         plain = (~repeats.any(axis=1)).tolist()
         for row, (i, *bounds) in enumerate(zip(members, rounding.tolist(), limit.tolist())):
-            found = [(polylines[i], None)] if plain[row] else _readings(polylines[i], repeats[row], closed)
+            scaled = Polyline(points[row], closed, polylines[i].corners)
+            found = [(scaled, None)] if plain[row] else _readings(scaled, repeats[row], closed)
             readings += [(i, *reading) for reading in found]
             noise += [(bounds[0], bounds[1])] * len(found)
 
@@ -35,19 +37,18 @@ def find_plans(polylines: Sequence[Polyline], corner_angle: float | None, fit_to
     return [plans.get(i) or straight_plan(polyline) for i, polyline in enumerate(polylines)]
 
 
-def _precision(points: Floats, fit_tolerance: float) -> tuple[Floats, Floats, Bools]:
-    """Per polyline its rounding and limit, and which points repeat in the next, taking the first to follow the last."""
+def _normalised(points: Floats) -> tuple[Floats, Floats, Bools]:
+    """The polylines scaled to a diagonal of 1, the rounding of each, and which of their points the next one repeats."""
     columns = np.ascontiguousarray(points.swapaxes(1, 2))
     low, high = columns.min(axis=2), columns.max(axis=2)
-    magnitude = np.maximum(np.maximum(-low, high).max(axis=1), 1e-290)
-    size = norm((high - low) / magnitude[:, None]) * magnitude
+    magnitude = np.maximum(np.maximum(-low, high).max(axis=1), TINY)
+    share = np.maximum(norm(high / magnitude[:, None] - low / magnitude[:, None]), 1e-17)
     with np.errstate(over="ignore", under="ignore"):
         single = (points.astype(np.float32) == points).all(axis=(1, 2))
-    rounding = np.where(single, np.minimum(2.5e-7 * magnitude, 3e-3 * size), 2e-15 * magnitude + 1e-12 * size)
-    limit = np.maximum(rounding, np.sqrt(3) * fit_tolerance * size)
-    gaps = norm(edge_vectors(points, True) / magnitude[:, None, None]) * magnitude[:, None]
-    repeats = gaps <= np.maximum(rounding, DOUBLED * size)[:, None]
-    return rounding, limit, repeats & (points.shape[2] > 1)
+    rounding = np.where(single, np.minimum(2.5e-7 / share, 3e-3), 2e-15 / share + 1e-12)
+    scaled = (points - points[:, :1]) / (magnitude * share)[:, None, None]
+    repeats = norm(edge_vectors(scaled, True)) <= np.maximum(rounding / 2, DOUBLED)[:, None]
+    return scaled, rounding, repeats & (points.shape[2] > 1)
 
 
 def _readings(polyline: Polyline, repeats: Bools, closed: bool) -> list[tuple[Polyline, Bools | None]]:
@@ -76,10 +77,8 @@ def _plans(polylines: list[Polyline], noise: list[tuple[float, float]], corner_a
         points, corners = polyline.points, all_corners(polyline, corner_angle)
         ranges = stretches(len(points), polyline.closed, corners)
         layouts.append((corners, ranges))
-        if corners:
-            parts += [Stretch(points[np.arange(a, b + 1) % len(points)], False, *bounds) for a, b in ranges]
-        else:
-            parts.append(Stretch(points, polyline.closed, *bounds))
+        whole = Stretch(points, polyline.closed, *bounds)
+        parts += [whole.part(*ends) for ends in ranges] if corners else [whole]
 
     outlines, plans = iter(read_outlines(parts)), []
     for polyline, (corners, ranges) in zip(polylines, layouts):

@@ -6,17 +6,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import TINY, Floats, Ints, norm
+from ..arrays import TINY, Floats, Ints, norm, turns
 from ..plan import Piece
 
 SAMPLE = 256  # a fit reads at most this many points of a stretch; its residual reads them all
 
 
 class Stretch(NamedTuple):
+    """Distinct points, in units of the size of the whole polyline."""
+
     points: Floats
     closed: bool
     rounding: float  # how far the number format alone can put a point off its curve
     limit: float  # how far a point may be off a curve that is still recognised
+
+    @property
+    def edges(self) -> int:
+        return len(self.points) - (not self.closed)
+
+    def part(self, start: int, stop: int) -> "Stretch":
+        """The open stretch from one point to another, round the end if need be."""
+        return Stretch(self.points.take(np.arange(start, stop + 1), axis=0, mode="wrap"), False, *self[2:])
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +85,7 @@ class Fit(NamedTuple):
     row: int
     residual: float  # how far a point is off, at most; never above the batch's limit
     surplus: int  # by how many the conditions that the points meet outnumber the shape's freedoms
-    piece: Piece  # numbered from 0
+    pieces: tuple[Piece, ...]  # numbered from 0; one, unless flats cut the shape
 
 
 Recogniser = Callable[[Batch], list[Fit]]
@@ -89,6 +99,15 @@ def gain_needed(surplus: int) -> float:
 def spread(count: int, most: int = SAMPLE) -> Ints | slice:
     """At most `most` of `count` indices, from first to last."""
     return slice(None) if count <= most else np.linspace(0, count - 1, most).astype(int)
+
+
+def strides_for(points: Floats) -> Ints:
+    """Per open stretch, the largest power of 2 by which it can be thinned and still be well sampled."""
+    strides, stride = np.ones(len(points), int), 2
+    while points.shape[1] > 24 * stride and (strides == stride // 2).any():
+        strides[(strides == stride // 2) & (turns(points[:, ::stride], False).max(axis=1) < 0.8)] = stride
+        stride *= 2
+    return strides
 
 
 def null_vector(design: Floats) -> Floats:

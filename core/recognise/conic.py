@@ -4,10 +4,13 @@ A conic Q = 0 has a natural parameter: the time of the flow x′ = J ∇Q. That 
 space [0, λ, −λ], where λ² passes through 0 without a jump from ellipse to parabola to hyperbola.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..arrays import TINY, Bools, Floats, dot, edge_vectors, norm, running_sum, turns
 from ..plan import LINE, Piece
+from ..polyline import stretches
 from .batch import Batch, Fit, null_vector, spread
 
 
@@ -15,7 +18,7 @@ def lines(batch: Batch) -> list[Fit]:
     residual = batch.off[..., 0].max(axis=1)
     piece = Piece(0, batch.edges, LINE, (0, 0))
     found = np.flatnonzero((residual <= batch.limit) | (batch.count == 2)).tolist()
-    return [Fit(row, residual[row], batch.count - 2, piece) for row in found]
+    return [Fit(row, residual[row], batch.count - 2, (piece,)) for row in found]
 
 
 def circles(batch: Batch) -> list[Fit]:
@@ -32,7 +35,7 @@ def conics(batch: Batch) -> list[Fit]:
     return _fit(batch, circular=False) if batch.count > 5 else []
 
 
-def flats(steps: Floats, closed: bool) -> Bools:
+def _flats(steps: Floats, closed: bool) -> Bools:
     """Which edges, of points that all lie on one conic, are straight cuts across it, as in a D shape.
 
     Those are lone edges that sweep much further than all the others. `steps` is (batch, edges), in radians on an ellipse.
@@ -51,17 +54,20 @@ def flats(steps: Floats, closed: bool) -> Bools:
     return found
 
 
-def conic_piece(name: str, square: float, steps: Floats, even: bool, closed: bool, linear: bool = False) -> Piece:
-    """The piece in the space [0, λ, −λ] for λ² = `square`, with the mean step as its unit. `linear` adds a 0."""
+def conic_piece(name: str, square: float, steps: Floats, slack: Floats, closed: bool, linear: bool = False) -> Piece:
+    """The piece in the space [0, λ, −λ] for λ² = `square`, with the mean step as its unit. `linear` adds a 0.
+
+    Its knots count as even if no step differs from the mean by more than its share `slack`.
+    """
     mean = float(steps.sum()) / len(steps)
     rate = complex(square) ** 0.5 * mean
     rate = complex(rate.real, 0) if square > 0 else complex(0, rate.imag)
-    if even and (closed or len(steps) > 2):
+    if (closed or len(steps) > 2) and (np.abs(steps / mean - 1) <= slack).all():
         return Piece(0, len(steps), name, (0, 0, rate, -rate), cyclic=closed)
     return Piece(0, len(steps), name, (0,) * (1 + linear) + (rate, -rate), running_sum(steps) / mean, cyclic=closed)
 
 
-def trace(plane: Floats, closed: bool, circular: bool) -> tuple[Floats, Floats, Floats]:
+def _trace(plane: Floats, closed: bool, circular: bool) -> tuple[Floats, Floats, Floats]:
     """Fit (batch, n, 2) centred points. Returns their distances from the conic, its λ², and the time along each edge.
 
     λ² is scaled to ±1 unless it is 0. An edge that the conic does not join takes an infinite time.
@@ -103,32 +109,48 @@ def _fit(batch: Batch, circular: bool) -> list[Fit]:
     rows = np.flatnonzero(batch.off[..., 1].max(axis=1) <= batch.limit)
     if batch.count > 8 and len(rows):  # a few points tell most stretches that are no conic, at little cost
         few = batch.principal[rows[:, None], spread(batch.count, 8 if batch.count < 64 else 24), :2]
-        rows = rows[trace(few, False, circular)[0].max(axis=1) <= 4 * batch.limit[rows]]
+        rows = rows[_trace(few, False, circular)[0].max(axis=1) <= 4 * batch.limit[rows]]
     if not len(rows):
         return []
     batch = batch[rows]
-    distance, square, steps = trace(batch.principal[..., :2], batch.closed, circular)
+    distance, square, steps = _trace(batch.principal[..., :2], batch.closed, circular)
     residual = np.hypot(distance, batch.off[..., 1]).max(axis=1)
     good = (residual <= batch.limit) & np.isfinite(steps).all(axis=1) & (steps.min(axis=1) > 0)
     steps = np.where(good[:, None], steps, 1.0)
     noise = np.maximum(residual, batch.rounding)
-    good &= _plausible(batch, square, steps, noise, circular) & ~flats(steps, batch.closed).any(axis=1)
+    good &= _plausible(batch, square, steps, noise, circular)
 
-    lengths = norm(edge_vectors(batch.points, batch.closed))
-    even = (np.abs(steps / steps.mean(axis=1, keepdims=True) - 1) * lengths).max(axis=1) <= 4 * noise
+    batch, rows, residual, square, steps, noise = (
+        each[np.flatnonzero(good)] for each in (batch, rows, residual, square, steps, noise)
+    )
+    # By how much of itself a step may differ from the mean, where the points are even but for their noise.
+    slack = 4 * noise[:, None] / norm(edge_vectors(batch.points, batch.closed))
     # Roughly how far the conic is from the nearest parabola.
-    departure = steps.sum(axis=1) ** 2 * batch.off[..., 0].max(axis=1) / 200
-    surplus, fits = batch.count - (3 if circular else 5), []
-    for row in np.flatnonzero(good).tolist():
-        if circular:
-            name = "circle" if batch.closed else "arc"
-        elif departure[row] <= noise[row] and not batch.closed:
-            name = "parabola"
+    parabolic = steps.sum(axis=1) ** 2 * batch.off[..., 0].max(axis=1) / 200 <= noise
+    flats, fits = _flats(steps, batch.closed), []
+    for at, (row, cut) in enumerate(zip(rows.tolist(), flats.any(axis=1).tolist())):
+        name = "arc" if circular else "parabola" if parabolic[at] else "hyperbola" if square[at] > 0 else "elliptic arc"
+        if cut:
+            pieces = _between_flats(name, square[at], steps[at], slack[at], flats[at], batch.closed)
         else:
-            name = "hyperbola" if square[row] > 0 else "ellipse" if batch.closed else "elliptic arc"
-        piece = conic_piece(name, square[row], steps[row], even[row], batch.closed)
-        fits.append(Fit(rows[row], residual[row], surplus, piece))
+            name = name if not batch.closed else "circle" if circular else "ellipse"
+            pieces = (conic_piece(name, square[at], steps[at], slack[at], batch.closed),)
+        fits.append(Fit(row, residual[at], batch.count - (3 if circular else 5), pieces))
     return fits
+
+
+def _between_flats(
+    name: str, square: float, steps: Floats, slack: Floats, flats: Bools, closed: bool
+) -> tuple[Piece, ...]:
+    ends = sorted({(edge + end) % len(steps) for edge in np.flatnonzero(flats).tolist() for end in (0, 1)})
+    pieces = []
+    for start, stop in stretches(len(steps) + (not closed), closed, ends):
+        own = np.arange(start, stop) % len(steps)
+        if len(own) == 1:
+            pieces.append(Piece(start, stop, LINE, (0, 0)))
+        else:
+            pieces.append(replace(conic_piece(name, square, steps[own], slack[own], False), start=start, stop=stop))
+    return tuple(pieces)
 
 
 def _plausible(batch: Batch, square: Floats, steps: Floats, noise: Floats, circular: bool) -> Bools:

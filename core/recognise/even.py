@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..arrays import Bools, Complexes, Floats, Ints, edge_vectors, groups, norm, turns
+from ..arrays import Bools, Complexes, Floats, edge_vectors, groups, norm
 from ..plan import Piece
-from .batch import Batch, Fit, gain_needed, spread
+from .batch import Batch, Fit, gain_needed, spread, strides_for
 from .naming import name_of
 
 MAX_HARMONICS = 8
@@ -20,7 +20,12 @@ def even_samples(batch: Batch) -> list[Fit]:
 def _piece(batch: Batch, row: int, exponents: Complexes, noise: float) -> Piece:
     """The space takes a 0 for position, and a second one where that centres the mask."""
     space = (0,) * (2 - len(exponents) % 2) + tuple(exponents.tolist())
-    name = name_of(exponents, batch.points[row], batch.closed, max(noise, batch.rounding[row]))
+    name = name_of(
+        exponents,
+        batch.points[row],
+        batch.closed,
+        batch.limit[row] if batch.closed else max(noise, batch.rounding[row]),
+    )
     return Piece(0, batch.edges, name, space, cyclic=batch.closed)
 
 
@@ -50,7 +55,7 @@ def _harmonics(batch: Batch) -> list[Fit]:
         rates = np.flatnonzero(present) * (2 * np.pi / count)
         if residual <= batch.limit[row] and (rates[-1] < PATTERN_TURN or _is_no_pattern(batch, row, rates)):
             piece = _piece(batch, row, np.concatenate([1j * rates, -1j * rates]), residual)
-            fits.append(Fit(row, residual, count - 2 * len(rates) - 1, piece))
+            fits.append(Fit(row, residual, count - 2 * len(rates) - 1, (piece,)))
     return fits
 
 
@@ -76,18 +81,6 @@ def _recurrences(batch: Batch) -> list[Fit]:
     return fits
 
 
-def strides_for(points: Floats) -> Ints:
-    """Per open stretch, the largest power of 2 by which it can be thinned and still be well sampled."""
-    strides, stride = np.ones(len(points), int), 2
-    while points.shape[1] > 24 * stride:
-        strides[turns(points[:, ::stride], False).max(axis=1) < 0.8] = stride
-        # Past a stride that is too long, a periodic curve can look gentle again.
-        if (strides[:, None] * 4 < stride).all() and stride > 64:
-            break
-        stride *= 2
-    return strides
-
-
 def _prony(batch: Batch, stride: int, rank: int) -> list[Fit]:
     edges = batch.edges // stride
     # More equations than unknowns, and enough points for the mask.
@@ -110,9 +103,9 @@ def _prony(batch: Batch, stride: int, rank: int) -> list[Fit]:
             row = int(rows[at])
             worst = residual[at]
             if stride > 1 or batch.count > 256:
-                worst = max(worst, _misfit(np.diff(batch.points[row], axis=0), np.poly(np.exp(found)).real[::-1]))
+                worst = max(worst, recurrence_misfit(batch.points[row], found))
             if worst <= batch.limit[row]:
-                fits[row], best[row] = Fit(row, worst, surplus, _piece(batch, row, found, worst)), worst
+                fits[row], best[row] = Fit(row, worst, surplus, (_piece(batch, row, found, worst),)), worst
         rows = rows[best[rows] > batch.rounding[rows]]
     return list(fits.values())
 
@@ -133,7 +126,11 @@ def _noise_gain(polynomial: Floats) -> Floats:
     return norm(np.diff(polynomial, prepend=0, append=0))
 
 
-def _misfit(chords: Floats, polynomial: Floats) -> float:
+def recurrence_misfit(points: Floats, exponents: Complexes) -> float:
+    """The noise that even samples must have, if their edges have these exponents."""
+    chords, polynomial = np.diff(points, axis=0), np.poly(np.exp(exponents)).real[::-1]
+    if len(chords) < len(polynomial):
+        return 0.0
     rest = np.stack([np.correlate(column, polynomial, "valid") for column in chords.T], axis=1)
     return float(norm(rest).max() / _noise_gain(polynomial))
 

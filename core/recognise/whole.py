@@ -8,8 +8,9 @@ from ..arrays import groups
 from .batch import Batch, Fit, Recogniser, Stretch, gain_needed
 from .conic import circles, conics, lines
 from .even import even_samples
+from .helix import helices
 
-SHAPES: tuple[Recogniser, ...] = (lines, circles, even_samples, conics)
+SHAPES: tuple[Recogniser, ...] = (lines, circles, even_samples, conics, helices)
 
 
 def fit_whole(stretches: Sequence[Stretch], shapes: Sequence[Recogniser] = SHAPES) -> list[Fit | None]:
@@ -25,5 +26,5 @@ def fit_whole(stretches: Sequence[Stretch], shapes: Sequence[Recogniser] = SHAPE
                 row = rows[fit.row]
                 if fit.residual * gain_needed(fit.surplus) < best[row] and (fit.surplus or best[row] == np.inf):
                     best[row] = fit.residual
-                    fits[members[row]] = Fit(members[row], fit.residual * batch.size[row], fit.surplus, fit.piece)
+                    fits[members[row]] = Fit(members[row], fit.residual * batch.size[row], fit.surplus, fit.pieces)
     return fits

@@ -21,9 +21,10 @@ def sampler(pieces: Sequence[Piece], points: Floats, joins: Floats | None = None
     steps = np.diff(np.array([piece.knots for piece in pieces]), axis=1)
     trust = np.array([piece.trust for piece in pieces])
     chords = np.ascontiguousarray(np.moveaxis(np.diff(points, axis=1), 2, 0))
-    tangents, bends = derivatives(steps, chords, cyclic, WIDTH)
+    # A small loop turns fast, and its window may go round more than once.
+    tangents, bends = derivatives(steps, chords, cyclic, 2 * WIDTH + 1 if cyclic and steps.shape[1] < WIDTH else WIDTH)
 
-    left, right = _beside(steps, cyclic)
+    left, right = beside(steps, cyclic)
     pace = np.sqrt(np.sqrt(left * right))
     cautious = derivatives(np.sqrt(steps), chords, cyclic, 3)[0] / pace
     tangents = cautious + trust * (tangents - cautious)
@@ -50,7 +51,7 @@ def _basis(u: Floats) -> Floats:
     return np.stack([np.ones_like(u), u, u * v * v, -u * u * v, u**2 * v**3 / 2, u**3 * v**2 / 2])
 
 
-def _beside(steps: Floats, cyclic: bool) -> tuple[Floats, Floats]:
+def beside(steps: Floats, cyclic: bool) -> tuple[Floats, Floats]:
     """The step before and the step after each point; an open end has its one step on both sides."""
     first, last = steps[:, :1], steps[:, -1:]
     return np.hstack([last if cyclic else first, steps]), np.hstack([steps, first if cyclic else last])
