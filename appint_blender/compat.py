@@ -35,15 +35,16 @@ def resize_hair(obj: Any, sizes: list[int]) -> None:
 
 def _clear_hair(curves: Any) -> None:
     """Blender 4.2 can remove curves only in Edit Mode, so a stand-in object takes the data there."""
-    layer = bpy.context.view_layer
+    context: Any = bpy.context
+    layer = context.view_layer
     active, selected = layer.objects.active, list(layer.objects.selected)
     stand_in = bpy.data.objects.new("Appint stand-in", curves)
     try:
-        bpy.context.scene.collection.objects.link(stand_in)
+        context.scene.collection.objects.link(stand_in)
         for obj in selected:
             obj.select_set(False)
         layer.objects.active = stand_in
-        with bpy.context.temp_override(active_object=stand_in, object=stand_in):
+        with context.temp_override(active_object=stand_in, object=stand_in):
             bpy.ops.object.mode_set(mode="EDIT")
             bpy.ops.curves.select_all(action="SELECT")
             bpy.ops.curves.delete()
@@ -55,16 +56,9 @@ def _clear_hair(curves: Any) -> None:
             obj.select_set(True)
 
 
-def update_curve_types(curves: Any) -> None:
-    """Make Blender count a Curves block's or a drawing's types again, after `curve_type` was written directly."""
-    attribute = curves.attributes.get("curve_type")
-    if attribute and len(attribute.data):
-        attribute.data[0].value = attribute.data[0].value
-
-
-def can_write_stroke_weights() -> bool:
-    """Whether scripts can set the vertex groups of Grease Pencil points."""
-    return "set_vertex_weights" in getattr(bpy.types, "GreasePencilDrawing").bl_rna.functions  # noqa: B009
+def can_write_weights(drawing: Any) -> bool:
+    """Whether scripts can set the vertex groups of a Grease Pencil drawing's points."""
+    return "set_vertex_weights" in drawing.bl_rna.functions
 
 
 # Where Subdivide is found. A version has only some of these menus.

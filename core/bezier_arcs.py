@@ -73,7 +73,7 @@ def read_arcs(controls: Floats, following: Ints) -> Arcs:
     cosine = np.clip(1.5 * shares.mean(axis=1), 0, 1)
     cosine = cosine / (2 - cosine)
     sweep = 2 * np.arccos(cosine)
-    even = flat & (np.abs(shares[:, 0] - shares[:, 1]) < FINE + blur) & (SMALLEST_SWEEP < sweep) & (sweep < 2.2)
+    even = flat & (np.abs(shares[:, 0] - shares[:, 1]) < FINE + blur) & (sweep > SMALLEST_SWEEP) & (sweep < 2.2)
     ellipse = Arcs(middle, half_chord, sweep * even, apex * (cosine / (1 + cosine))[:, None])
     # Any symmetric segment is such an arc, so it takes a neighbour on the same ellipse to show that one was meant.
     confirmed = ellipse.continued(following)

@@ -8,7 +8,7 @@ import bpy
 
 from .. import report
 from . import options
-from .selection import Job, SelectionOperator, chosen_objects, object_mode, prepare_all
+from .selection import Job, SelectionOperator, chosen_objects, message_for, object_mode, prepare_all
 
 MOST_PIECES = 200
 
@@ -21,16 +21,17 @@ class APPINT_OT_inspect(options.ReadingOptions, SelectionOperator, bpy.types.Ope
 
     bl_idname = "appint.inspect"
     bl_label = "Inspect"
+    bl_options = {"UNDO"}  # it passes through Object Mode, which Edit Mode's undo history must know of
 
-    def execute(self, context: bpy.types.Context) -> set[Any]:
+    def execute(self, context: Any) -> set[Any]:
         findings.clear()
         try:
             settings = replace(options.reading_settings(self, context), levels=1, measure=True)
             objects = chosen_objects(context)
             with object_mode(context):
                 jobs, skipped = prepare_all(context, objects, settings, writing=False)
-        except ValueError as error:
-            self.report({"ERROR"}, str(error))
+        except (ValueError, MemoryError) as error:
+            self.report({"ERROR"}, message_for(error))
             return {"CANCELLED"}
         changes = [job.change for job in jobs]
         found = report.pieces(changes)

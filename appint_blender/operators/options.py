@@ -40,7 +40,7 @@ class ReadingOptions:
         min=1e-8,
         max=0.1,
         soft_max=0.01,
-        step=0.001,
+        step=1,
         precision=6,
         options=FRESH,
     )
@@ -87,7 +87,7 @@ class RefiningOptions(ReadingOptions):
         default=0.001,
         min=1e-9,
         soft_min=1e-5,
-        step=0.01,
+        step=1,
         precision=5,
         options=FRESH,
     )
@@ -122,12 +122,12 @@ class APPINT_PG_options(RefiningOptions, bpy.types.PropertyGroup):
     """The sidebar's values. They last for the session and are not saved."""
 
 
-def sidebar(context: bpy.types.Context) -> APPINT_PG_options:
+def sidebar(context: Any) -> APPINT_PG_options:
     """The sidebar's values."""
     return getattr(context.window_manager, SIDEBAR)
 
 
-def take_from_sidebar(operator: Any, context: bpy.types.Context) -> None:
+def take_from_sidebar(operator: Any, context: Any) -> None:
     """Give a button's or menu's operator the sidebar's values, for all that the caller did not give."""
     given = operator.properties
     _infer_switches(given)
@@ -136,7 +136,7 @@ def take_from_sidebar(operator: Any, context: bpy.types.Context) -> None:
             setattr(given, name, getattr(sidebar(context), name))
 
 
-def reading_settings(operator: Any, context: bpy.types.Context) -> Settings:
+def reading_settings(operator: Any, context: Any) -> Settings:
     """The settings of an operator with `ReadingOptions`."""
     _infer_switches(operator.properties)
     return Settings(
@@ -148,7 +148,7 @@ def reading_settings(operator: Any, context: bpy.types.Context) -> Settings:
     )
 
 
-def refining_settings(operator: Any, context: bpy.types.Context) -> Settings:
+def refining_settings(operator: Any, context: Any) -> Settings:
     """The settings of an operator with `RefiningOptions`."""
     return replace(
         reading_settings(operator, context),
@@ -160,13 +160,13 @@ def refining_settings(operator: Any, context: bpy.types.Context) -> Settings:
     )
 
 
-def draw_amount(layout: bpy.types.UILayout, options: Any) -> None:
+def draw_amount(layout: Any, options: Any) -> None:
     """Levels, Distance or Angle."""
     layout.row().prop(options, "mode", expand=True)
     layout.prop(options, options.mode.lower())
 
 
-def draw_details(layout: bpy.types.UILayout, options: Any) -> None:
+def draw_details(layout: Any, options: Any) -> None:
     """The options that most people never need."""
     layout.use_property_split = True
     layout.use_property_decorate = False
@@ -182,7 +182,7 @@ def draw_details(layout: bpy.types.UILayout, options: Any) -> None:
         column.prop(options, name)
 
 
-def _shared_names(operator: Any, context: bpy.types.Context) -> set[str]:
+def _shared_names(operator: Any, context: Any) -> set[str]:
     own, kept = (set(holder.bl_rna.properties.keys()) for holder in (operator.properties, sidebar(context)))
     return own & kept - {"rna_type", "name"}
 

@@ -7,8 +7,9 @@ from typing import Any
 import bpy
 
 from .. import report
+from ..progress import with_progress
 from . import options
-from .selection import Job, SelectionOperator, chosen_objects, object_mode, prepare_all, select_only, with_progress
+from .selection import Job, SelectionOperator, chosen_objects, message_for, object_mode, prepare_all, select_only
 
 
 class APPINT_OT_refine(options.RefiningOptions, SelectionOperator, bpy.types.Operator):
@@ -18,15 +19,15 @@ class APPINT_OT_refine(options.RefiningOptions, SelectionOperator, bpy.types.Ope
     bl_label = "Refine"
     bl_options = {"REGISTER", "UNDO"}
 
-    def execute(self, context: bpy.types.Context) -> set[Any]:
+    def execute(self, context: Any) -> set[Any]:
         objects = chosen_objects(context)
         try:
             settings = options.refining_settings(self, context)
             with object_mode(context):
                 jobs, left = prepare_all(context, objects, settings, writing=not self.copy)
                 write_all(context, jobs, self.copy)
-        except ValueError as error:
-            self.report({"ERROR"}, str(error))
+        except (ValueError, MemoryError) as error:
+            self.report({"ERROR"}, message_for(error))
             return {"CANCELLED"}
         changes = [job.change for job in jobs]
         changed = any(change.write for change in changes)
@@ -35,7 +36,7 @@ class APPINT_OT_refine(options.RefiningOptions, SelectionOperator, bpy.types.Ope
         adjustable = jobs and (self.options.is_invoke or self.options.is_repeat)
         return {"FINISHED" if changed or adjustable else "CANCELLED"}
 
-    def draw(self, context: bpy.types.Context) -> None:
+    def draw(self: Any, context: Any) -> None:
         options.draw_amount(self.layout, self)
         header, body = self.layout.panel("APPINT_refine_options", default_closed=True)
         header.label(text="Options")
@@ -43,11 +44,11 @@ class APPINT_OT_refine(options.RefiningOptions, SelectionOperator, bpy.types.Ope
             options.draw_details(body, self)
 
 
-def write_all(context: bpy.types.Context, jobs: Sequence[Job], copy: bool) -> None:
+def write_all(context: Any, jobs: Sequence[Job], copy: bool) -> None:
     """Write every change, or after an error none."""
     copies: dict[bpy.types.Object, bpy.types.Object] = {}
     with ExitStack() as stack:
-        for job in with_progress(context, jobs):
+        for job in with_progress(jobs):
             if job.change.write is None:
                 continue
             if copy:
@@ -60,9 +61,7 @@ def write_all(context: bpy.types.Context, jobs: Sequence[Job], copy: bool) -> No
 
 
 @contextmanager
-def _copied(
-    context: bpy.types.Context, objects: Sequence[bpy.types.Object]
-) -> Iterator[dict[bpy.types.Object, bpy.types.Object]]:
+def _copied(context: Any, objects: Sequence[Any]) -> Iterator[dict[bpy.types.Object, bpy.types.Object]]:
     """Copies of objects that share their data, sharing a copy of it. An exception removes them again."""
     data = objects[0].data.copy()
     copies = {obj: obj.copy() for obj in objects}

@@ -1,19 +1,18 @@
 """Which objects an operator works on, and reading them in Object Mode."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any
 
 import bpy
 
 from ..geometry import ADAPTERS, adapter
 from ..geometry.change import Change
+from ..progress import with_progress
 from ..settings import Settings
 from . import options
-
-Item = TypeVar("Item")
 
 _CONVERT = {
     "FONT": "text: convert it to a curve first",
@@ -34,16 +33,16 @@ class SelectionOperator:
     """An operator that works on the selection, and takes the sidebar's options when a button or a menu starts it."""
 
     @classmethod
-    def poll(cls: Any, context: bpy.types.Context) -> bool:
+    def poll(cls: Any, context: Any) -> bool:
         cls.poll_message_set("Switch to Object Mode or Edit Mode")
         return context.mode == "OBJECT" or context.mode.startswith("EDIT")
 
-    def invoke(self: Any, context: bpy.types.Context, event: bpy.types.Event) -> set[Any]:
+    def invoke(self: Any, context: Any, event: bpy.types.Event) -> set[Any]:
         options.take_from_sidebar(self, context)
         return self.execute(context)
 
 
-def chosen_objects(context: bpy.types.Context) -> list[bpy.types.Object]:
+def chosen_objects(context: Any) -> list[bpy.types.Object]:
     """The objects in Edit Mode, or else the selected ones; the active one first."""
     layer = context.view_layer.objects
     if context.mode == "OBJECT":
@@ -54,7 +53,7 @@ def chosen_objects(context: bpy.types.Context) -> list[bpy.types.Object]:
 
 
 def prepare_all(
-    context: bpy.types.Context, objects: Sequence[bpy.types.Object], settings: Settings, writing: bool
+    context: Any, objects: Sequence[Any], settings: Settings, writing: bool
 ) -> tuple[list[Job], Counter[str]]:
     """A job for each block of geometry, and the reasons why the other objects were left."""
     users: dict[bpy.types.ID, list[bpy.types.Object]] = {}
@@ -65,19 +64,7 @@ def prepare_all(
         else:
             users.setdefault(obj.data, []).append(obj)
     context.view_layer.update()  # a script may have moved an object since its world matrix was worked out
-    return [Job(sharing, _prepare(sharing[0], settings)) for sharing in with_progress(context, users.values())], left
-
-
-def with_progress(context: bpy.types.Context, items: Collection[Item]) -> Iterator[Item]:
-    """The items, while the mouse pointer counts through them."""
-    manager = context.window_manager
-    manager.progress_begin(0, max(len(items), 1))
-    try:
-        for done, item in enumerate(items):
-            manager.progress_update(done)
-            yield item
-    finally:
-        manager.progress_end()
+    return [Job(sharing, _prepare(sharing[0], settings)) for sharing in with_progress(users.values())], left
 
 
 def _prepare(obj: bpy.types.Object, settings: Settings) -> Change:
@@ -87,7 +74,7 @@ def _prepare(obj: bpy.types.Object, settings: Settings) -> Change:
         raise ValueError(f"{obj.name}: {error}") from error
 
 
-def _obstacle(obj: bpy.types.Object, writing: bool) -> str | None:
+def _obstacle(obj: Any, writing: bool) -> str | None:
     if obj.type not in ADAPTERS:
         return _CONVERT.get(obj.type, "not a curve, mesh, hair or Grease Pencil")
     if writing and (obj.data.library or obj.data.override_library):
@@ -95,7 +82,14 @@ def _obstacle(obj: bpy.types.Object, writing: bool) -> str | None:
     return None
 
 
-def select_only(context: bpy.types.Context, objects: Sequence[bpy.types.Object]) -> None:
+def message_for(error: ValueError | MemoryError) -> str:
+    """What to tell the user about a failure."""
+    if isinstance(error, MemoryError):
+        return "There is not enough memory, so nothing was changed. Use fewer levels, or select less"
+    return str(error)
+
+
+def select_only(context: Any, objects: Sequence[bpy.types.Object]) -> None:
     """Select these objects and no others."""
     for obj in list(context.view_layer.objects.selected):
         obj.select_set(False)
@@ -104,7 +98,7 @@ def select_only(context: bpy.types.Context, objects: Sequence[bpy.types.Object])
 
 
 @contextmanager
-def object_mode(context: bpy.types.Context) -> Iterator[None]:
+def object_mode(context: Any) -> Iterator[None]:
     """Leave Edit Mode, where the data is out of date, and return to it with the same objects."""
     if context.mode == "OBJECT":
         yield
@@ -119,3 +113,6 @@ def object_mode(context: bpy.types.Context) -> Iterator[None]:
             select_only(context, edited)
             bpy.ops.object.mode_set(mode=mode)
             select_only(context, selected)
+        # An undo step of Edit Mode leaves out hooks, animation and a curve's shape keys. After a data-block has come or
+        # gone, Blender stores the whole file with the next step.
+        bpy.data.texts.remove(bpy.data.texts.new("Appint stand-in"))

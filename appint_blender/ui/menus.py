@@ -1,12 +1,12 @@
 """Refine's entry in the menus that have Subdivide."""
 
-import bpy
+from typing import Any
 
 from .. import compat
 from ..geometry import ADAPTERS
 
 
-def draw_entry(menu: bpy.types.Menu, context: bpy.types.Context) -> None:
+def draw_entry(menu: Any, context: Any) -> None:
     if context.object is None or context.object.type in ADAPTERS:
         menu.layout.separator()
         menu.layout.operator_context = "INVOKE_REGION_WIN"

@@ -1,5 +1,7 @@
 """The Appint tab of the 3D View's sidebar."""
 
+from typing import Any
+
 import bpy
 
 from ..operators import inspect, options
@@ -19,7 +21,7 @@ class APPINT_PT_main(SidebarPanel, bpy.types.Panel):
     bl_idname = "APPINT_PT_main"
     bl_label = "Refine"
 
-    def draw(self, context: bpy.types.Context) -> None:
+    def draw(self: Any, context: Any) -> None:
         options.draw_amount(self.layout, options.sidebar(context))
         row = self.layout.row()
         row.scale_y = 1.5
@@ -31,7 +33,7 @@ class APPINT_PT_options(SidebarPanel, bpy.types.Panel):
     bl_parent_id = "APPINT_PT_main"
     bl_options = {"DEFAULT_CLOSED"}
 
-    def draw(self, context: bpy.types.Context) -> None:
+    def draw(self: Any, context: Any) -> None:
         options.draw_details(self.layout, options.sidebar(context))
 
 
@@ -39,7 +41,7 @@ class APPINT_PT_inspect(SidebarPanel, bpy.types.Panel):
     bl_label = "Measurements"
     bl_parent_id = "APPINT_PT_main"
 
-    def draw(self, context: bpy.types.Context) -> None:
+    def draw(self: Any, context: Any) -> None:
         self.layout.operator("appint.inspect", icon="VIEWZOOM")
         for heading, rows in inspect.findings[:MOST_SHOWN]:
             column = self.layout.box().column(align=True)

@@ -7,7 +7,6 @@ import numpy as np
 
 from ....core.arrays import Bools, Floats, Ints
 from ....core.strands import Cuts, Strands
-from ... import compat
 from .splines import BEZIER, Refined, Splines
 
 # For each type of attribute: the property that holds a value, its dtype and width, and whether values can be mixed.
@@ -74,7 +73,6 @@ def write_attributes(holder: Any, stored: Stored) -> None:
         target = holder.attributes.get(name) or holder.attributes.new(name, attribute.data_type, attribute.domain)
         field, dtype, _, _ = _TYPES[attribute.data_type]
         target.data.foreach_set(field, np.ascontiguousarray(attribute.values, dtype).ravel())
-    compat.update_curve_types(holder)
 
 
 def splines_of(stored: Stored) -> Splines:

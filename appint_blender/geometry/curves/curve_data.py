@@ -54,7 +54,7 @@ def read_splines(curve: bpy.types.Curve) -> list[SplineData]:
     return found
 
 
-def write_splines(curve: bpy.types.Curve, splines: list[SplineData], changed: list[bool]) -> None:
+def write_splines(curve: Any, splines: list[SplineData], changed: list[bool]) -> None:
     """Make the curve's splines equal to these, keeping Blender's own spline objects where it can."""
     existing = list(curve.splines)
     if len(existing) == len(splines) and all(map(_can_become, existing, splines)):
@@ -65,7 +65,7 @@ def write_splines(curve: bpy.types.Curve, splines: list[SplineData], changed: li
         active = next((index for index, spline in enumerate(existing) if spline == curve.splines.active), None)
         curve.splines.clear()
         for index, data in enumerate(splines):
-            spline = curve.splines.new(data.type)  # pyright: ignore[reportArgumentType]
+            spline = curve.splines.new(data.type)
             _fill(spline, data)
             if index == active:
                 curve.splines.active = spline
@@ -76,7 +76,7 @@ def _points(spline: bpy.types.Spline) -> Any:
     return spline.bezier_points if spline.type == "BEZIER" else spline.points
 
 
-def _properties(spline_type: str) -> dict[str, tuple[Any, int]]:
+def _properties(spline_type: str) -> dict[str, Any]:
     return _KNOT if spline_type == "BEZIER" else _POINT
 
 
@@ -95,4 +95,5 @@ def _fill(spline: Any, data: SplineData) -> None:
         if getattr(spline, name) != value:
             setattr(spline, name, value)
     for name, (dtype, _) in _properties(data.type).items():
-        points.foreach_set(name, np.ascontiguousarray(data.columns[name], dtype).ravel())
+        values = np.ascontiguousarray(data.columns[name], dtype).ravel()
+        points.foreach_set(name, values.tolist() if dtype is bool else values)  # Blender takes flags one by one

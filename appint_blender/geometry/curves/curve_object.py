@@ -1,5 +1,6 @@
 """The adapter for Curve objects."""
 
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
@@ -15,11 +16,12 @@ from ...settings import Settings
 from ..change import Change, reversible
 from ..mirror import mirrors
 from .curve_data import KINDS, TYPES, SplineData, read_splines, write_splines
-from .references import renumber
+from .references import handle_hooks, renumber
 from .refine import refine_splines
 from .shape_keys import KeyData, read_keys, resize_keys
 from .splines import BEZIER, Refined, Splines
 
+LEFT_HOOK = "as hooks with no handle to hold (turn on Bézier Output to keep handles)"
 SIDES = ("left", "right")
 
 
@@ -42,13 +44,14 @@ def prepare(obj: bpy.types.Object, settings: Settings) -> Change:
     selected = _selected(splines) if settings.selected_only else np.ones(len(flat.points), bool)
     refined = refine_splines(flat, selected, np.array(obj.matrix_world), mirrors(obj), settings)
     write = partial(_write, before, _content(before, refined), refined) if refined.changed.any() else None
-    return Change(write, refined.plans, refined.points_before, refined.points_after, refined.left)
+    left = refined.left + Counter({LEFT_HOOK: handle_hooks(obj, flat.kinds, refined)})
+    return Change(write, refined.plans, refined.points_before, refined.points_after, left)
 
 
 @contextmanager
-def _write(before: Content, after: Content, refined: Refined, obj: bpy.types.Object) -> Iterator[None]:
+def _write(before: Content, after: Content, refined: Refined, obj: Any) -> Iterator[None]:
     with reversible(partial(_put, changed=refined.changed.tolist()), before, after, obj), ExitStack() as undo:
-        renumber(obj.data, _kinds(before.splines), refined, undo)  # pyright: ignore[reportArgumentType]
+        renumber(obj.data, _kinds(before.splines), refined, undo)
         yield
         undo.pop_all()
 

@@ -87,7 +87,9 @@ def drawing_of(splines: Splines, with_handles: Bools, tolerance: float) -> Drawi
     shapes = np.stack([points, handles[:, 1], handles[following, 0], points[following]], axis=1)
     placed = np.isin(splines.handle_types, (AUTO_HANDLE, VECTOR_HANDLE))
     drawn = with_handles[strands.owner] & strands.has_edge
-    straight = bezier.is_straight(shapes[:, :, 0], tolerance)
+    # A segment that a shape key bends, or that twists, needs points like any curved one.
+    straight = np.all([bezier.is_straight(shape, tolerance) for shape in np.moveaxis(shapes, 2, 0)], axis=0)
+    straight &= (np.abs(splines.tilt[following] - splines.tilt) < KINK).all(axis=1)
     return Drawing(strands, drawn, shapes, placed[:, 1] & placed[following, 0], straight)
 
 

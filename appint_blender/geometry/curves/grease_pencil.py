@@ -11,6 +11,7 @@ import numpy as np
 
 from ....core.arrays import Floats
 from ....core.limits import check_output
+from ...progress import with_progress
 from ...settings import Settings
 from ..change import Change, reversible
 from .attributes import Stored, read_stored, refined_stored, selection_of, splines_of, write_attributes
@@ -34,7 +35,7 @@ def prepare(obj: bpy.types.Object, settings: Settings) -> Change:
     before: dict[Place, Strokes] = {}
     after: dict[Place, Strokes] = {}
     results = []
-    for place, drawing, weights in zip(places, drawings, read_weights(obj, drawings)):
+    for place, drawing, weights in with_progress(list(zip(places, drawings, read_weights(obj, drawings)))):
         stored = read_stored(drawing, drawing.curve_offsets)
         matrix = _layer_matrix(obj, pencil.layers[place[0]])
         refined = refine_splines(splines_of(stored), selection_of(stored, settings.selected_only), matrix, (), settings)
@@ -59,6 +60,7 @@ def _put(obj: Any, drawings: dict[Place, Strokes]) -> None:
         drawing = _drawing(obj.data, place)
         drawing.resize_strokes(strokes.stored.sizes.tolist())
         write_attributes(drawing, strokes.stored)
+        drawing.add_strokes([])  # makes Blender count the strokes' types again; a stale count corrupts memory
         write_weights(drawing, strokes.weights)
         drawing.tag_positions_changed()
     obj.data.update_tag()
@@ -75,7 +77,8 @@ def _is_open(node: Any) -> bool:
 
 def _places(pencil: Any, settings: Settings) -> Iterator[Place]:
     """Every drawing once; in Edit Mode, only those that are being edited."""
-    scene, seen = bpy.context.scene, set()
+    scene: Any = bpy.context.scene
+    seen = set()
     several = scene.tool_settings.use_grease_pencil_multi_frame_editing
     for layer_index, layer in enumerate(pencil.layers):
         current = layer.get_frame_at(scene.frame_current)

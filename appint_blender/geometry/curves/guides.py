@@ -9,10 +9,13 @@ from ....core.arrays import Bools, Floats, Ints
 from ....core.plan import Piece, Plan
 from ....core.strands import Cuts
 from ....core.subdivide import subdivide_many
+from ...progress import with_progress
 from ...settings import Settings
 from ..mirror import Mirror, Unfolding, unfold
 from ..planning import Polyline, plan_polylines
 from .splines import Splines
+
+BATCH = 2000  # splines to plan between two updates of the progress
 
 
 @dataclass(frozen=True)
@@ -64,10 +67,10 @@ def plan_splines(
             Polyline(points.astype(np.float32), cyclic, sharp_points)
         )  # with the digits they are stored in
 
+    batches = with_progress([polylines[start : start + BATCH] for start in range(0, len(polylines), BATCH)])
+    found = [planned for batch in batches for planned in plan_polylines(batch, matrix, settings)]
     guides, levels = [], np.zeros(len(splines.points), np.int64)
-    for (spline, rows, unfolding), planned in zip(
-        places, plan_polylines(polylines, matrix, settings, measure=settings.measure)
-    ):
+    for (spline, rows, unfolding), planned in zip(places, found):
         guide = Guide(spline, rows, planned.plan, unfolding)
         lead, edges = guide.lead, guide.edges
         levels[rows.start : rows.start + edges] = planned.levels[lead : lead + edges]

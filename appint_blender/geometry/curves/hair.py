@@ -28,4 +28,5 @@ def prepare(obj: bpy.types.Object, settings: Settings) -> Change:
 def _put(obj: Any, stored: Stored) -> None:
     compat.resize_hair(obj, stored.sizes.tolist())
     write_attributes(obj.data, stored)
+    obj.data.add_curves([])  # makes Blender count the curves' types again; a stale count corrupts memory
     obj.data.update_tag()

@@ -29,10 +29,17 @@ def renumber(curve: bpy.types.Curve, old_kinds: Ints, refined: Refined, undo: Ex
         if holder.library:
             continue
         if isinstance(holder, bpy.types.Object) and holder.parent in users and "VERTEX" in holder.parent_type:
-            kept = refined.cuts.kept
+            kept = refined.cuts.kept.tolist()
             _set(holder, "parent_vertices", [kept[i] if i < len(kept) else i for i in holder.parent_vertices], undo)
         for owner, path in _paths(holder, curve, users, undo):
             _set(owner, "data_path", _POINT_PATH.sub(lambda found: _new_path(found, refined), path), undo)
+
+
+def handle_hooks(obj: bpy.types.Object, old_kinds: Ints, refined: Refined) -> int:
+    """How many of the object's hooks hold only handles that the refined splines no longer have."""
+    hooks = [modifier for modifier in obj.modifiers if isinstance(modifier, bpy.types.HookModifier)]
+    held = [np.array(hook.vertex_indices, int) for hook in hooks if len(hook.vertex_indices)]
+    return sum(not len(_hooked(indices, old_kinds, refined)) for indices in held)
 
 
 def _users(blocks: list[Any]) -> set[Any]:

@@ -2,48 +2,25 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from ....core import bezier
-from ....core.arrays import Bools, Floats, Ints, angle_between, norm
+from ....core.arrays import Bools, Floats, Ints
 from ....core.limits import check_output
 from ....core.plan import Plan
 from ....core.strands import Cuts, unwind, without_overshoot
 from ...settings import Settings
 from ..mirror import Mirror
 from . import drawn
-from .guides import Guide, plan_splines, subdivide_along
-from .splines import ALIGNED_HANDLE, BEZIER, CATMULL_ROM, FREE_HANDLE, NURBS, POLY, VECTOR_HANDLE, Refined, Splines
+from .guides import plan_splines
+from .handles import fit_handles
+from .splines import BEZIER, CATMULL_ROM, NURBS, POLY, VECTOR_HANDLE, Refined, Splines
+from .true_curves import TrueCurves
 
 OVERHEAD = 24  # numbers that each new point takes while it is worked out and written, besides its positions
 LEFT_NURBS = "as NURBS (turn on Through Control Points to refine them)"
 LEFT_STRAIGHT = "straight (turn on Cut Straight Runs to add points)"
-
-
-@dataclass(frozen=True)
-class Curves:
-    """The true curves of some splines."""
-
-    splines: Splines
-    guides: list[Guide]
-    reading: drawn.Reading | None
-
-    def points(self, cuts: Cuts, extra: Floats | None = None) -> tuple[Floats, Floats]:
-        """The refined points (rows, s, 3), and (n, k) `extra` values refined with the same weights."""
-        count, shapes, _ = self.splines.points.shape
-        values = self.splines.points.reshape(count, 3 * shapes)
-        rows = subdivide_along(self.guides, cuts, values if extra is None else np.hstack([values, extra]), shapes)
-        points = rows[:, : 3 * shapes].reshape(len(rows), shapes, 3)
-        if self.reading:
-            drawn.place(self.reading, cuts, points)
-        return points, rows[:, 3 * shapes :]
-
-    @property
-    def drawn_edges(self) -> Bools:
-        """The edges that are Bézier segments whose handles count."""
-        return self.reading.drawing.drawn if self.reading else np.zeros(len(self.splines.points), bool)
 
 
 def refine_splines(
@@ -59,8 +36,8 @@ def refine_splines(
 
     curves, levels = _recognise(splines, wanted, chosen, matrix, planes, settings)
     levels *= chosen
-    fine = 2**bezier.FINE_LEVELS if settings.bezier_output else 1
-    check_output(int(np.exp2(levels).sum()) * fine, OVERHEAD + 6 * splines.points.shape[1])
+    samples = 2**bezier.FINE_LEVELS if settings.bezier_output else 1
+    check_output(np.exp2(levels).sum(), samples * (OVERHEAD + 6 * splines.points.shape[1]))
     cuts = Cuts(strands, levels)
 
     changed = strands.count(levels) > 0
@@ -68,7 +45,7 @@ def refine_splines(
         changed |= wanted & ((splines.kinds != BEZIER) | settings.through_points)
     kinds = np.where(changed, _new_kinds(curves, cuts, chosen, settings), splines.kinds)
     points, radius, tilt = _points_and_profile(curves, cuts)
-    handles, handle_types = _handles(curves, cuts, points, chosen, changed & (kinds == BEZIER))
+    handles, handle_types = fit_handles(curves, cuts, points, chosen, changed & (kinds == BEZIER))
 
     by_levels = settings.distance is None and settings.angle is None and settings.levels > 0
     left = +Counter({LEFT_NURBS: int(nurbs.sum()), LEFT_STRAIGHT: int((wanted & ~changed).sum()) * by_levels})
@@ -87,15 +64,15 @@ def _check_numbers(splines: Splines) -> None:
 
 def _recognise(
     splines: Splines, wanted: Bools, chosen: Bools, matrix: Floats, planes: Sequence[Mirror], settings: Settings
-) -> tuple[Curves, Ints]:
+) -> tuple[TrueCurves, Ints]:
     with_handles = wanted & (splines.kinds == BEZIER)
     if settings.through_points or not with_handles.any():
         guides, levels = plan_splines(splines, wanted, _vector_corners(splines), matrix, planes, settings)
-        return Curves(splines, guides, None), levels
+        return TrueCurves(splines, guides, None), levels
     drawing = drawn.drawing_of(splines, with_handles, settings.fit_tolerance)
     guides, levels = plan_splines(splines, wanted, drawing.breaks, matrix, planes, settings)
     reading = drawn.read(drawing, [guide for guide in guides if with_handles[guide.spline]])
-    return Curves(splines, guides, reading), drawn.levels_for(reading, levels, chosen, matrix, settings)
+    return TrueCurves(splines, guides, reading), drawn.levels_for(reading, levels, chosen, matrix, settings)
 
 
 def _vector_corners(splines: Splines) -> Bools:
@@ -107,7 +84,7 @@ def _vector_corners(splines: Splines) -> Bools:
     return vector & ((splines.kinds == BEZIER) & (strands.count(vector) < strands.sizes))[strands.owner]
 
 
-def _new_kinds(curves: Curves, cuts: Cuts, chosen: Bools, settings: Settings) -> Ints:
+def _new_kinds(curves: TrueCurves, cuts: Cuts, chosen: Bools, settings: Settings) -> Ints:
     splines, strands = curves.splines, cuts.before
     if settings.bezier_output:
         return np.full_like(splines.kinds, BEZIER)
@@ -121,7 +98,7 @@ def _new_kinds(curves: Curves, cuts: Cuts, chosen: Bools, settings: Settings) ->
     return kinds
 
 
-def _points_and_profile(curves: Curves, cuts: Cuts) -> tuple[Floats, Floats, Floats]:
+def _points_and_profile(curves: TrueCurves, cuts: Cuts) -> tuple[Floats, Floats, Floats]:
     """Positions, radius and tilt. The last two follow the positions' weights, but are linear along drawn segments."""
     splines, following = curves.splines, cuts.before.following
     tilt_steps, level_tilt = unwind(cuts.before, splines.tilt)
@@ -141,61 +118,7 @@ def _points_and_profile(curves: Curves, cuts: Cuts) -> tuple[Floats, Floats, Flo
     return points, np.maximum(radius, cuts.repeat(np.minimum(thinnest, thinnest / 2))), tilt
 
 
-def _handles(
-    curves: Curves, cuts: Cuts, points: Floats, chosen: Bools, fitted: Bools
-) -> tuple[Floats | None, Ints | None]:
-    """The handles of all points, with new ones along the true curve in the `fitted` splines."""
-    splines, strands = curves.splines, cuts.after
-    if splines.handles is None and not fitted.any():
-        return None, None
-    handles, types = np.stack([points, points], axis=1), np.full((len(points), 2), FREE_HANDLE)
-    new = np.stack([fitted[strands.owner]] * 2, axis=1)
-    if splines.handles is not None and splines.handle_types is not None:
-        handles[cuts.kept], types[cuts.kept] = splines.handles, splines.handle_types
-        was_bezier = (splines.kinds == BEZIER)[cuts.before.owner]
-        as_drawn = cuts.repeat(was_bezier & (~chosen | (curves.drawn_edges & (cuts.levels == 0))))
-        new &= ~_on_both_sides(as_drawn, cuts, ends=cuts.repeat(was_bezier))
-    if not new.any():
-        return handles, types
-
-    reaches = np.where(new[:, :, None, None], _tangents(curves, cuts, chosen, fitted), handles - points[:, None])
-    for side, ends in enumerate((strands.preceding, strands.following)):
-        outer = new[:, side] & (ends == np.arange(len(ends)))
-        reaches[outer, side] = -reaches[outer, 1 - side]
-    # Tangents that were estimated on either side of a point differ a little; those of cubics and lines are exact.
-    bent = angle_between(reaches[:, 1, 0], points[strands.following, 0] - points[:, 0]) > 1e-6
-    estimated = _on_both_sides(bent & ~cuts.repeat(curves.drawn_edges), cuts, ends=np.zeros_like(bent))
-    reaches = bezier.align(reaches, new & estimated, np.radians(2))
-    in_line = (angle_between(-reaches[:, 0, 0], reaches[:, 1, 0]) < 1e-3) & (norm(reaches[:, :, 0]) > 0).all(axis=1)
-    touched = new.any(axis=1)
-    types[touched] = np.where(in_line[touched, None], ALIGNED_HANDLE, FREE_HANDLE)
-    return np.where(new[:, :, None, None], points[:, None] + reaches, handles), types
-
-
-def _on_both_sides(edges: Bools, cuts: Cuts, ends: Bools) -> Bools:
-    """Per point, a flag of the edges to its left and right; beyond an open end, the point's own flag in `ends`."""
-    before = cuts.after.preceding
-    left = np.where(before == np.arange(len(before)), ends, edges[before])
-    return np.stack([left, np.where(cuts.after.has_edge, edges, ends)], axis=1)
-
-
-def _tangents(curves: Curves, cuts: Cuts, chosen: Bools, fitted: Bools) -> Floats:
-    """Handles as seen from their points, (rows, 2, s, 3). Edges that were not chosen stay straight."""
-    strands = cuts.after
-    wanted = fitted[cuts.before.owner] & chosen
-    fine = Cuts(cuts.before, cuts.levels + bezier.FINE_LEVELS * wanted)
-    samples, _ = curves.points(fine)
-    steps = 2**bezier.FINE_LEVELS
-    first = Cuts(strands, bezier.FINE_LEVELS * cuts.repeat(wanted).astype(np.int64)).kept
-    edges = np.flatnonzero(cuts.repeat(wanted))
-    rows = np.column_stack([first[edges, None] + np.arange(steps), first[strands.following[edges]]])
-    points = samples[first]
-    reaches = np.stack([points[strands.preceding] - points, points[strands.following] - points], axis=1) / 3
-    reaches[edges, 1], reaches[strands.following[edges], 0] = bezier.handles_from_samples(samples[rows])
-    return reaches
-
-
-def _plans(curves: Curves, chosen: Bools, matrix: Floats) -> tuple[Plan, ...]:
+def _plans(curves: TrueCurves, chosen: Bools, matrix: Floats) -> tuple[Plan, ...]:
     strands, reading = curves.splines.strands, curves.reading
     partly = (strands.count(strands.has_edge & ~chosen) > 0).tolist()
     followed = reading.followed if reading else {}

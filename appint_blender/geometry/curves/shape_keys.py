@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import bpy
@@ -43,7 +44,7 @@ def read_keys(curve: bpy.types.Curve, is_knot: Bools) -> list[KeyData]:
     return found
 
 
-def resize_keys(obj: bpy.types.Object, keys: list[KeyData], is_knot: Bools) -> None:
+def resize_keys(obj: Any, keys: list[KeyData], is_knot: Bools) -> None:
     """Replace the object's shape keys by these, which fit its splines as they are now.
 
     The Key data-block itself stays, and with it its animation and whatever points at it. Removing a basis moves the
@@ -51,22 +52,23 @@ def resize_keys(obj: bpy.types.Object, keys: list[KeyData], is_knot: Bools) -> N
     """
     if not keys:
         return
-    holder: Any = obj.data.shape_keys  # pyright: ignore[reportAttributeAccessIssue]
+    holder = obj.data.shape_keys
     active, relative, time = obj.active_shape_key_index, holder.use_relative, holder.eval_time
     with _drivers_set_aside(holder):
         holder.use_relative = True
-        # Only a key made from the mix takes its size from the splines. Later ones take it from the basis.
+        # Only a key made from the mix takes its size from the splines.
         stand_in = obj.shape_key_add(name="Appint stand-in", from_mix=True)
         for block in reversed(list(holder.key_blocks)[:-1]):
             obj.shape_key_remove(block)
-        holder.use_relative = relative
+        # An absolute key is put at the evaluation time, which is the only way to give a key its frame.
+        holder.use_relative = any(key.frame >= following.frame for key, following in pairwise(keys))
         for key in keys:
-            holder.eval_time = key.frame  # where an absolute key is put
-            _fill(obj.shape_key_add(name=key.name, from_mix=False), key, is_knot)
+            holder.eval_time = key.frame
+            _fill(obj.shape_key_add(name=key.name, from_mix=True), key, is_knot)
         obj.shape_key_remove(stand_in)
     for key in keys:
         holder.key_blocks[key.name].relative_key = holder.key_blocks[key.relative_to]
-    obj.active_shape_key_index, holder.eval_time = active, time
+    obj.active_shape_key_index, holder.use_relative, holder.eval_time = active, relative, time
 
 
 def _single_rows(is_knot: Bools) -> Iterator[tuple[str, list[int] | None]]:

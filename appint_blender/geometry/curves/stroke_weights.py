@@ -15,7 +15,7 @@ def read_weights(obj: bpy.types.Object, drawings: list[Any]) -> list[dict[str, F
     names = obj.vertex_groups.keys()
     if not names or not drawings:
         return [{} for _ in drawings]
-    if not compat.can_write_stroke_weights():
+    if not compat.can_write_weights(drawings[0]):
         raise ValueError("this version of Blender would scramble its vertex groups; remove them, or use a later one")
     with ExitStack() as scratch:
         stand_in = _stand_in(obj, drawings, scratch)
@@ -34,6 +34,7 @@ def write_weights(drawing: Any, weights: dict[str, Floats]) -> None:
 
 def _stand_in(obj: Any, drawings: list[Any], scratch: ExitStack) -> Any:
     """An object that shows all the drawings at once, each on a layer of its own."""
+    scene: Any = bpy.context.scene
     pencil = obj.data.copy()
     stand_in = bpy.data.objects.new("Appint stand-in", pencil)
     scratch.callback(bpy.data.batch_remove, [stand_in, pencil])
@@ -41,8 +42,8 @@ def _stand_in(obj: Any, drawings: list[Any], scratch: ExitStack) -> Any:
     for layer in list(pencil.layers):
         pencil.layers.remove(layer)
     for index, drawing in enumerate(drawings):
-        pencil.layers.new(str(index)).frames.new(bpy.context.scene.frame_current).drawing = drawing
-    bpy.context.scene.collection.objects.link(stand_in)
+        pencil.layers.new(str(index)).frames.new(scene.frame_current).drawing = drawing
+    scene.collection.objects.link(stand_in)
     return stand_in
 
 
