@@ -1,11 +1,94 @@
-"""Refine for mesh objects."""
+"""The adapter for mesh objects."""
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+import bmesh
 import bpy
+import numpy as np
+from mathutils.geometry import delaunay_2d_cdt
 
+from ....core.arrays import Floats, Ints
+from ....core.plan import Plan
+from ....core.surface.mesh import CORNER_ANGLE, Method, Path
+from ....core.surface.mirror import refine_mirrored
 from ...settings import Settings
 from ..change import Change
+from ..mirror import mirrors
+from ..planning import Polyline, plan_polylines
+from .describe import describe
+from .stored import Stored, read_mesh, write_keys, write_mesh
+from .transfer import refined_stored
 
 
 def prepare(obj: bpy.types.Object, settings: Settings) -> Change:
-    """Works out the refined mesh, and writes nothing."""
-    raise ValueError(f"{obj.name} is a mesh, and this version refines only curves")
+    """Work out the refinement of a mesh."""
+    mesh: Any = obj.data
+    if not len(mesh.edges):
+        return Change()
+    before = read_mesh(mesh, bool(obj.vertex_groups))
+    outcome = refine_mirrored(describe(before, settings.selected_only), _method(obj, settings), mirrors(obj))
+    if outcome.refined is None or settings.measure:
+        return Change(None, outcome.plans, left=outcome.left)
+    if any(isinstance(modifier, bpy.types.MultiresModifier) and modifier.total_levels for modifier in _modifiers(mesh)):
+        raise ValueError("new vertices would destroy its Multires levels; apply or remove that modifier first")
+    after = refined_stored(before, outcome.refined)
+    write = partial(_written, before, after)
+    return Change(write, outcome.plans, before.count("POINT"), after.count("POINT"), outcome.left)
+
+
+def _modifiers(mesh: bpy.types.Mesh) -> list[bpy.types.Modifier]:
+    """Those of every object that shows the mesh."""
+    return [modifier for obj in bpy.data.objects if obj.data == mesh for modifier in obj.modifiers]
+
+
+def _method(obj: bpy.types.Object, settings: Settings) -> Method:
+    matrix, mesh = np.array(obj.matrix_world), obj.data
+    corner_angle = CORNER_ANGLE if isinstance(mesh, bpy.types.Mesh) and len(mesh.polygons) else None
+    scale = float(np.linalg.norm(matrix[:3, :3], 2)) or 1.0
+    return Method(
+        read=partial(_read, matrix, settings, corner_angle),
+        triangulate=_triangulate,
+        levels=settings.levels,
+        distance=None if settings.distance is None else settings.distance / scale,
+        angle=settings.angle,
+        cut_straight=settings.cut_straight,
+        carry_across=settings.carry_across,
+        corner_angle=settings.corner_angle,
+        fit_tolerance=settings.fit_tolerance,
+    )
+
+
+def _read(
+    matrix: Floats, settings: Settings, corner_angle: float | None, paths: Sequence[Path]
+) -> list[tuple[Plan, Ints]]:
+    # Rounding tells recognition that paths between the vertices have no more digits than the vertices.
+    polylines = [Polyline(path.points.astype(np.float32).astype(float), *path[1:]) for path in paths]
+    planned = plan_polylines(polylines, matrix, settings, corner_angle)
+    return [(each.plan, each.levels) for each in planned]
+
+
+def _triangulate(points: Floats, edges: Ints) -> Ints:
+    _, _, triangles, origins, _, _ = delaunay_2d_cdt(points.tolist(), edges.tolist(), [], 0, 0.0, True)
+    given = np.array([origin[0] if len(origin) == 1 else -1 for origin in origins])
+    return given[np.array(triangles, int).reshape(-1, 3)]
+
+
+@contextmanager
+def _written(before: Stored, after: Stored, obj: bpy.types.Object) -> Iterator[None]:
+    mesh: Any = obj.data
+    backup = bmesh.new()
+    try:
+        backup.from_mesh(mesh, face_normals=False, vertex_normals=False)
+        try:
+            write_mesh(mesh, after)
+            yield
+        except BaseException:
+            backup.to_mesh(mesh)
+            write_keys(mesh, before.keys)
+            mesh.update()
+            raise
+    finally:
+        backup.free()

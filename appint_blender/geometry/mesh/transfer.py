@@ -1,0 +1,98 @@
+"""Carries everything that a mesh holds over to its refinement."""
+
+import numpy as np
+
+from ....core.arrays import Floats, dot, unit
+from ....core.surface.mesh import Blend, Refined
+from ....core.surface.normals import mixed_normals
+from ....core.surface.topology import area_vectors, corner_order
+from .stored import Layer, Stored, Weights
+
+TENSION = "appint_tension"  # v + 1 per edge, or 0 where none is set
+KEYS_AT_ONCE = 8
+
+# For selection and hiding, what lies inside an old edge or face takes after it: that edge's and that face's layer.
+_SELECTED, _HIDDEN = (".select_edge", ".select_poly"), (".hide_edge", ".hide_poly")
+_STATES = {".select_vert": _SELECTED, ".select_edge": _SELECTED, ".hide_vert": _HIDDEN, ".hide_edge": _HIDDEN}
+# These mark single vertices, and say nothing of what lies between them.
+_POINT_MARKS = {"crease_vert", "skin_modifier_root"}
+
+
+def refined_stored(stored: Stored, refined: Refined) -> Stored:
+    shapes = [stored.layers["position"].values, *stored.keys]
+    placed = []
+    for start in range(0, len(shapes), KEYS_AT_ONCE):
+        batch = shapes[start : start + KEYS_AT_ONCE]
+        placed += np.hsplit(refined.place(np.hstack(batch).astype(float)).astype(np.float32), len(batch))
+    own = {
+        "position": placed[0],
+        ".edge_verts": refined.edges,
+        ".corner_vert": refined.corner_vertex[:, None],
+        ".corner_edge": refined.corner_edge[:, None],
+    }
+    layers = {
+        name: layer._replace(values=own[name] if name in own else _carried(name, layer, stored, refined))
+        for name, layer in stored.layers.items()
+    }
+    normals = None if stored.normals is None else _normals(stored, stored.normals, refined, placed[0])
+    return Stored(layers, refined.starts, placed[1:], _new_weights(stored, refined.new_points), normals)
+
+
+def _carried(name: str, layer: Layer, stored: Stored, refined: Refined) -> Floats:
+    values = layer.values
+    if layer.domain == "FACE":
+        return values[refined.face_source]
+    if layer.domain == "CORNER":
+        return _blended(name, layer, refined.nodes).take(refined.corner_node, axis=0)
+    if name in _STATES:
+        edges, faces = (np.append(stored.column(*each), 0) > 0 for each in zip(_STATES[name], ("EDGE", "FACE")))
+        if layer.domain == "EDGE":
+            return (edges[refined.edge_source] | faces[refined.edge_face])[:, None]
+        return np.append(values, edges[refined.point_edge] | faces[refined.point_face])[:, None]
+    if layer.domain == "POINT":
+        new = _blended(name, layer, refined.new_points)
+        return np.concatenate([values, np.zeros_like(new) if name in _POINT_MARKS else new])
+    if name == TENSION and layer.kind.mixes:
+        values = _halved_tension(values, refined.levels[:, None])
+    return np.concatenate([values, np.zeros_like(values[:1])])[refined.edge_source]
+
+
+def _blended(name: str, layer: Layer, blend: Blend) -> Floats:
+    if name == "custom_normal" and layer.kind.width == 3:
+        return mixed_normals(layer.values, blend)
+    if layer.kind.mixes:
+        return blend.mix(layer.values).astype(layer.values.dtype)
+    if layer.kind.dtype is bool:  # a pin or a selection holds between two that have it
+        return (layer.values[blend.sources, 0] | (blend.weights == 0)).all(axis=1, keepdims=True)
+    return layer.values[blend.nearest()]
+
+
+def _halved_tension(stored: Floats, levels: Floats) -> Floats:
+    """An edge's v is the cosine of its angle, and each level halves that angle."""
+    for level in range(levels.max(initial=0)):
+        stored = np.where((levels > level) & (stored > 0), 1 + np.sqrt(np.abs(stored) / 2), stored)
+    return stored
+
+
+def _new_weights(stored: Stored, blend: Blend) -> Weights:
+    """A new vertex joins every group that one of the vertices it comes from is in."""
+    old, count = stored.weights, stored.count("POINT")
+    found = [Weights(*(column[:0] for column in old))]
+    for group in np.unique(old.group):
+        table = np.zeros((count, 2))
+        table[old.vertex[old.group == group]] = np.stack([old.weight, np.ones(len(old.weight))], 1)[old.group == group]
+        near = np.flatnonzero(table[blend.sources, 1].any(axis=1))
+        weight, member = blend.take(near).mix(table).T
+        found.append(Weights(count + near[member > 0], np.full((member > 0).sum(), group), weight[member > 0]))
+    return Weights(*map(np.concatenate, zip(*found)))
+
+
+def _normals(stored: Stored, normals: Floats, refined: Refined, points: Floats) -> Floats:
+    """Normals turn evenly from corner to corner. A face that was shaded flat hands that on to its parts."""
+    old_corners = stored.layers["position"].values[stored.column(".corner_vert", "CORNER")].astype(float)
+    facing = unit(area_vectors(old_corners, stored.starts))[corner_order(stored.starts)[0]]
+    flat = np.logical_and.reduceat(dot(facing, normals) > 1 - 1e-6, stored.starts[:-1])
+    mixed = mixed_normals(normals, refined.nodes)[refined.corner_node]
+    face = corner_order(refined.starts)[0]
+    own = unit(area_vectors(points[refined.corner_vertex].astype(float), refined.starts))
+    return np.where((flat[refined.face_source] & own.any(axis=1))[face, None], own[face], mixed)

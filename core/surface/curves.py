@@ -1,0 +1,208 @@
+"""Reads the loops of a mesh as curves, and decides which of them to believe.
+
+A loop across a chamfer or a countersink is a few straight edges, yet some smooth curve passes through its points too.
+So outside the pieces that are sure, a kink between edges of unlike length is a corner.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, angle_between, dot, norm, unit
+from ..plan import FREE, LINE, Piece, Plan
+from .graph import NONE, Rows, flagged, highest, ragged, walks
+from .layout import Layout, drawn_edges
+from .loops import join_ends
+from .mesh import Method, Path
+from .topology import Topology
+
+KINK = np.radians(31.0)  # CAD programs divide a curve into steps of 30° at most
+UNLIKE = 2.5  # the ratio of lengths past which a kink is a corner
+UNLIKE_MACHINED = 4.0  # the same on a CAD surface, for a turn of any size
+
+
+@dataclass(frozen=True)
+class Loops:
+    """Loops laid end to end. A step is one edge of a loop; its turn and its corner are those at its start."""
+
+    topo: Topology
+    steps: Rows  # the end by which each edge is entered
+    closed: Bools
+
+    @property
+    def edge(self) -> Ints:
+        return self.steps.items // 2
+
+    @property
+    def loop(self) -> Ints:
+        return ragged(self.steps.sizes)[0]
+
+    @property
+    def previous(self) -> Ints:
+        """Per step: the one before, or NONE."""
+        previous, starts = np.arange(len(self.edge)) - 1, self.steps.starts
+        previous[starts[:-1]] = np.where(self.closed, starts[1:] - 1, NONE)
+        return previous
+
+    @property
+    def turns(self) -> Floats:
+        points, previous = self.topo.points[self.topo.ends.ravel()], self.previous
+        chords = points[self.steps.items ^ 1] - points[self.steps.items]
+        both = (previous != NONE) & chords.any(axis=1) & chords[previous].any(axis=1)
+        return angle_between(chords[previous], chords) * both
+
+    def span(self, loop: int) -> slice:
+        return slice(*self.steps.starts[loop : loop + 2])
+
+    def vertices(self, loop: int) -> Ints:
+        ends = self.steps.row(loop)
+        return self.topo.ends.ravel()[ends if self.closed[loop] else np.append(ends, ends[-1] ^ 1)]
+
+
+@dataclass(frozen=True)
+class Curves:
+    loops: Loops
+    plans: list[Plan]
+    corner: Bools  # per end of an edge
+    # Per edge.
+    wanted: Ints  # the level that its curve asks for
+    curved: Bools
+    sure: Bools  # it is part of an exact piece with enough evidence
+    piece: Ints  # one edge of that piece, or else itself
+
+
+def read_curves(layout: Layout, active: Bools, method: Method) -> Curves:
+    """The curves of the loops that hold an active edge."""
+    topo = layout.topo
+    partner = join_ends(layout, method.sharp_turn)
+    loops = Loops(topo, *walks(partner, active & (partner.reshape(-1, 2) != NONE).any(axis=1)))
+    corners, edge = _marked_corners(loops), loops.edge
+    readings = _read(loops, np.arange(len(loops.closed)), corners, method)
+    judged, machined = _judged(layout, loops, [plan for plan, _ in readings], method)
+
+    doubtful = judged & _doubtful(loops, _pieces(loops, [plan for plan, _ in readings], machined), machined)
+    again = np.unique(loops.loop[doubtful & ~corners])
+    corners |= doubtful
+    for loop, reading in zip(again, _read(loops, again, corners, method)):
+        readings[loop] = reading
+    plans = [plan for plan, _ in readings]
+    pieces = _pieces(loops, plans, machined)
+    curved = pieces.curved & (pieces.sure | ~machined | (pieces.count >= 4))
+
+    count = len(topo.ends)
+    wanted, piece = np.zeros(count, int), np.arange(count)
+    wanted[edge] = np.concatenate([edge[:0], *(levels for _, levels in readings)]) * curved
+    piece[edge[pieces.sure]] = edge[pieces.first[pieces.sure]]
+    at = [loops.steps.starts[loop] + corner for loop, plan in enumerate(plans) for corner in plan.corners]
+    entered = loops.steps.items[np.array(at, int)]
+    corner = flagged(2 * count + 1, np.append(entered, partner[entered]))[:-1]
+    return Curves(loops, plans, corner, wanted, flagged(count, edge[curved]), flagged(count, edge[pieces.sure]), piece)
+
+
+def sewn_tension(topo: Topology) -> Floats:
+    tension = np.full(len(topo.ends), np.nan)
+    given = ~np.isnan(topo.mesh.tension)
+    tension[topo.sewn[given]] = topo.mesh.tension[given]
+    return tension
+
+
+def path(points: Floats, closed: bool, corners: Bools, tension: Floats) -> Path:
+    return Path(points, closed, tuple(np.flatnonzero(corners).tolist()), None if np.isnan(tension).all() else tension)
+
+
+def _read(loops: Loops, which: Ints, corners: Bools, method: Method) -> list[tuple[Plan, Ints]]:
+    points, tension = loops.topo.points, sewn_tension(loops.topo)[loops.edge]
+    spans = [(loop, loops.span(loop)) for loop in which.tolist()]
+    paths = [path(points[loops.vertices(i)], bool(loops.closed[i]), corners[at], tension[at]) for i, at in spans]
+    return method.read(paths) if paths else []
+
+
+def _marked_corners(loops: Loops) -> Bools:
+    """Per step: whether it starts at a creased vertex, or where the loop crosses an edge marked sharp."""
+    topo, previous = loops.topo, loops.previous
+    sharp = topo.any_side(topo.mesh.sharp)
+    vertex, own = topo.ends.ravel()[loops.steps.items], sharp[loops.edge].astype(int)
+    crossed = np.bincount(topo.ends[sharp].ravel(), minlength=len(topo.points))[vertex] > own + own[previous]
+    return (crossed | flagged(len(topo.points), topo.home[topo.mesh.pointed])[vertex]) & (previous != NONE)
+
+
+def _judged(layout: Layout, loops: Loops, plans: list[Plan], method: Method) -> tuple[Bools, Bools]:
+    """Per step: whether its loop is open to doubt, and whether that loop lies on a CAD surface.
+
+    Wires, outlines of flat shapes and loops picked by hand are taken as they are, as is all with a given scheme.
+    """
+    topo, loop = layout.topo, loops.loop
+
+    def share(edges: Bools) -> Floats:
+        return (np.bincount(loop, edges[loops.edge], len(plans)) / loops.steps.sizes)[loop]
+
+    given = np.array([any(piece.scheme for piece in plan.pieces) for plan in plans], bool)[loop]
+    solid = topo.edges_of(topo.faces_at(layout.facets.bends > 1e-3))
+    judged = (share(solid) > 0) & (share(drawn_edges(topo)) == 0) & ~given
+    machined = judged & (share(layout.machined) > 0.5)
+    return judged & (machined | (method.corner_angle is None)), machined
+
+
+@dataclass(frozen=True)
+class _Pieces:
+    """Per step, what is known of the piece it belongs to."""
+
+    first: Ints
+    count: Ints
+    curved: Bools
+    sure: Bools
+
+
+def _pieces(loops: Loops, plans: list[Plan], machined: Bools) -> _Pieces:
+    total, previous = len(loops.edge), loops.previous
+    first, curved, exact = np.arange(total), np.zeros(total, bool), np.zeros(total, bool)
+    found: list[tuple[Piece, Ints]] = []
+    for start, plan in zip(loops.steps.starts.tolist(), plans):
+        found += [(piece, start + plan.edges_of(piece)) for piece in plan.pieces if piece.name != LINE]
+    for piece, steps in found:
+        first[steps], curved[steps], exact[steps] = steps[0], True, piece.name != FREE
+    lengths = loops.topo.lengths[loops.edge]
+    curved &= lengths > 0
+    count = np.bincount(first, curved, total)[first].astype(int)
+
+    def most(values: Floats) -> Floats:
+        return highest(total, first, values)[first]
+
+    inside = (previous != NONE) & (first[previous] == first) & (first != np.arange(total))
+    uneven = most(_ratios(lengths, lengths[previous]) * inside)
+    turn = most(loops.turns * inside)
+    # Long and short edges in turn, as around a square with cut corners, lie on a circle by symmetry alone.
+    by_turns = most(_ratios(lengths, lengths[previous[previous]]) * (inside & inside[previous])) < 1.001
+    symmetric = by_turns & (uneven > 1.2) & ((turn > KINK) | (count < 4))
+    evident = (count >= 4) | ((uneven < 1.02) & (turn < KINK + np.radians(15.0)))
+    sure = exact & curved & ~symmetric & (evident | ~machined) & ~_nuts(loops, found, machined)
+    return _Pieces(first, count, curved, sure)
+
+
+def _ratios(a: Floats, b: Floats) -> Floats:
+    """The longer over the shorter; 1 beside an edge without length."""
+    shorter = np.minimum(a, b)
+    return np.divide(np.maximum(a, b), shorter, out=np.ones(len(a)), where=shorter > 0)
+
+
+def _nuts(loops: Loops, found: list[tuple[Piece, Ints]], machined: Bools) -> Bools:
+    """Per step: part of a hexagon on the axis of a much finer circle, as on a nut, a bolt head or a hex socket."""
+    points = loops.topo.points[loops.topo.ends.ravel()[loops.steps.items]]
+    rings = [steps for piece, steps in found if piece.cyclic and piece.name == "circle"]
+    centres = np.array([points[steps].mean(axis=0) for steps in rings if len(steps) >= 16]).reshape(-1, 3)
+    nuts = np.zeros(len(points), bool)
+    for steps in (steps for steps in rings if len(steps) == 6 and machined[steps[0]]):
+        spokes = points[steps] - points[steps].mean(axis=0)
+        axis, offsets = unit(np.cross(spokes[0], spokes[1])), centres - points[steps].mean(axis=0)
+        nuts[steps] = (norm(offsets - dot(offsets, axis)[:, None] * axis) < 0.05 * norm(spokes[0])).any()
+    return nuts
+
+
+def _doubtful(loops: Loops, pieces: _Pieces, machined: Bools) -> Bools:
+    """Per step: whether it starts at a corner that recognition took for smooth."""
+    previous, turns, lengths = loops.previous, loops.turns, loops.topo.lengths[loops.edge]
+    ratio, kinked = _ratios(lengths, lengths[previous]), turns > KINK
+    unsure = pieces.curved & ~pieces.sure
+    two_edges = (loops.steps.sizes == 2)[loops.loop] & (ratio > 1.5)
+    corner = np.where(machined, kinked | (ratio > UNLIKE_MACHINED), (kinked & (ratio > UNLIKE)) | two_edges)
+    return corner & (previous != NONE) & (unsure | unsure[previous])

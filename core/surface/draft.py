@@ -1,0 +1,184 @@
+"""One attempt at the refined mesh, with what went wrong in it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, dot, norm
+from .bulges import Bulger, sags
+from .cuts import Cuts
+from .graph import NONE, Rows, components, flagged, highest, spread
+from .layout import Layout
+from .mesh import Blend, Method
+from .rails import Rails, lay_rails
+from .refill import Refiller
+from .tiles import Lattice, Tiles, fans, grid_steps, grids, lattice, polygons
+from .topology import area_vectors, corner_order, edge_keys
+
+HARMLESS_SAG = 0.05  # of a face's width: less cannot fold it
+
+
+@dataclass(frozen=True)
+class Draft:
+    cuts: Cuts
+    tiles: Tiles
+    inner: Blend  # the nodes inside old faces, from the old corners; each is a vertex of its own
+    bulger: Bulger
+    rails: Rails
+    lattices: list[Lattice]
+
+    @property
+    def node_vertex(self) -> Ints:
+        return np.append(self.cuts.node_vertex, len(self.cuts.spot) + np.arange(len(self.inner.sources)))
+
+    @property
+    def new_points(self) -> Blend:
+        inner = Blend(self.cuts.topo.mesh.corner_vertex[self.inner.sources], self.inner.weights)
+        return Blend.joined([self.cuts.points, inner])
+
+    def place(self, values: Floats) -> Floats:
+        """All positions, from (old vertices, 3 k) old ones."""
+        bulges = self.bulger(values)
+        parts = [
+            bulges[self.cuts.spot[len(values) :]],
+            self.rails(bulges),
+            *(each.bulges(bulges) for each in self.lattices),
+        ]
+        return np.concatenate([values, self.new_points.mix(values) + np.concatenate(parts)])
+
+
+@dataclass(frozen=True)
+class Faults:
+    faces: Bools  # flat faces that need new triangles
+    edges: Bools  # edges whose curves do harm
+
+
+def make_draft(layout: Layout, bulger: Bulger, stiff: Bools, troubled: Bools, method: Method) -> tuple[Draft, Faults]:
+    """stiff: per end of an edge, a corner or the end of a straight edge. troubled: faces to triangulate afresh."""
+    topo, cuts = layout.topo, bulger.cuts
+    bulges = bulger(topo.points)
+    sag = sags(cuts, bulges)
+    taken = set() if (topo.sides == 4).all() and not troubled.any() else set(edge_keys(*topo.ends.T).tolist())
+    refiller = Refiller(layout, cuts, cuts.chords(topo.points) + bulges, method.triangulate, taken)
+
+    steps, agreeing = grid_steps(cuts, layout.cells)
+    gridded = agreeing & (steps > 1).any(axis=1)
+    spare = (topo.sides == 3) & ~layout.cells.take(gridded).faces(topo)
+    cut_sides = np.bincount(topo.face, cuts.levels[topo.edge] > 0, len(spare))
+    latticed = spare & (cut_sides == 3) & ~layout.unrolled & ~topo.faces_at(_unlike_next(cuts))
+    refilled, filled, crossed = _refill(refiller, troubled | (spare & (cut_sides > 1) & ~latticed), sag)
+
+    gridded &= ~layout.cells.within(topo, filled)
+    cells = layout.cells.take(gridded)
+    grid_tiles, inner = grids(cuts, cells, steps[gridded], len(cuts.node_vertex))
+    rails = lay_rails(cuts, cells, steps[gridded], stiff, bulges, method)
+    rest = ~filled & ~cells.faces(topo)
+    lattices = _lattices(cuts, np.flatnonzero(rest & latticed), len(cuts.node_vertex) + len(inner.sources))
+    fanned = rest & (topo.sides == 3) & (cut_sides == 1)
+    fan_tiles = fans(cuts, np.flatnonzero(fanned[topo.face] & (cuts.levels[topo.edge] > 0)))
+    whole = rest & ~latticed & ~fanned
+    split = Tiles.joined([grid_tiles, fan_tiles, *(each.tiles for each in lattices)])
+    tiles = Tiles.joined([split, refilled, polygons(cuts, np.flatnonzero(whole))])
+    draft = Draft(cuts, tiles, Blend.joined([inner, *(each.inner for each in lattices)]), bulger, rails, lattices)
+
+    face_sag = highest(len(spare), topo.face, sag[topo.edge])
+    folded = _folded(layout, draft, split, face_sag > HARMLESS_SAG * topo.widths)
+    folded |= _tangled(refiller, np.flatnonzero(whole & (face_sag > topo.noise)))
+    level = heights(layout, cuts, bulges) <= layout.facets.tolerance
+    curable = folded & ~troubled & ~layout.unrolled & ~flagged(len(spare), topo.face[~level])
+    harmful = (folded & ~curable)[topo.face] & (sag[topo.edge] >= 0.5 * face_sag[topo.face])
+    return draft, Faults(curable, (crossed | flagged(len(sag), topo.edge[harmful])) & (sag > topo.noise))
+
+
+def heights(layout: Layout, cuts: Cuts, bulges: Floats) -> Floats:
+    """Per half-edge: how far its curve leaves the plane of its face."""
+    topo, nodes = layout.topo, np.arange(len(cuts.node_vertex))
+    half = cuts.nodes.sources[:, 0]
+    out = np.abs(dot(bulges[cuts.spots(nodes)], layout.facets.normals[topo.face[half]]))
+    return highest(len(topo.edge), half, out)
+
+
+def _unlike_next(cuts: Cuts) -> Bools:
+    """Per edge: cut otherwise than the next one around some triangle."""
+    topo = cuts.topo
+    unlike = (cuts.levels[topo.edge] != cuts.levels[topo.edge[topo.after]]) & (topo.sides[topo.face] == 3)
+    return flagged(len(topo.ends), topo.edge[unlike])
+
+
+def _lattices(cuts: Cuts, faces: Ints, first_node: int) -> list[Lattice]:
+    found, steps = [], cuts.steps(cuts.topo.mesh.starts[faces])
+    for count in np.unique(steps).tolist():
+        found.append(lattice(cuts, faces[steps == count], count, first_node))
+        first_node += len(found[-1].inner.sources)
+    return found
+
+
+def _refill(refiller: Refiller, troubled: Bools, sag: Floats) -> tuple[Tiles, Bools, Bools]:
+    """New triangles for walls and troubled faces: the tiles, the faces they replace, and the edges in their way."""
+    layout, topo = refiller.layout, refiller.layout.topo
+    tiles, filled, crossed = [], np.zeros(len(troubled), bool), np.zeros(len(sag), bool)
+    for attempts, blamed in _regions(layout, troubled, refiller.cuts.levels > 0):
+        for faces in attempts:
+            filling = refiller.fill(faces)
+            if filling.tiles is not None:
+                tiles.append(filling.tiles)
+                filled[faces] = True
+                break
+        else:
+            in_the_way = filling.crossed[sag[filling.crossed] > topo.noise]
+            crossed[in_the_way if len(in_the_way) else topo.edge[topo.halves_of(blamed)]] = True
+    return Tiles.joined(tiles), filled, crossed
+
+
+def _regions(layout: Layout, troubled: Bools, cut: Bools) -> list[tuple[list[Ints], Ints]]:
+    """Per region: ever larger sets of faces to try, and the faces to blame if none will do."""
+    topo, facet, count = layout.topo, layout.facets.label, len(troubled)
+    regions = []
+    if layout.unrolled.any():
+        hinges = topo.hinges[layout.inner[topo.edge[topo.hinges]]]
+        zone = components(count, topo.face[hinges], topo.face[topo.twin[hinges]])
+        faces = np.flatnonzero(layout.unrolled & spread(zone, layout.unrolled & topo.faces_at(cut)))
+        walls = Rows.by_label(0, layout.walls.label[faces])
+        regions += [([faces[walls.row(wall)]], faces[walls.row(wall)]) for wall in np.flatnonzero(walls.sizes)]
+    troubled = troubled & ~layout.unrolled
+    members = Rows.by_label(count, facet) if troubled.any() else None
+    for label in np.unique(facet[troubled]):
+        faces = members.row(label)
+        faces = faces[troubled[faces] | ~topo.mesh.hidden_faces[faces]]
+        halves, own = topo.halves_of(faces), faces[troubled[faces]]
+        near = np.unique(topo.face[halves[np.isin(topo.vertex[halves], topo.vertex[topo.halves_of(own)])]])
+        near = near[troubled[near] | (topo.sides[near] != 4)]
+        regions.append(([near, faces] if len(near) < len(faces) else [faces], own))
+    return regions
+
+
+def _folded(layout: Layout, draft: Draft, tiles: Tiles, at_risk: Bools) -> Bools:
+    """Per old face: whether one of its tiles faces the other way, or in a flat is too thin to tell."""
+    topo = layout.topo
+    at_risk = at_risk & (topo.widths > 8 * topo.noise) | (at_risk & layout.flat)
+    if not at_risk[tiles.source].any():
+        return np.zeros(len(at_risk), bool)
+    tiles = tiles.take(np.flatnonzero(at_risk[tiles.source]))
+    corners = draft.place(topo.points)[draft.node_vertex[tiles.nodes]]
+    areas = dot(area_vectors(corners, tiles.starts), layout.facets.normals[tiles.source])
+    face, after, _ = corner_order(tiles.starts)
+    least = topo.noise * highest(len(areas), face, norm(corners[after] - corners)) * layout.flat[tiles.source]
+    return flagged(len(at_risk), tiles.source[areas <= least])
+
+
+def _tangled(refiller: Refiller, faces: Ints) -> Bools:
+    """Per old face: whether it is one of these polygons, and its cut outline crosses itself."""
+    layout, tiles = refiller.layout, polygons(refiller.cuts, faces)
+    corners = refiller.places[refiller.cuts.spots(tiles.nodes)]
+    face, after, _ = corner_order(tiles.starts)
+    spokes = (
+        corners - (np.add.reduceat(corners, tiles.starts[:-1]) / tiles.sizes[:, None])[face] if len(faces) else corners
+    )
+    # An outline that goes round its centre in one sense cannot cross itself.
+    backward = dot(np.cross(spokes, spokes[after]), layout.facets.normals[faces][face]) < 0
+    trial = Refiller(layout, refiller.cuts, refiller.places, refiller.triangulate, set())
+    tangled = np.zeros(len(layout.flat), bool)
+    for doubtful in faces[np.unique(face[backward])]:
+        tangled[doubtful] = trial.fill(np.array([doubtful])).tiles is None
+        trial.taken.clear()
+    return tangled

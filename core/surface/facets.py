@@ -1,0 +1,75 @@
+"""Facets: the connected sets of faces that lie in one plane."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, angle_between, dot, unit
+from .graph import components, flagged, highest, ranked, spread, totals
+from .topology import Topology
+
+LARGEST_TILT = np.radians(1.0)  # between faces of one facet, however thin they are
+
+
+@dataclass(frozen=True)
+class Facets:
+    label: Ints  # per face: the first face of its facet
+    normals: Floats  # per face: its facet's normal, which is steadier than a sliver's own
+    bends: Floats  # per edge: the angle between the facets on its two sides
+    tolerance: float  # how far from a plane its points may lie
+
+    @property
+    def sizes(self) -> Ints:
+        """Per face: how many faces its facet has."""
+        return np.bincount(self.label, minlength=1)[self.label]
+
+
+def find_facets(topo: Topology, fit_tolerance: float) -> Facets:
+    tolerance = max(fit_tolerance * topo.size, 2 * topo.noise)
+    count = len(topo.sides)
+    label, normals = np.arange(count), topo.normals
+    unsettled = np.full(count, (topo.sides != 4).any())  # a mesh of quads alone has no use for facets
+    # A finely divided curved surface passes for flat from one face to the next, and needs a closer look.
+    for strictness in (1, 8, 64):
+        if not unsettled.any():
+            break
+        allowed = max(tolerance / strictness, topo.noise / strictness**0.5)
+        label = np.where(unsettled, _coplanar(topo, unsettled, allowed), label)
+        normals = unit(totals(count, label, topo.normals * topo.areas[:, None]))[label]
+        unsettled = spread(label, _heights(topo, label, normals) > 2 * tolerance)
+        label = np.where(unsettled, np.arange(count), label)
+        normals = np.where(unsettled[:, None], topo.normals, normals)
+    return Facets(label, normals, _bends(topo, normals), tolerance)
+
+
+def _coplanar(topo: Topology, among: Bools, allowed: float) -> Ints:
+    hinges = topo.hinges[topo.opposed(topo.hinges)]
+    a, b = topo.face[hinges], topo.face[topo.twin[hinges]]
+    widths = np.maximum(topo.widths, 1e-150)
+    doubt = np.minimum(
+        allowed / widths[a] + allowed / widths[b], LARGEST_TILT + 2 * topo.noise / np.minimum(widths[a], widths[b])
+    )
+    level = angle_between(topo.normals[a], topo.normals[b]) < doubt
+    # A triangle without area lies in every plane through it. It goes with the face across its long side.
+    sliver = (topo.sides == 3) & (widths < 8 * topo.noise)
+    empty = widths < 8 * topo.noise
+    tucked = (sliver[a] & (topo.longest[a] == hinges)) | (sliver[b] & (topo.longest[b] == topo.twin[hinges]))
+    joined = ((level & ~empty[a] & ~empty[b]) | tucked) & among[a] & among[b]
+    return components(len(among), a[joined], b[joined])
+
+
+def _heights(topo: Topology, label: Ints, normals: Floats) -> Floats:
+    """Per face: how far it reaches out of its facet's plane."""
+    anchor = topo.points[topo.vertex[topo.mesh.starts[ranked(len(label), label, -topo.areas)[0][label]]]]
+    heights = dot(topo.points[topo.vertex] - anchor[topo.face], normals[topo.face])
+    shared = flagged(len(label), label[label != np.arange(len(label))])[label]
+    return highest(len(label), topo.face, np.abs(heights)) * shared
+
+
+def _bends(topo: Topology, normals: Floats) -> Floats:
+    hinges = topo.hinges
+    a, b = normals[topo.face[hinges]], normals[topo.face[topo.twin[hinges]]]
+    b = np.where(topo.opposed(hinges)[:, None], b, -b)
+    bends = np.zeros(len(topo.ends))
+    bends[topo.edge[hinges]] = angle_between(a, b) * (a.any(axis=1) & b.any(axis=1))
+    return bends

@@ -1,0 +1,113 @@
+"""Reads the structure of a mesh: its flats, its walls, its grid, and what each edge is to them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, norm
+from .cells import Cells, bent_pairs, flat_pairs, poles, quads
+from .cones import wrapped
+from .facets import Facets, find_facets
+from .graph import NONE, flagged, spread
+from .mesh import Method
+from .topology import Topology
+from .walls import Walls, find_walls, mixed_walls
+
+
+@dataclass(frozen=True)
+class Layout:
+    topo: Topology
+    facets: Facets
+    walls: Walls
+    cells: Cells
+    # Per face.
+    flat: Bools  # part of a plane in its own right, not of a curved surface
+    unrolled: Bools  # part of a wall but no cell: triangulated afresh once its border is cut
+    loose: Bools  # a triangle that is part of no cell, flat or wall
+    # Per edge.
+    sharp: Bools  # a border, a marked edge, or bent by more than the corner angle
+    kept: Bools  # no new triangulation may drop it
+    inner: Bools  # it only serves to triangulate a quad, a flat or a wall
+    outline: Bools  # it bounds a flat, a wall or an n-gon
+    ruling: Bools  # a straight line of a wall
+    machined: Bools  # it is part of a triangulated CAD surface, where only clear evidence makes a curve
+
+
+def read_layout(topo: Topology, method: Method) -> Layout:
+    facets = find_facets(topo, method.fit_tolerance)
+    sharp = (topo.uses != 2) | (facets.bends > method.sharp_turn) | topo.any_side(topo.mesh.sharp)
+    kept = _kept(topo)
+    cells = quads(topo) + flat_pairs(topo, facets, kept)
+    odd = ~cells.faces(topo)
+    seeds = odd | ((topo.sides == 3) & topo.faces_at(sharp))
+    walls = find_walls(topo, facets, sharp, seeds, method.fit_tolerance)
+    in_wall = walls.label != NONE
+    ruling = _rulings(topo, walls)
+    # Quads of a wall stay cells where two opposite sides run straight along it.
+    along = ruling[topo.edge[cells.sides]]
+    askew = ~((along[:, 0] & along[:, 2]) | (along[:, 1] & along[:, 3]))
+    cells = cells.take(~(askew & cells.within(topo, mixed_walls(walls, odd) | (in_wall & (topo.sides == 3)))))
+    unrolled = in_wall & ~cells.faces(topo)
+    machined = topo.edges_of((topo.sides == 3) & (in_wall | cells.faces(topo)) | unrolled)
+
+    free = odd & ~in_wall & (topo.sides == 3) & (facets.sizes == 1)
+    cells += poles(topo, free, sharp)
+    cells += bent_pairs(topo, free & ~cells.faces(topo), kept, sharp, cells)
+    cells += poles(topo, free & ~cells.faces(topo), sharp)
+    celled = cells.faces(topo)
+    loose = free & ~celled
+
+    lone = ~spread(facets.label, topo.faces_at(~sharp & ~_shared(topo, facets.label)))
+    flat = ~in_wall & ((odd & ~free & ((topo.sides > 4) | (facets.sizes > 1))) | lone)
+    region = np.where(in_wall, len(topo.sides) + walls.label, facets.label)
+    inner = _shared(topo, region) & ~topo.edges_of(celled) & ~ruling & ~(kept & topo.edges_of(unrolled))
+    inner[topo.edge[topo.before[cells.sides[cells.paired, 0]]]] = True
+    outline = topo.edges_of(flat | in_wall) & ~_shared(topo, region)
+    machined |= topo.edges_of(loose) & ~topo.edges_of(celled)
+    ruling &= topo.edges_of(mixed_walls(walls, unrolled))
+    return Layout(topo, facets, walls, cells, flat, unrolled, loose, sharp, kept, inner, outline, ruling, machined)
+
+
+def sweeps(topo: Topology, walls: Walls, halves: Ints) -> tuple[Floats, Floats, Bools]:
+    """For half-edges of walls: the angle each sweeps about the axis, its radius, and whether its ends are on the wall."""
+    wall, points = walls.label[topo.face[halves]], topo.points[topo.ends[topo.edge[halves]]]
+    cones = walls.cones.take(wall)
+    angles = cones.unrolled(points)[..., 0]
+    radii = norm(cones.split(points)[1]).max(axis=1)
+    return np.abs(wrapped(angles[:, 1] - angles[:, 0])), radii, walls.hold(wall, points)
+
+
+def _rulings(topo: Topology, walls: Walls) -> Bools:
+    halves = np.flatnonzero(walls.label[topo.face] != NONE)
+    angles, radii, held = sweeps(topo, walls, halves)
+    # An edge that is only nearly straight along the wall sags by less than the tolerance.
+    tolerance = walls.tolerances[walls.label[topo.face[halves]]]
+    straight = held & (angles * radii < np.minimum(20 * tolerance, 0.05 * topo.lengths[topo.edge[halves]]))
+    return flagged(len(topo.ends), topo.edge[halves[straight]])
+
+
+def _shared(topo: Topology, label: Ints) -> Bools:
+    """Per edge: whether it lies between two faces with the same label."""
+    hinges = topo.hinges
+    return flagged(len(topo.ends), topo.edge[hinges[label[topo.face[hinges]] == label[topo.face[topo.twin[hinges]]]]])
+
+
+def drawn_edges(topo: Topology) -> Bools:
+    """The edges that were chosen as lines, not merely as parts of chosen faces."""
+    chosen = topo.any_side(topo.mesh.chosen)
+    return chosen & ~topo.edges_of(~topo.faces_at(~chosen))
+
+
+def _kept(topo: Topology) -> Bools:
+    mesh, hinges = topo.mesh, topo.hinges
+    twins = topo.twin[hinges]
+    faces = topo.face[hinges], topo.face[twins]
+    jumps = (mesh.face_data[faces[0]] != mesh.face_data[faces[1]]).any(axis=1) | ~topo.opposed(hinges)
+    for a, b in ((hinges, topo.after[twins]), (topo.after[hinges], twins)):
+        jumps |= (np.abs(mesh.corner_data[a] - mesh.corner_data[b]) > 1e-5).any(axis=1)
+    # A seam stays open. A heap of separate triangles has no seams to speak of.
+    seam = np.bincount(topo.sewn) > 1
+    joined = topo.faces_at(~seam & (topo.uses > 1)) | (topo.sides > 3)
+    jumps |= seam[topo.edge[hinges]] & (joined[faces[0]] | joined[faces[1]])
+    marked = topo.any_side(mesh.marked | mesh.sharp | mesh.hidden_edges) | drawn_edges(topo)
+    return flagged(len(topo.ends), topo.edge[hinges[jumps]]) | marked | (topo.uses != 2)

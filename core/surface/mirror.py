@@ -1,0 +1,106 @@
+"""Refines half a model as if its mirror image were there."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Protocol
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, running_sum
+from .graph import NONE, flagged
+from .mesh import Mesh, Method, Outcome, Refined
+from .refine import refine_mesh
+from .topology import corner_order
+
+
+class Mirror(Protocol):
+    @property
+    def matrix(self) -> Floats:
+        """The reflection, 4 by 4."""
+        ...
+
+    def holds(self, points: Floats) -> Bools:
+        """Per point: whether it lies on the plane."""
+        ...
+
+
+def refine_mirrored(mesh: Mesh, method: Method, mirrors: Sequence[Mirror]) -> Outcome:
+    """The result is smooth across each plane, and points cut from an edge on a plane lie on that plane."""
+    if not mirrors or not mesh.chosen.any():
+        return refine_mesh(mesh, method)
+    matrix, held = mirrors[0].matrix, mirrors[0].holds(mesh.points)
+    faces_on = np.bincount(mesh.corner_edge, minlength=len(mesh.edges))
+    if not held[mesh.edges[faces_on < 2]].any():
+        return refine_mirrored(mesh, method, mirrors[1:])
+    outcome = refine_mirrored(_doubled(mesh, matrix, held), method, mirrors[1:])
+    for reason in outcome.left:
+        outcome.left[reason] -= outcome.left[reason] // 2
+    if outcome.refined is None:
+        return outcome
+    return replace(outcome, refined=_first_half(outcome.refined, mesh, matrix, held))
+
+
+def _reflected(values: Floats, matrix: Floats) -> Floats:
+    return (values.reshape(len(values), values.shape[1] // 3, 3) @ matrix[:3, :3].T + matrix[:3, 3]).reshape(
+        values.shape
+    )
+
+
+def _with_image(values: Floats, matrix: Floats, held: Bools) -> Floats:
+    return np.concatenate([values, np.where(held[:, None], values, _reflected(values, matrix))])
+
+
+def _doubled(mesh: Mesh, matrix: Floats, held: Bools) -> Mesh:
+    """The mesh and its image, which meet in an unwelded seam."""
+    face, _, before = corner_order(mesh.starts)
+    backward = mesh.starts[face] + mesh.starts[face + 1] - 1 - np.arange(len(face))
+    twice = {name: np.concatenate([values, values]) for name, values in vars(mesh).items()}
+    return replace(
+        Mesh(**twice),
+        points=_with_image(mesh.points, matrix, held),
+        edges=np.concatenate([mesh.edges, mesh.edges + len(mesh.points)]),
+        starts=np.append(mesh.starts, mesh.starts[1:] + len(face)),
+        corner_vertex=np.append(mesh.corner_vertex, mesh.corner_vertex[backward] + len(mesh.points)),
+        corner_edge=np.append(mesh.corner_edge, mesh.corner_edge[before[backward]] + len(mesh.edges)),
+        corner_data=np.concatenate([mesh.corner_data, mesh.corner_data[backward]]),
+        face_data=np.column_stack([twice["face_data"], np.repeat([0, 1], len(mesh.face_data))]),
+    )
+
+
+def _first_half(both: Refined, mesh: Mesh, matrix: Floats, held: Bools) -> Refined:
+    count = len(mesh.points)
+    new = both.new_points.sources[:, 0] < count
+    vertices = np.concatenate([np.arange(2 * count) < count, new])
+    edges, faces = vertices[both.edges[:, 0]], both.face_source < len(mesh.face_data)
+    corners = faces[corner_order(both.starts)[0]]
+    nodes = flagged(len(both.nodes.sources), both.corner_node[corners])
+    point_edge = both.point_edge[new]
+    on_plane = count + np.flatnonzero((point_edge != NONE) & held[mesh.edges[point_edge]].all(axis=1))
+
+    def place(values: Floats) -> Floats:
+        placed = both.place(_with_image(values, matrix, held))[vertices]
+        # Whatever these points bulge across the plane is taken out again.
+        chords = both.new_points.take(new).take(on_plane - count).mix(values)
+        across = placed[on_plane] - _reflected(placed[on_plane], matrix) - chords + _reflected(chords, matrix)
+        placed[on_plane] -= across / 2
+        return placed
+
+    def renumbered(kept: Bools, indices: Ints) -> Ints:
+        return (np.cumsum(kept) - 1)[indices]
+
+    return Refined(
+        place=place,
+        new_points=both.new_points.take(new),
+        point_edge=point_edge,
+        point_face=both.point_face[new],
+        edges=renumbered(vertices, both.edges[edges]),
+        edge_source=both.edge_source[edges],
+        edge_face=both.edge_face[edges],
+        starts=running_sum(np.diff(both.starts)[faces]),
+        corner_vertex=renumbered(vertices, both.corner_vertex[corners]),
+        corner_edge=renumbered(edges, both.corner_edge[corners]),
+        face_source=both.face_source[faces],
+        nodes=both.nodes.take(nodes),
+        corner_node=renumbered(nodes, both.corner_node[corners]),
+        levels=both.levels[: len(mesh.edges)],
+    )

@@ -1,0 +1,195 @@
+"""Walls: the parts of a triangulated or cut-up mesh that lie on one cylinder or cone.
+
+A wall is found from its hinges, the gently bent edges between facets. Their ends lie on the true surface both in a
+CAD export and after a Boolean, whose other vertices lie on the flat facets instead.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, dot, norm
+from .cones import Cones, fit_cones, thinnest, wrapped
+from .facets import Facets
+from .graph import NONE, Rows, flagged, ranked, spread
+from .topology import Topology
+
+REACH = 4  # hinges to each side of a seed
+LEAST_POINTS = 8  # a cone has six freedoms
+SEEDS_AT_ONCE = 600
+WIDEST_FACET = np.radians(75.0)
+
+
+@dataclass(frozen=True)
+class Walls:
+    label: Ints  # per face: its wall, or NONE
+    cones: Cones
+    tolerances: Floats  # per wall: how far from its cone a point may lie
+
+    def hold(self, walls: Ints, points: Floats) -> Bools:
+        """Whether all of each row of (n, k, 3) points lie on that row's wall."""
+        return np.abs(self.cones.take(walls).distances(points)).max(axis=1) <= self.tolerances[walls]
+
+
+@dataclass(frozen=True)
+class _Search:
+    """The facets as a graph. A door is a half-edge by which a facet can be left across a hinge."""
+
+    topo: Topology
+    facets: Facets
+    fit_tolerance: float
+    doors: Ints
+    doors_of: Rows  # per facet, as positions in `doors`
+    halves_of: Rows  # per facet
+
+    def facet(self, halves: Ints) -> Ints:
+        return self.facets.label[self.topo.face[halves]]
+
+    def ends(self, halves: Ints) -> Ints:
+        return self.topo.ends[self.topo.edge[halves]]
+
+    def tolerance(self, points: Floats) -> Floats:
+        return self.fit_tolerance * norm(np.ptp(points, axis=-2)) + 3 * self.topo.noise
+
+
+def find_walls(topo: Topology, facets: Facets, sharp: Bools, seeds: Bools, fit_tolerance: float) -> Walls:
+    """The walls that hold one of the seed faces."""
+    count = len(topo.sides)
+    label, found, tolerances = np.full(count, NONE), [], []
+    if seeds.any():
+        search = _search(topo, facets, sharp, fit_tolerance)
+        waiting = np.flatnonzero(spread(facets.label, seeds)[search.facet(search.doors)])
+        waiting = np.random.default_rng(0).permutation(waiting)
+        routes = _routes(search)
+        luckless = 0
+        while len(waiting) and luckless < 3:
+            batch, waiting, known = waiting[:SEEDS_AT_ONCE], waiting[SEEDS_AT_ONCE:], len(found)
+            for cone, tolerance, door in _candidates(search, routes, search.doors[batch]):
+                if label[search.facet(door)] == NONE and (wall := _grown(search, cone, tolerance, door, label)):
+                    label[wall[0]] = len(found)
+                    found.append(wall[1])
+                    tolerances.append(wall[2])
+            waiting = waiting[label[search.facet(search.doors[waiting])] == NONE]
+            luckless = luckless + 1 if len(found) == known else 0
+    return Walls(label[facets.label], Cones.joined(found), np.array(tolerances))
+
+
+def _search(topo: Topology, facets: Facets, sharp: Bools, fit_tolerance: float) -> _Search:
+    facet = facets.label[topo.face]
+    doors = np.flatnonzero(topo.opposed(np.arange(len(facet))) & ~sharp[topo.edge] & (facet != facet[topo.twin]))
+    count = len(topo.sides)
+    return _Search(topo, facets, fit_tolerance, doors, Rows.by_label(count, facet[doors]), Rows.by_label(count, facet))
+
+
+def _routes(search: _Search) -> list[Ints]:
+    """Ways to walk along a wall: per door, the door by which to leave the facet behind it, or itself at the end.
+
+    The hinges of a wall are its longest edges, or in a narrow band its flattest.
+    """
+    topo, doors = search.topo, search.doors
+    here, beyond = search.facet(doors), search.facet(topo.twin[doors])
+    routes = []
+    for cost in (-topo.lengths[topo.edge[doors]], search.facets.bends[topo.edge[doors]]):
+        best = ranked(len(topo.sides), here, cost)[0]
+        others = np.flatnonzero(beyond != beyond[best[here]])
+        second = np.append(others, NONE)[ranked(len(topo.sides), here[others], cost[others])[0]]
+        onward = np.where(beyond[best[beyond]] != here, best[beyond], second[beyond])
+        route = np.arange(len(topo.face))
+        route[doors] = np.where(onward == NONE, doors, doors[onward])
+        routes.append(route)
+    return routes
+
+
+def _candidates(search: _Search, routes: list[Ints], doors: Ints) -> list[tuple[Cones, float, Ints]]:
+    """The cones that fit the hinges around these doors, those with the most evidence first."""
+    topo = search.topo
+    strips = np.concatenate([_strips(route, doors, topo.twin[doors]) for route in routes])
+    vertices = search.ends(strips)
+    evidence = 1 + (np.diff(np.sort(vertices.reshape(len(strips), -1)), axis=1) > 0).sum(axis=1)
+    order = np.argsort(-evidence, kind="stable")[: (evidence >= LEAST_POINTS).sum()]
+    if len(order) == 0:
+        return []
+    strips, hinges = strips[order], topo.points[vertices[order]]
+    normals, middles = search.facets.normals[topo.face[strips]], hinges.mean(axis=2)
+    guesses = [normals, *(vectors - vectors.mean(axis=1, keepdims=True) for vectors in (normals, middles))]
+    points = hinges.reshape(len(strips), -1, 3)
+    tried = np.tile(points, (len(guesses), 1, 1))
+    cones = fit_cones(tried, thinnest(np.concatenate(guesses)))
+    misses = np.abs(cones.distances(tried)).max(axis=1).reshape(len(guesses), -1)
+    best, tolerance = misses.argmin(axis=0) * len(strips) + np.arange(len(strips)), search.tolerance(points)
+    fitting = np.flatnonzero(misses.min(axis=0) <= tolerance)
+    return [(cones.take([best[row]]), tolerance[row], strips[row, 0]) for row in fitting]
+
+
+def _strips(route: Ints, doors: Ints, backs: Ints) -> Ints:
+    """(doors, 2 REACH + 2): the hinges met on walking from each door in both directions."""
+    steps = [doors, backs]
+    for _ in range(2 * REACH):
+        steps.append(route[steps[-2]])
+    return np.stack(steps, axis=1)
+
+
+def _grown(search: _Search, cone: Cones, tolerance: float, door: Ints, label: Ints) -> tuple[Ints, Cones, float] | None:
+    """The facets of the wall around a door, its cone fitted to all their hinges, and its tolerance."""
+    topo = search.topo
+    members, reached = np.zeros(0, int), 0
+    front = np.array([search.facet(door)])
+    while True:  # a cone fitted to a short strip strays further on, so fit again and look again
+        members = _flooded(search, cone, tolerance, members, front, label)
+        if len(members) == reached:
+            break
+        reached = len(members)
+        doors = search.doors[search.doors_of.take(members).items]
+        beyond = search.facet(topo.twin[doors])
+        inner = np.isin(beyond, members)
+        points = topo.points[np.unique(search.ends(doors[inner]))][None]
+        if points.shape[1] < LEAST_POINTS:
+            return None
+        points = points[:, np.abs(cone.distances(points)[0]) <= tolerance]
+        if points.shape[1] < LEAST_POINTS:
+            return None
+        cone, tolerance = fit_cones(points, cone.axis), float(search.tolerance(points)[0])
+        front = np.unique(beyond[~inner])
+    return (members, cone, tolerance) if reached else None
+
+
+def _flooded(search: _Search, cone: Cones, tolerance: float, members: Ints, front: Ints, label: Ints) -> Ints:
+    """The members, with the free facets on the cone that can be reached from the front."""
+    found, seen = [members], set(members.tolist())
+    while len(front := np.array([f for f in set(front.tolist()) - seen if label[f] == NONE], int)):
+        seen.update(front.tolist())
+        found.append(front[_on_cone(search, cone, tolerance, front)])
+        front = search.facet(search.topo.twin[search.doors[search.doors_of.take(found[-1]).items]])
+    return np.concatenate(found)
+
+
+def _on_cone(search: _Search, cone: Cones, tolerance: float, facets: Ints) -> Bools:
+    """Whether each facet is a narrow one with all its vertices on the cone, or spans two of its straight lines."""
+    halves = search.halves_of.take(facets)
+    first = halves.starts[:-1]
+    points = search.topo.points[search.topo.vertex[halves.items]][None]
+    distances = cone.distances(points)[0]
+    angles, heights = cone.unrolled(points)[0].T
+    angles = wrapped(angles - np.repeat(angles[first], halves.sizes))
+
+    def extent(values: Floats) -> Floats:
+        return np.maximum.reduceat(values, first) - np.minimum.reduceat(values, first)
+
+    normals, anchors = search.facets.normals[facets], points[0, first]
+    radii = cone.radius + cone.slope * heights
+    # A plane through two straight lines of a cone holds its apex, which for a cylinder lies infinitely far.
+    apex_height = cone.slope * dot(normals, cone.origin - anchors) - cone.radius * dot(normals, cone.axis)
+    spanning = (np.abs(apex_height) < 2e-3 * radii[first]) & (np.maximum.reduceat(distances, first) <= tolerance)
+    touching = np.add.reduceat(np.abs(distances) <= tolerance, first, dtype=int)
+    return (
+        ((touching == halves.sizes) | (spanning & (touching >= 2)))
+        & (extent(angles) < WIDEST_FACET)
+        & (extent(heights) > 4 * tolerance)
+        & (np.minimum.reduceat(radii, first) > 20 * tolerance)
+        & (np.abs(dot(normals, cone.normals(anchors[None])[0])) > 0.5)
+    )
+
+
+def mixed_walls(walls: Walls, odd: Bools) -> Bools:
+    """Per face: whether it is part of a wall that holds one of the odd faces."""
+    return flagged(len(walls.tolerances) + 1, walls.label[odd & (walls.label != NONE)])[walls.label]
