@@ -85,7 +85,7 @@ def measurements(piece: Piece, units: bpy.types.UnitSettings) -> list[tuple[str,
     rows = []
     for name, value in piece.measurements.items():
         if name in _LENGTHS:
-            text = f"{_figure(np.asarray(value) * factor, 0 if name == 'residual' else size * factor)} {sign}"
+            text = f"{_figure(np.asarray(value) * factor, size * factor * (1e-3 if name == 'residual' else 1))} {sign}"
         elif name in _ANGLES:
             text = f"{value:.5g} rad" if units.system_rotation == "RADIANS" else f"{degrees(value):.5g}°"
         else:

@@ -168,15 +168,12 @@ def draw_amount(layout: Any, options: Any) -> None:
 
 def draw_details(layout: Any, options: Any) -> None:
     """The options that most people never need."""
-    layout.use_property_split = True
-    layout.use_property_decorate = False
-    row = layout.row(align=True, heading="Corner Angle")
+    row = layout.row(align=True)
     row.prop(options, "use_corner_angle", text="")
     value = row.row()
     value.active = options.use_corner_angle
-    value.prop(options, "corner_angle", text="")
+    value.prop(options, "corner_angle")
     layout.prop(options, "fit_tolerance")
-    layout.use_property_split = False
     column = layout.column()
     for name in ("cut_straight", "carry_across", "through_points", "bezier_output", "copy"):
         column.prop(options, name)

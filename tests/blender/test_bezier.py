@@ -98,6 +98,13 @@ def test_a_squircle_is_not_taken_for_the_circle_through_its_knots(length):
     assert points_of(obj) == pytest.approx(expected, abs=1e-6)
 
 
+def test_automatic_handles_on_knots_of_no_particular_shape_are_followed():
+    obj = bezier(np.array([[1, 0, 0], [-0.5, 1, 0], [-0.6, -0.8, 0]]), closed=True)
+    expected = drawn(obj, 4)
+    refine()
+    assert points_of(obj) == pytest.approx(expected, abs=1e-6)
+
+
 def test_hand_set_handles_are_followed_with_their_corners():
     obj = hand_drawn()
     expected = drawn(obj, 8)
@@ -222,3 +229,9 @@ def test_bezier_output_of_a_drawn_curve_is_the_same_curve():
     edit()
     leave_edit()
     assert drawn(obj, 4) == pytest.approx(expected, abs=1e-5)
+
+
+def test_a_loop_whose_tilt_makes_a_full_turn_stays_a_poly_spline(capfd):
+    obj = poly(ring(8), closed=True, tilt=np.arange(8) * pi / 4)
+    refine(bezier_output=True)
+    assert len(obj.data.splines[0].points) == 32 and "1 left without handles" in capfd.readouterr().out

@@ -108,7 +108,8 @@ def read(drawing: Drawing, guides: Sequence[Guide]) -> Reading:
             if piece.stop - piece.start < 3:  # any three knots lie on a circle, so the handles know better
                 fits = close[edges].all() and not arcs.sweep[edges].all()
             else:
-                fits = (near if _stands_alone(piece, guide.plan) else close)[edges].all()
+                any_triangle = piece.cyclic and piece.stop - piece.start == 3 and piece.name != "circle"
+                fits = (near if _stands_alone(piece, guide.plan) and not any_triangle else close)[edges].all()
             if fits:
                 followed[guide.spline].append(piece)
                 on_plan[edges] = True

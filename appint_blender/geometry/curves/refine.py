@@ -20,6 +20,7 @@ from .true_curves import TrueCurves
 
 OVERHEAD = 24  # numbers that each new point takes while it is worked out and written, besides its positions
 LEFT_NURBS = "as NURBS (turn on Through Control Points to refine them)"
+LEFT_TWISTED = "without handles (a Bézier loop cannot hold a tilt that makes full turns)"
 LEFT_STRAIGHT = "straight (turn on Cut Straight Runs to add points)"
 
 
@@ -41,14 +42,16 @@ def refine_splines(
     cuts = Cuts(strands, levels)
 
     changed = strands.count(levels) > 0
-    if settings.bezier_output:
-        changed |= wanted & ((splines.kinds != BEZIER) | settings.through_points)
-    kinds = np.where(changed, _new_kinds(curves, cuts, chosen, settings), splines.kinds)
+    twisted = wanted & _winds(splines) if settings.bezier_output else np.zeros_like(wanted)
+    as_bezier = wanted & ~twisted & settings.bezier_output
+    changed |= as_bezier & ((splines.kinds != BEZIER) | settings.through_points)
+    kinds = np.where(changed, np.where(as_bezier, BEZIER, _new_kinds(curves, cuts, chosen, settings)), splines.kinds)
     points, radius, tilt = _points_and_profile(curves, cuts)
     handles, handle_types = fit_handles(curves, cuts, points, chosen, changed & (kinds == BEZIER))
 
     by_levels = settings.distance is None and settings.angle is None and settings.levels > 0
-    left = +Counter({LEFT_NURBS: int(nurbs.sum()), LEFT_STRAIGHT: int((wanted & ~changed).sum()) * by_levels})
+    reasons = {LEFT_NURBS: nurbs, LEFT_STRAIGHT: wanted & ~changed & by_levels, LEFT_TWISTED: twisted}
+    left = +Counter({reason: int(which.sum()) for reason, which in reasons.items()})
     result = Splines(cuts.after, kinds, points, radius, tilt, handles, handle_types)
     return Refined(result, cuts, changed, _plans(curves, chosen, matrix), left)
 
@@ -84,10 +87,14 @@ def _vector_corners(splines: Splines) -> Bools:
     return vector & ((splines.kinds == BEZIER) & (strands.count(vector) < strands.sizes))[strands.owner]
 
 
+def _winds(splines: Splines) -> Bools:
+    """The loops whose tilt makes full turns. As Bézier splines, Blender would show them unwinding at the seam."""
+    _, level = unwind(splines.strands, splines.tilt)
+    return (splines.strands.count((level != splines.tilt).any(axis=1)) > 0) & (splines.kinds != BEZIER)
+
+
 def _new_kinds(curves: TrueCurves, cuts: Cuts, chosen: Bools, settings: Settings) -> Ints:
     splines, strands = curves.splines, cuts.before
-    if settings.bezier_output:
-        return np.full_like(splines.kinds, BEZIER)
     kinds = np.full_like(splines.kinds, POLY)
     # Hair stays smooth between its points, as long as their spacing does not jump.
     jumps = strands.has_edge[strands.following] & (cuts.levels != cuts.levels[strands.following])
