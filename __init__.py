@@ -2,7 +2,8 @@
 
 from .core.api import recognise, refine, refine_many
 from .core.plan import Piece, Plan
-from .core.schemes import Mask, Scheme
+from .core.schemes import Scheme
+from .core.symbols import Mask
 
 __all__ = ["Mask", "Piece", "Plan", "Scheme", "recognise", "refine", "refine_many"]
 

@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .arrays import Bools, Floats, Ints
+from .arrays import Bools, Complexes, Floats, Ints
 from .schemes import Scheme
 
 LINE = "line"
 FREE = "free curve"
+CURVE = "curve"  # refined by a scheme that the caller chose
 
 Measurements = Mapping[str, float | Floats]
 
@@ -23,6 +24,7 @@ class Piece:
     space: the exponents of its curve, per unit of the knots. Empty for a free curve.
     knots: the parameter of each of its distinct points; None where they are 0, 1, 2, ...
     measurements: what applies of centre, normal, axis, radius, axes, pitch, growth, sweep, length and residual.
+    tension: under a preset, its v, given or estimated: one number, or one for each edge.
     """
 
     start: int
@@ -31,15 +33,19 @@ class Piece:
     space: tuple[complex, ...] = ()
     knots: Floats | None = None
     measurements: Measurements = field(default_factory=dict)
+    tension: float | Floats | None = None
     # The rest steers subdivision, and is not part of the public interface.
     cyclic: bool = False  # it is a whole loop, with no ends
     scheme: Scheme | None = None  # the caller's scheme, in place of the space's own
+    spaces: Complexes | None = None  # local tension: the space of each edge, of which `space` is the first
     trust: Floats | None = None  # free curves: per point, from 0 (cautious tangent) to 1 (high order)
     joins: tuple[float, float] = (0.0, 0.0)  # free curves: what scales each neighbour's tangent to ours; 0 for none
 
     def __str__(self) -> str:
-        figures = ", ".join(f"{key} {_figure(value)}" for key, value in self.measurements.items())
-        return f"{self.name}, points {self.start} to {self.stop}" + (f": {figures}" if figures else "")
+        figures = [f"{key} {_figure(value)}" for key, value in self.measurements.items()]
+        if self.tension is not None:
+            figures.append("tension " + " to ".join(map(_figure, sorted({np.min(self.tension), np.max(self.tension)}))))
+        return f"{self.name}, points {self.start} to {self.stop}" + (f": {', '.join(figures)}" if figures else "")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,6 +60,7 @@ class Plan:
     # of the polyline without them. That one is closed if the last point repeats the first.
     doubled: Bools | None = None
     distinct: "Plan | None" = None
+    interpolatory: bool = True  # False under an approximating scheme, which moves the given points
 
     @property
     def edges(self) -> int:

@@ -9,6 +9,7 @@ from ..arrays import Floats, Ints, edge_vectors, groups, running_sum
 from ..limits import check_output
 from ..plan import FREE, LINE, Piece, Plan
 from . import hermite, masks, windows
+from .approximation import approximated
 from .sampler import Sampler, line_sampler
 
 Levels = int | Ints
@@ -75,6 +76,9 @@ def _subdivide_clean(plans: Sequence[Plan], tables: Sequence[Floats], depths: Se
         if isinstance(depth, int) and depth == 0:
             results[i] = table.copy()
             continue
+        if not plan.interpolatory:
+            results[i] = approximated(plan, table, depth)
+            continue
         whole = isinstance(depth, int) and len(plan.pieces) == 1 and plan.pieces[0].start == 0
         for position, piece in enumerate(plan.pieces):
             jobs.append(_Job(i, position, piece))
@@ -101,8 +105,8 @@ def _subdivide_clean(plans: Sequence[Plan], tables: Sequence[Floats], depths: Se
 
 def _kind(piece: Piece) -> tuple[object, ...]:
     """Pieces of one kind take the same rule and stack into one array."""
-    rule = piece.name if piece.name in (LINE, FREE) else (piece.knots is None, len(piece.space), piece.scheme)
-    return rule, piece.stop - piece.start, piece.cyclic
+    rule = (piece.knots is None, piece.spaces is None, len(piece.space), piece.scheme)
+    return piece.name if piece.name in (LINE, FREE) else rule, piece.stop - piece.start, piece.cyclic
 
 
 def _sampler(pieces: Sequence[Piece], rows: Floats, joins: Floats | None = None) -> Sampler:
