@@ -141,6 +141,22 @@ def test_a_fault_on_the_third_of_five_curves_leaves_everything_as_it_was(step, c
     assert state() == before and len(bpy.context.selected_objects) == 6
 
 
+def test_a_fault_on_a_curve_takes_back_a_mesh_written_before_it(monkeypatch):
+    (curve,) = circles(1)
+    bpy.ops.mesh.primitive_circle_add(vertices=8)
+    mesh = bpy.context.object
+    curve.select_set(True)
+
+    def faulty(*_):
+        assert len(mesh.data.vertices) == 32
+        raise ValueError("injected")
+
+    monkeypatch.setattr(curve_object, "renumber", faulty)
+    with pytest.raises(RuntimeError, match="injected"):
+        refine()
+    assert (len(mesh.data.vertices), len(mesh.data.edges), len(points_of(curve))) == (8, 8, 8)
+
+
 def test_progress_runs_through_nested_loops_and_ends_after_a_fault():
     seen = [progress._spans[-1][0] for _ in progress.with_progress("ab") for _ in progress.with_progress("cd")]
     with pytest.raises(ZeroDivisionError):

@@ -7,24 +7,9 @@ import numpy as np
 
 from ....core.arrays import Bools, Floats, Ints
 from ....core.strands import Cuts, Strands
+from ..attribute_types import ATTRIBUTE_TYPES
 from .splines import BEZIER, Refined, Splines
 
-# For each type of attribute: the property that holds a value, its dtype and width, and whether values can be mixed.
-_TYPES = {
-    "FLOAT": ("value", np.float32, 1, True),
-    "FLOAT2": ("vector", np.float32, 2, True),
-    "FLOAT_VECTOR": ("vector", np.float32, 3, True),
-    "FLOAT4": ("vector", np.float32, 4, True),
-    "FLOAT_COLOR": ("color", np.float32, 4, True),
-    "BYTE_COLOR": ("color", np.float32, 4, True),
-    "QUATERNION": ("value", np.float32, 4, False),
-    "FLOAT4X4": ("value", np.float32, 16, False),
-    "BOOLEAN": ("value", bool, 1, False),
-    "INT": ("value", np.int32, 1, False),
-    "INT8": ("value", np.int32, 1, False),
-    "INT16_2D": ("value", np.int32, 2, False),
-    "INT32_2D": ("value", np.int32, 2, False),
-}
 _HANDLES, _HANDLE_TYPES = ("handle_left", "handle_right"), ("handle_type_left", "handle_type_right")
 
 
@@ -53,9 +38,9 @@ def read_stored(holder: Any, offsets: Any) -> Stored:
     offsets.foreach_get("value", starts)
     attributes = {}
     for attribute in holder.attributes:
-        if attribute.data_type not in _TYPES:
+        if attribute.data_type not in ATTRIBUTE_TYPES:
             raise ValueError(f'attribute "{attribute.name}" is of a type that cannot be refined; remove it first')
-        field, dtype, width, _ = _TYPES[attribute.data_type]
+        field, dtype, width, _ = ATTRIBUTE_TYPES[attribute.data_type]
         values = np.empty((len(attribute.data), width), dtype)
         attribute.data.foreach_get(field, values.ravel())
         attributes[attribute.name] = Attribute(attribute.data_type, attribute.domain, values)
@@ -71,7 +56,7 @@ def write_attributes(holder: Any, stored: Stored) -> None:
         if target and (target.data_type, target.domain) != (attribute.data_type, attribute.domain):
             holder.attributes.remove(target)
         target = holder.attributes.get(name) or holder.attributes.new(name, attribute.data_type, attribute.domain)
-        field, dtype, _, _ = _TYPES[attribute.data_type]
+        field, dtype, _, _ = ATTRIBUTE_TYPES[attribute.data_type]
         target.data.foreach_set(field, np.ascontiguousarray(attribute.values, dtype).ravel())
 
 
@@ -130,5 +115,5 @@ def _profile(stored: Stored, name: str, points: int) -> Floats:
 def _spread(attribute: Attribute, cuts: Cuts) -> Attribute:
     if attribute.domain != "POINT":
         return attribute
-    *_, mixes = _TYPES[attribute.data_type]
+    mixes = ATTRIBUTE_TYPES[attribute.data_type].mixes
     return replace(attribute, values=cuts.blend(attribute.values) if mixes else cuts.repeat(attribute.values))
