@@ -4,13 +4,16 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from .arrays import Floats
 from .spaces import Space, narrowed, recurrence
 from .symbols import Mask
 
-BLOCK = 4096  # edges whose windows are gathered at once: few enough to stay in the cache
-PRODUCT = 2**18  # multiplications in one matrix product; for more, BLAS wakes threads, which costs more than it gains
+# Multiplications in one matrix product: few enough to stay in the cache, and for BLAS to wake no threads.
+PRODUCT = 2**18
+# Where the positive real exponents of a space sum to more, its off-centre members overshoot on other points.
+STEEP = 2.5
 
 
 class Rules(NamedTuple):
@@ -28,7 +31,7 @@ def end_members(width: int, after: int) -> tuple[range, range]:
 
 
 def interpolate(levels: Sequence[Rules], points: Floats, cyclic: bool, affine: bool) -> Floats:
-    """(batch, edges + 1, columns) points to (batch, edges, 2**levels, columns) samples.
+    """(batch, edges + 1, columns) points to (batch, edges, 2**levels, columns) samples, each edge's first as given.
 
     `affine`: all weights sum to 1. They are then applied to differences, so that a far offset costs no digits.
     """
@@ -43,10 +46,7 @@ def interpolate(levels: Sequence[Rules], points: Floats, cyclic: bool, affine: b
     matrix = _level_by_level(levels, impulse, True, False)[:, ::-1, :, 0]
     used = np.flatnonzero(matrix.any(axis=(0, 2)))
     matrix, before = matrix[:, used[0] : used[-1] + 1], reach - 1 - used[0]
-    samples = np.empty((len(points), edges, matrix.shape[2], points.shape[2]))
-    for low in range(0, points.shape[2], 4):
-        part = np.s_[..., low : low + 4]
-        _slide(matrix, before, points[:, : edges + (not cyclic)][part], affine, samples[part])
+    samples = _slide(matrix, before, points[:, : edges + (not cyclic)], edges, affine)
     if not cyclic:
         end = 2 * reach
         samples[:, :end] = _level_by_level(levels, points[:, : 2 * end + 1], False, affine)[:, :end]
@@ -54,34 +54,25 @@ def interpolate(levels: Sequence[Rules], points: Floats, cyclic: bool, affine: b
     return samples
 
 
-def _slide(matrix: Floats, before: int, points: Floats, affine: bool, samples: Floats) -> None:
-    """Fill `samples` with (batch or 1, width, 2**levels) weights times the window of points about each edge."""
-    (batch, edges, count, columns), width = samples.shape, matrix.shape[1]
-    # Spreading the weights over the columns turns many tiny products into one large one.
-    spread = matrix[:, :, None, :, None] * np.eye(columns)[:, None]
+def _slide(matrix: Floats, before: int, points: Floats, edges: int, affine: bool) -> Floats:
+    """(batch or 1, width, samples) weights times the window that starts `before` each edge, a column at a time."""
+    (batch, size, columns), (_, width, count) = points.shape, matrix.shape
+    samples, matrix = np.empty((batch, edges, count, columns)), matrix.copy()
     if affine:
-        spread[:, before] = np.eye(columns)[:, None]
-    spread = spread.reshape(len(matrix), width * columns, count * columns)
-    direct, stride = samples.flags.c_contiguous, max(32, PRODUCT // spread[0].size)
-    block = min(BLOCK, max(edges // 8, 128))
+        matrix[:, before] = 1
+    block = max(16, min(PRODUCT // (width * max(count, 8)), edges // 4 if batch == 1 else edges))
+    line = np.empty((columns, batch, before + size + width))
+    parts = (points[:, size - before :], points, points[:, :width])
+    np.concatenate([part.transpose(2, 0, 1) for part in parts], axis=2, out=line)
+    windows = sliding_window_view(line, edges, axis=2)[:, :, :width]
     for low in range(0, edges, block):
-        size = min(block, edges - low)
-        near = np.ascontiguousarray(_around(points, low - before, low - before + size + width - 1).swapaxes(1, 2))
-        own, terms = near[..., before : before + size], np.empty((batch, width, columns, size))
-        for tap in range(width):
-            np.subtract(near[..., tap : tap + size], own if affine and tap != before else 0.0, out=terms[:, tap])
-        windows, target = terms.reshape(batch, -1, size).swapaxes(1, 2), samples[:, low : low + size]
-        products = target.reshape(batch, size, -1) if direct else np.empty((batch, size, count * columns))
-        for at in range(0, size, stride):
-            np.matmul(windows[:, at : at + stride], spread, out=products[:, at : at + stride])
-        if not direct:
-            target[...] = products.reshape(target.shape)
-
-
-def _around(points: Floats, low: int, high: int) -> Floats:
-    """Rows `low` to `high` of each polyline, going round where they pass its ends."""
-    inside = low >= 0 and high <= points.shape[1]
-    return points[:, low:high] if inside else points[:, np.arange(low, high) % points.shape[1]]
+        for column, window in enumerate(windows[..., low : low + block]):
+            own, target = window[:, before], samples[:, low : low + block, :, column]
+            terms = window - own[:, None] if affine else window.copy()
+            terms[:, before] = own
+            target[...] = terms.swapaxes(1, 2) @ matrix
+            target[..., 0] = own
+    return samples
 
 
 def _level_by_level(levels: Sequence[Rules], points: Floats, cyclic: bool, affine: bool) -> Floats:
@@ -94,14 +85,15 @@ def _level_by_level(levels: Sequence[Rules], points: Floats, cyclic: bool, affin
         step //= 2
     if affine:
         fine += points[:, :1]
+        fine[:, :: 2 ** len(levels)] = points
     return fine[:, :-1].reshape(batch, size - 1, -1, columns)
 
 
 def _insert(rules: Rules, old: Floats, new: Floats, cyclic: bool) -> None:
     """Fill `new` with one point for each edge of `old`."""
     (batch, edges, columns), (_, runs, width) = new.shape, rules.inner.shape
-    padded = _around(old[:, : edges + (not cyclic)], 1 + rules.after - width, edges + rules.after)
-    windows = np.lib.stride_tricks.sliding_window_view(padded, width, axis=1).reshape(batch, runs, -1, columns, width)
+    padded = old.take(np.arange(1 + rules.after - width, edges + rules.after) % (edges + (not cyclic)), axis=1)
+    windows = sliding_window_view(padded, width, axis=1).reshape(batch, runs, -1, columns, width)
     new[...] = np.einsum("brect,brt->brec", windows, np.broadcast_to(rules.inner, (batch, runs, width))).reshape(
         new.shape
     )

@@ -38,6 +38,7 @@ class Piece:
     cyclic: bool = False  # it is a whole loop, with no ends
     scheme: Scheme | None = None  # the caller's scheme, in place of the space's own
     spaces: Complexes | None = None  # local tension: the space of each edge, of which `space` is the first
+    tight_ends: bool = False  # where its exponents are large and real, its end edges take the centred 4-point rule
     trust: Floats | None = None  # free curves: per point, from 0 (cautious tangent) to 1 (high order)
     joins: tuple[float, float] = (0.0, 0.0)  # free curves: what scales each neighbour's tangent to ours; 0 for none
 

@@ -6,17 +6,18 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from .arrays import Bools, Floats, groups
+from .cascade import STEEP
 from .plan import CURVE, LINE, Piece, Plan
 from .polyline import Polyline, all_corners, straight_plan, stretches, with_repeats, without_repeats
 from .presets import Preset, as_tensions, find_preset
 from .schemes import Scheme
-from .spaces import narrowed, recurrence
+from .spaces import Space, narrowed, recurrence
 from .subdivide import piece_rows
 from .tension import estimate
 
-APPROXIMATING = "approximating-"
 # An edge shorter than this share of a neighbour joins a point to its double.
 DOUBLED = 1e-5
 
@@ -38,19 +39,13 @@ def prescribe(polylines: Sequence[Polyline], scheme: object, corner_angle: float
         # Doubling a control point is how one pulls an approximating curve toward it.
         return [_approximating(plan) for plan in _plans(polylines, choice, corner_angle)]
 
-    repeats = [_repeats(each) for each in polylines]
-    readings = [_distinct(each, doubled, each.closed) for each, (doubled, _) in zip(polylines, repeats)]
-    found = iter(_plans([each for each in readings if each is not None], choice, corner_angle))
+    readings = [_readings(each) for each in polylines]
+    found = iter(_plans([reading for each in readings for reading, _ in each], choice, corner_angle))
     plans = []
-    for polyline, distinct, (doubled, returns) in zip(polylines, readings, repeats):
-        if distinct is None:
-            plans.append(straight_plan(polyline))
-            continue
-        plan = next(found)
-        # One that ends where it began is a loop, unless it lies in the space as it is.
-        if returns and len(distinct.points) > 3 and not _is_exact(plan, distinct.points):
-            plan = _plans([_distinct(polyline, doubled, True) or distinct], choice, corner_angle)[0]
-        plans.append(plan if plan.size == len(polyline.points) else with_repeats(plan, polyline, doubled))
+    for polyline, own in zip(polylines, readings):
+        *rivals, last = [(next(found), *reading) for reading in own] or [(straight_plan(polyline), polyline, None)]
+        plan, _, doubled = next((rival for rival in rivals if _is_exact(rival[0], rival[1].points, rival[2])), last)
+        plans.append(plan if doubled is None else with_repeats(plan, polyline, doubled))
     return plans
 
 
@@ -80,23 +75,37 @@ def _repeats(polyline: Polyline) -> tuple[Bools, bool]:
     return doubled, bool(not closed and not doubled.all() and lengths[-1] <= DOUBLED * own[~doubled][[0, -1]].max())
 
 
-def _distinct(polyline: Polyline, doubled: Bools, closed: bool) -> Polyline | None:
-    """The polyline without its doubled edges; None if no curve is left."""
-    if closed == polyline.closed and not doubled.any():
-        return polyline
-    if (~doubled).sum() < 2:
-        return None
+def _readings(polyline: Polyline) -> list[tuple[Polyline, Bools | None]]:
+    """Ways to read a polyline, each with the edges it leaves out. The last holds unless an earlier one is exact."""
+    doubled, returns = _repeats(polyline)
+    live = len(doubled) - np.count_nonzero(doubled)
+    if live == len(doubled) and not returns:
+        return [(polyline, None)]
+    if live < 2:
+        return []
     tension = polyline.tension[~doubled] if polyline.tension.ndim else polyline.tension
-    return replace(without_repeats(polyline, doubled, closed), tension=tension)
+    kinds = [False, True] if returns and live > 2 else [polyline.closed]  # one that ends where it began is a loop
+    return [
+        (polyline, None),  # samples of a space may coincide, as they do about a cusp
+        *((replace(without_repeats(polyline, doubled, kind), tension=tension), doubled) for kind in kinds),
+    ]
 
 
-def _is_exact(plan: Plan, points: Floats) -> bool:
-    space = plan.pieces[0].space
-    if len(plan.pieces) > 1 or not 0 < len(space) < len(points):
+def _is_exact(plan: Plan, points: Floats, doubled: Bools | None) -> bool:
+    """Whether the points lie in the plan's space. To keep doubled ones takes more evidence: few points fit anything."""
+    piece, order = plan.pieces[0], len(plan.pieces[0].space)
+    if len(plan.pieces) > 1 or not 0 < order * (2 if doubled is None else 1) < len(points):
         return False
+    return _lies_in(piece_rows(piece, points), piece.space)
+
+
+def _lies_in(rows: Floats, space: Space) -> bool:
+    """Whether the points show that they are even samples of the space."""
+    if len(rows) <= len(space):
+        space = narrowed(space, len(rows) - 1)
     weights = recurrence(space)
-    left = np.lib.stride_tricks.sliding_window_view(points, len(weights), axis=0) @ weights
-    return bool(np.abs(left).max() <= 1e-7 * np.abs(weights).sum() * np.abs(points).max())
+    left = sliding_window_view(rows - rows[0] * (0 in space), len(weights), axis=0) @ weights
+    return bool(np.abs(left).max() <= 1e-5 * np.abs(weights).sum() * np.abs(np.diff(rows, axis=0)).mean())
 
 
 def _plans(polylines: Sequence[Polyline], choice: Scheme | Preset, corner_angle: float | None) -> list[Plan]:
@@ -127,32 +136,36 @@ def _by_scheme(piece: Piece, scheme: Scheme) -> Piece:
 
 
 def _by_preset(spans: Sequence[_Span], preset: Preset) -> list[Piece]:
-    """Like spans are estimated together."""
-    pieces = [span.piece for span in spans]
-    given = [not np.isnan(span.tension).any() for span in spans]
-    for members in groups((span.rows.shape, span.piece.cyclic, own) for span, own in zip(spans, given)):
-        first = spans[members[0]]
-        size, cyclic = len(first.rows), first.piece.cyclic
-        if size == 2:
-            for i in members:
-                pieces[i] = replace(pieces[i], name=LINE, space=(0, 0))
-            continue
-        # Estimating takes one point more than refining, so a short span has to do with a smaller space.
-        tested = preset if cyclic else preset.narrowed(max(size - 1, 3))
-        used = preset if cyclic else preset.narrowed(size)
-        tensions, growths = np.ones(len(members)), np.zeros(len(members))
-        if not given[members[0]] or preset.grows:
-            used = replace(tested, zeros=tested.zeros + used.width - tested.width)
-            rows = np.array([spans[i].rows for i in members])
-            tensions, growths, _ = estimate(_lapped(rows, preset) if cyclic else rows, tested, cyclic)
-        own = np.array([spans[i].tension.flat[0] for i in members])
-        tensions = np.where(np.isnan(own), tensions, own)
-        for i, v, growth, space in zip(members, tensions.tolist(), growths, used.spaces(tensions, growths).tolist()):
-            pieces[i] = replace(pieces[i], space=tuple(space), tension=v)
-            if spans[i].tension.ndim and len(np.unique(spans[i].tension)) > 1:
-                tension, growth = _local(spans[i], tested, growth)
-                spaces = used.spaces(tension, growth)
-                pieces[i] = replace(pieces[i], space=tuple(spaces[0].tolist()), tension=tension, spaces=spaces)
+    found: dict[int, Piece] = {}
+    for members in groups((span.rows.shape, span.piece.cyclic, np.isnan(span.tension).any()) for span in spans):
+        found.update(zip(members, _alike([spans[i] for i in members], preset)))
+    return [found[i] for i in range(len(spans))]
+
+
+def _alike(spans: Sequence[_Span], preset: Preset) -> list[Piece]:
+    """Spans of one size are estimated together."""
+    size, cyclic = len(spans[0].rows), spans[0].piece.cyclic
+    if size == 2:
+        return [replace(span.piece, name=LINE, space=(0, 0)) for span in spans]
+    # Estimating takes one point more than refining, so a short span has to do with a smaller space.
+    tested, used = (preset if cyclic else preset.narrowed(width) for width in (max(size - 1, 3), size))
+    tensions, growths = np.array([span.tension.flat[0] for span in spans]), np.zeros(len(spans))
+    if np.isnan(spans[0].tension).any() or preset.grows:
+        used = replace(tested, zeros=tested.zeros + used.width - tested.width)
+        rows = np.array([span.rows for span in spans])
+        found, growths, _ = estimate(_lapped(rows, preset) if cyclic else rows, tested, cyclic)
+        tensions = np.where(np.isnan(tensions), found, tensions)
+
+    pieces = []
+    for span, v, growth, space in zip(spans, tensions.tolist(), growths, used.spaces(tensions, growths).tolist()):
+        piece = replace(span.piece, space=tuple(space), tension=v)
+        if span.tension.ndim and len(np.unique(span.tension)) > 1:
+            tension, growth = _local(span, tested, growth)
+            spaces, v = used.spaces(tension, growth), tension.max()
+            piece = replace(piece, space=tuple(spaces[0].tolist()), tension=tension, spaces=spaces)
+        if not cyclic and v > np.cosh(STEEP / sum(used.harmonics)):
+            piece = replace(piece, tight_ends=not _lies_in(span.rows, piece.space))
+        pieces.append(piece)
     return pieces
 
 

@@ -2,7 +2,7 @@
 
 import cmath
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property, lru_cache, reduce
 from typing import Any
 
 import numpy as np
@@ -40,9 +40,10 @@ class Symbol:
     ratios: tuple[complex, ...]  # exp(θ / 2^(level + 1)) for each exponent θ
     factors: tuple[Factor, ...] = ()
 
-    @classmethod
-    def at_level(cls, level: int, space: Space, factors: tuple[Factor, ...]) -> "Symbol":
-        symbol = cls(tuple(cmath.exp(theta * 0.5 ** (level + 1)) for theta in space), factors)
+    @staticmethod
+    @lru_cache(maxsize=1024)
+    def at_level(level: int, space: Space, factors: tuple[Factor, ...]) -> "Symbol":
+        symbol = Symbol(tuple(cmath.exp(theta * 0.5 ** (level + 1)) for theta in space), factors)
         check_degree(symbol.degree)
         if symbol.degree == 0:
             raise ValueError(f"The symbol of level {level} is a single term. It needs degree 1 or more, as [1, 1] has.")

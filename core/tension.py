@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
+from numpy.polynomial.polynomial import polyvander
 
 from .arrays import TINY, Bools, Floats, angle_between, norm
 from .presets import MAX_TENSION, Preset
@@ -18,8 +19,9 @@ MAX_WINDOWS = 128
 SAFE_TURN = 2 * np.pi / 3
 SAFE_RATE = 1.5
 SAFE_GROWTH = 0.5
-# Points that do fit it may come this near to a singular angle.
+# Points that do fit it may come this near to a singular angle, and grow this fast.
 CLEARANCE = 2e-3
+MAX_GROWTH = 4.0
 
 
 class Estimate(NamedTuple):
@@ -86,7 +88,11 @@ def _growth(differences: Floats) -> Floats:
     known, target = triangle[..., :2], triangle[..., 2:]
     solution = np.linalg.pinv(known, rcond=1e-10) @ target
     fits = norm((known @ solution - target)[..., 0]) < 1e-3 * norm(target[..., 0])
-    most = np.tanh(np.where(fits & (triangle.shape[1] > 1), 4.0, SAFE_GROWTH))
+    # Two equations always fit, and one window in a plane gives no more. A spiral also grows at a steady rate.
+    lengths = norm(differences[:, 0])
+    steady = np.abs(lengths[:, 0] * lengths[:, 2] - lengths[:, 1] ** 2) < 1e-3 * lengths[:, 1] ** 2
+    evidence = steady | (differences.shape[1] > 1 and triangle.shape[1] > 2)
+    most = np.tanh(np.where(fits, np.where(evidence, MAX_GROWTH, 2 * SAFE_GROWTH), SAFE_GROWTH))
     return np.arctanh(np.clip(solution[:, 0, 0], -most, most))
 
 
@@ -110,7 +116,7 @@ def _misfit_polynomials(differences: Floats, preset: Preset) -> Floats:
 
 def _values(polynomials: Floats, x: Floats) -> Floats:
     """(batch, k, powers) polynomials at (batch, candidates): (batch, candidates, k)."""
-    return x[..., None] ** np.arange(polynomials.shape[2]) @ polynomials.swapaxes(1, 2)
+    return polyvander(x, polynomials.shape[2] - 1) @ polynomials.swapaxes(1, 2)
 
 
 def _minima(polynomials: Floats) -> Floats:
@@ -132,20 +138,27 @@ def _minima(polynomials: Floats) -> Floats:
 
 def _best(polynomials: Floats, preset: Preset, noise: Floats, turn: Floats) -> tuple[Floats, Bools]:
     """The tension, and whether it fits. One outside the safe range must fit clearly better than any inside."""
-    top, rows = max(preset.harmonics), np.arange(len(polynomials))
-    found = _minima(polynomials)
-    safe = np.clip(found, np.cos(np.minimum(SAFE_TURN / top, 2 * turn))[:, None], np.cosh(SAFE_RATE / top))
+    top, rows, floor = max(preset.harmonics), np.arange(len(polynomials)), noise * 2**preset.width / 2
+
+    def choose(candidates: Floats, allowed: Bools | bool) -> tuple[Floats, Floats]:
+        """The first candidate that is about as good as any, and its misfit."""
+        misfits = np.where(allowed, norm(_values(polynomials, 2 * candidates - 2)), np.inf)
+        best = (misfits <= np.maximum(1.01 * misfits.min(axis=1), floor)[:, None]).argmax(axis=1)
+        return candidates[rows, best], misfits[rows, best]
+
     # In order of preference: polynomials, then the points' own turn as the fundamental before it as a harmonic.
-    safe = np.hstack([np.ones((len(safe), 1)), np.take_along_axis(safe, np.argsort(-np.abs(safe - 1)), axis=1)])
-    floor = noise[:, None] * 2**preset.width / 2
-    safe_misfit = np.maximum(norm(_values(polynomials, 2 * safe - 2)), floor)
-    best = (safe_misfit <= 1.01 * safe_misfit.min(axis=1, keepdims=True)).argmax(axis=1)
+    found = _minima(polynomials)
+    found = np.take_along_axis(found, np.argsort(-np.abs(found - 1)), axis=1)
+    safe = np.clip(found, np.cos(np.minimum(SAFE_TURN / top, 2 * turn))[:, None], np.cosh(SAFE_RATE / top))
+    tension, misfit = choose(np.hstack([np.ones((len(safe), 1)), safe]), True)
 
     # One equation is met by some tension whatever the points are, so it is no evidence for a nearly singular one.
-    clear = preset.clearance(found) > (CLEARANCE if polynomials.shape[1] > 1 else 0.3 / top)
-    misfit = np.where(clear, norm(_values(polynomials, 2 * found - 2)), np.inf)
-    bold, rival = misfit.argmin(axis=1), safe_misfit[rows, best]
-    fits = misfit[rows, bold] < np.maximum(1e-2 * rival, np.minimum(floor[:, 0], rival / 2))
-    fits &= rival > floor[:, 0]
-    exact = np.where(fits, misfit[rows, bold], rival) <= 4 * floor[:, 0]
-    return np.where(fits, found[rows, bold], safe[rows, best]), exact
+    evidence = polynomials.shape[1] > 1
+    clear, resolved = preset.clearance(found) > (CLEARANCE if evidence else 0.3 / top), found > np.cos(np.pi / top)
+    clear &= evidence or top == 1 or found < 1
+    # Past the sampling limit a harmonic can pose as a slower one, so that reading comes last.
+    for allowed, margin in ((clear & resolved, 1), (clear & evidence, 100)):
+        bold, own = choose(found, allowed)
+        fits = (misfit > margin * floor) & (own < np.maximum(misfit / 100, np.minimum(floor, misfit / 2)))
+        tension, misfit = np.where(fits, bold, tension), np.where(fits, own, misfit)
+    return tension, misfit <= 4 * floor

@@ -91,7 +91,7 @@ def _subdivide_clean(plans: Sequence[Plan], tables: Sequence[Floats], depths: Se
         sample = _sampler([job.piece for job in batch], rows, _joins(batch, plans, tables))
         if kinds[members[0]][2]:
             first = batch[0].polyline
-            found = _whole(sample, rows, int(depths[first]), plans[first].closed)
+            found = _whole(sample, batch[0].piece, rows, int(depths[first]), plans[first].closed)
             results.update(zip((job.polyline for job in batch), found))
             continue
         for i in {job.polyline for job in batch} - starts.keys():
@@ -105,7 +105,7 @@ def _subdivide_clean(plans: Sequence[Plan], tables: Sequence[Floats], depths: Se
 
 def _kind(piece: Piece) -> tuple[object, ...]:
     """Pieces of one kind take the same rule and stack into one array."""
-    rule = (piece.knots is None, piece.spaces is None, len(piece.space), piece.scheme)
+    rule = (piece.knots is None, piece.spaces is None, piece.tight_ends, len(piece.space), piece.scheme)
     return piece.name if piece.name in (LINE, FREE) else rule, piece.stop - piece.start, piece.cyclic
 
 
@@ -130,10 +130,12 @@ def _joins(batch: Sequence[_Job], plans: Sequence[Plan], tables: Sequence[Floats
     return tangents
 
 
-def _whole(sample: Sampler, rows: Floats, levels: int, closed: bool) -> Floats:
+def _whole(sample: Sampler, piece: Piece, rows: Floats, levels: int, closed: bool) -> Floats:
     """The results of polylines that are one piece each, with no copying where they are closed."""
     samples = sample(levels, None).reshape(len(rows), -1, rows.shape[2])
-    samples[:, :: 2**levels] = rows[:, :-1]
+    if piece.knots is not None or piece.name == LINE:  # masks have put the given points in already
+        for column in range(rows.shape[2]):  # quicker than one assignment, whose innermost loop would be this short one
+            samples[:, :: 2**levels, column] = rows[:, :-1, column]
     return samples if closed else np.concatenate([samples, rows[:, -1:]], axis=1)
 
 

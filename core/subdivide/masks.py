@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Bools, Complexes, Floats, Ints
 from ..bezout import midpoint_rules
-from ..cascade import Rules, end_members, interpolate
+from ..cascade import STEEP, Rules, end_members, interpolate
 from ..plan import Piece
 from ..schemes import Scheme, scheme_rules
 from ..symbols import bspline_symbol
@@ -20,7 +20,7 @@ def sampler(pieces: Sequence[Piece], points: Floats) -> Sampler:
     def run(levels: int, points: Floats, owners: Ints) -> Floats:
         if scheme is not None:
             return _by_scheme(scheme, levels, points, cyclic)
-        rules = [_rules(spaces, owners, level) for level in range(levels)]
+        rules = [_rules(spaces, owners, level, pieces[0].tight_ends) for level in range(levels)]
         return interpolate(rules, points, cyclic, bool((spaces == 0).any(axis=1).all()))
 
     def sample(levels: int, which: Bools | None) -> Floats:
@@ -53,12 +53,31 @@ def _spaces(pieces: Sequence[Piece]) -> tuple[Complexes, Ints]:
     return rows[fresh], (np.cumsum(fresh) - 1).reshape(len(pieces), -1)
 
 
-def _rules(spaces: Complexes, owners: Ints, level: int) -> Rules:
+def _rules(spaces: Complexes, owners: Ints, level: int, tight_ends: bool) -> Rules:
     """The halves of an edge inherit its space, which for a tension v is the paper's recurrence."""
     weights, width = midpoint_rules(bspline_symbol(spaces, level)), spaces.shape[1]
+    inner = weights[owners, width // 2 - 1]
+    if tight_ends:
+        weights = _tamed(weights, spaces, level)
     head, tail = (np.array(side, int) for side in end_members(width, width // 2))
     last = owners.shape[1] - 1
     first_owners = owners[:, np.minimum(np.arange(len(head)) >> level, last)]
     last_owners = owners[:, np.maximum(last - ((tail - 1) >> level), 0)]
-    inner = weights[owners, width // 2 - 1]
     return Rules(width // 2, inner, weights[first_owners, head - 1], weights[last_owners, tail - 1])
+
+
+def _tamed(weights: Floats, spaces: Complexes, level: int) -> Floats:
+    """Each steep space's members, replaced by the centred 4-point rule of its tension.
+
+    Fitting steep exponentials to the points at an end takes huge amounts of them, unless the points lie on them.
+    """
+    rates, width = np.real(spaces), spaces.shape[1]
+    steep = np.maximum(rates, 0).sum(axis=1) > STEEP
+    slowest = np.where(rates > 0, rates, np.inf)[steep].min(axis=1)
+    four = midpoint_rules(bspline_symbol(np.outer(slowest, [0, 0, 1, -1]), level))[:, 1]
+    # Beyond either end, the window goes straight on.
+    line = np.pad(np.eye(width), ((1, 1), (0, 0)), mode="reflect", reflect_type="odd")
+    weights = weights.copy()
+    for after in range(1, width):
+        weights[steep, after - 1] = four @ line[width - after - 1 : width - after + 3]
+    return weights
