@@ -10,6 +10,8 @@ import numpy as np
 from .arrays import Floats, Ints
 from .limits import MAX_LEVELS
 
+NO_CORNERS = np.zeros(0, int)
+
 
 def as_points(points: Any, name: str = "points") -> Floats:
     """A float64 array of shape (n, d), with n ≥ 2 and every coordinate finite."""
@@ -57,7 +59,7 @@ def as_levels(levels: Any) -> int:
 
 
 def as_flag(flag: Any, name: str) -> bool:
-    if not isinstance(flag, np.bool_ | Integral) or flag not in (0, 1):
+    if not isinstance(flag, (bool, np.bool_, int, np.integer)) or flag not in (0, 1):
         raise ValueError(f"{name} must be True or False, not {flag!r}.")
     return bool(flag)
 
@@ -72,7 +74,9 @@ def as_positive(value: Any, name: str, meaning: str, *, zero: bool = False, most
 
 def as_corners(corners: Any, size: int) -> Ints:
     """Sorted point indices. Negative ones count from the end; one flag for each point works too."""
-    given = list(corners) if isinstance(corners, Iterable) else None
+    given = list(corners) if hasattr(corners, "__iter__") else None
+    if given == []:
+        return NO_CORNERS
     if given and len(given) == size and all(isinstance(flag, bool | np.bool_) for flag in given):
         return np.flatnonzero(given)
     if given is None or any(isinstance(index, bool) or not isinstance(index, Integral) for index in given):

@@ -1,6 +1,7 @@
 """A polyline as the caller gave it, and its stretches from corner to corner."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,8 @@ class Polyline:
 def all_corners(polyline: Polyline, corner_angle: float | None) -> list[int]:
     """The corners that the caller named or asked for by angle. The ends of an open polyline are none."""
     corners, size = polyline.corners, len(polyline.points)
+    if corner_angle is None and not len(corners):
+        return []
     if corner_angle is not None:
         points = polyline.points - polyline.points[0]
         # The margin keeps rounding from picking some corners of a regular polygon that turns by just that angle.
@@ -32,7 +35,13 @@ def all_corners(polyline: Polyline, corner_angle: float | None) -> list[int]:
 def stretches(size: int, closed: bool, corners: list[int]) -> list[tuple[int, int]]:
     """The first and last point of each run between corners; a loop with none is one run, from 0 to `size`."""
     bounds = [0, *corners, size - 1] if not closed else [*corners, corners[0] + size] if corners else [0, size]
-    return list(zip(bounds, bounds[1:]))
+    return list(pairwise(bounds))
+
+
+def moved(piece: Piece, by: int, size: int) -> Piece:
+    """A piece of the stretch that starts at point `by`, numbered as in the whole polyline."""
+    start = (by + piece.start) % size
+    return replace(piece, start=start, stop=start + piece.stop - piece.start) if by else piece
 
 
 def without_repeats(polyline: Polyline, doubled: Bools, closed: bool) -> Polyline:

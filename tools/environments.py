@@ -58,7 +58,7 @@ BLENDERS = {
 LINT = Environment(
     "lint",
     "3.11",
-    ("ruff==0.14.*", "pyright[nodejs]==1.1.407", "fake-bpy-module-4.5", "numpy==2.2.*", "scipy", "matplotlib"),
+    ("ruff==0.14.*", "pyright[nodejs]==1.1.407", "fake-bpy-module-4.5", "numpy==2.4.*", "scipy", "matplotlib"),
 )
 
 

@@ -1,13 +1,14 @@
 """Recognition: from points to a plan."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from itertools import starmap
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import TINY, Bools, Floats, edge_vectors, groups, norm
 from ..plan import FREE, Plan
-from ..polyline import Polyline, all_corners, straight_plan, stretches, with_repeats, without_repeats
+from ..polyline import Polyline, all_corners, moved, straight_plan, stretches, with_repeats, without_repeats
 from .batch import Stretch
 from .outline import read_outlines
 
@@ -15,24 +16,28 @@ from .outline import read_outlines
 DOUBLED = 1e-9
 
 
-def find_plans(polylines: Sequence[Polyline], corner_angle: float | None, fit_tolerance: float) -> list[Plan]:
-    plans: dict[int, Plan] = {}
-    readings: list[tuple[int, Polyline, Bools | None]] = []
-    noise: list[tuple[float, float]] = []
-    for members in groups((polyline.points.shape, polyline.closed) for polyline in polylines):
-        points, closed = np.array([polylines[i].points for i in members]), polylines[members[0]].closed
-        points, rounding, repeats = _normalised(points)
-        limit = np.maximum(rounding, np.sqrt(3) * fit_tolerance)
-        plain = (~repeats.any(axis=1)).tolist()
-        for row, (i, *bounds) in enumerate(zip(members, rounding.tolist(), limit.tolist())):
-            scaled = Polyline(points[row], closed, polylines[i].corners)
-            found = [(scaled, None)] if plain[row] else _readings(scaled, repeats[row], closed)
-            readings += [(i, *reading) for reading in found]
-            noise += [(bounds[0], bounds[1])] * len(found)
+class _Reading(NamedTuple):
+    """One way to take a polyline as distinct points."""
 
-    found = _plans([reading[1] for reading in readings], noise, corner_angle)
-    for (i, _, doubled), plan in zip(readings, found):
-        if i not in plans or (_is_one_shape(plan) and not _is_exact(plans[i])):
+    source: int  # which polyline
+    distinct: Polyline
+    doubled: Bools | None
+    rounding: float
+
+
+def find_plans(polylines: Sequence[Polyline], corner_angle: float | None, fit_tolerance: float) -> list[Plan]:
+    readings: list[_Reading] = []
+    for members in groups((polyline.points.shape, polyline.closed) for polyline in polylines):
+        points, rounding, repeats = _normalised(np.array([polylines[i].points for i in members]))
+        repeating = set(np.nonzero(repeats)[0].tolist())
+        for row, (i, scaled, own) in enumerate(zip(members, points, rounding.tolist())):
+            polyline = Polyline(scaled, polylines[i].closed, polylines[i].corners)
+            ways = _without_repeats(polyline, repeats[row]) if row in repeating else [(polyline, None)]
+            readings += [_Reading(i, distinct, doubled, own) for distinct, doubled in ways]
+
+    plans: dict[int, Plan] = {}
+    for (i, _, doubled, _), plan in zip(readings, _plans(readings, corner_angle, fit_tolerance)):
+        if i not in plans or (len(plan.pieces) == 1 and _is_exact(plan) and not _is_exact(plans[i])):
             plans[i] = plan if doubled is None else with_repeats(plan, polylines[i], doubled)
     return [plans.get(i) or straight_plan(polyline) for i, polyline in enumerate(polylines)]
 
@@ -51,8 +56,9 @@ def _normalised(points: Floats) -> tuple[Floats, Floats, Bools]:
     return scaled, rounding, repeats & (points.shape[2] > 1)
 
 
-def _readings(polyline: Polyline, repeats: Bools, closed: bool) -> list[tuple[Polyline, Bools | None]]:
+def _without_repeats(polyline: Polyline, repeats: Bools) -> list[tuple[Polyline, Bools]]:
     """The polyline without its doubled points. One that ends where it began is first read as a loop."""
+    closed = polyline.closed
     doubled = repeats if closed else repeats[:-1]
     live = int((~doubled).sum())
     if live < 2:
@@ -65,31 +71,24 @@ def _is_exact(plan: Plan) -> bool:
     return all(piece.name != FREE for piece in plan.pieces)
 
 
-def _is_one_shape(plan: Plan) -> bool:
-    return len(plan.pieces) == 1 and _is_exact(plan)
-
-
-def _plans(polylines: list[Polyline], noise: list[tuple[float, float]], corner_angle: float | None) -> list[Plan]:
-    """Plans of polylines whose points are distinct."""
+def _plans(readings: list[_Reading], corner_angle: float | None, fit_tolerance: float) -> list[Plan]:
     parts: list[Stretch] = []
-    layouts = []
-    for polyline, bounds in zip(polylines, noise):
-        points, corners = polyline.points, all_corners(polyline, corner_angle)
-        ranges = stretches(len(points), polyline.closed, corners)
-        layouts.append((corners, ranges))
-        whole = Stretch(points, polyline.closed, *bounds)
-        parts += [whole.part(*ends) for ends in ranges] if corners else [whole]
+    given = [all_corners(reading.distinct, corner_angle) for reading in readings]
+    for (_, polyline, _, rounding), corners in zip(readings, given):
+        # The tolerance holds for each of three coordinates, and the limit for a distance.
+        whole = Stretch(polyline.points, polyline.closed, rounding, max(rounding, 3**0.5 * fit_tolerance))
+        parts += starmap(whole.part, stretches(len(whole.points), whole.closed, corners)) if corners else [whole]
+    outlines = iter(read_outlines(parts))
+    return [
+        _joined(reading.distinct, corners, outlines) if corners else next(outlines)
+        for reading, corners in zip(readings, given)
+    ]
 
-    outlines, plans = iter(read_outlines(parts)), []
-    for polyline, (corners, ranges) in zip(polylines, layouts):
-        if not corners:
-            plans.append(next(outlines))
-            continue
-        size, pieces, sharp = len(polyline.points), [], set(corners)
-        for (start, _), outline in zip(ranges, outlines):
-            sharp.update((start + corner) % size for corner in outline.corners)
-            for piece in outline.pieces:
-                first = (start + piece.start) % size
-                pieces.append(replace(piece, start=first, stop=first + piece.stop - piece.start))
-        plans.append(Plan(size, polyline.closed, tuple(sorted(pieces, key=lambda p: p.start)), tuple(sorted(sharp))))
-    return plans
+
+def _joined(polyline: Polyline, corners: list[int], outlines: Iterator[Plan]) -> Plan:
+    """One plan from those of the stretches between the given corners, which `outlines` yields next."""
+    size, pieces, sharp = len(polyline.points), [], set(corners)
+    for (start, _), outline in zip(stretches(size, polyline.closed, corners), outlines):
+        sharp.update((start + corner) % size for corner in outline.corners)
+        pieces += (moved(piece, start, size) for piece in outline.pieces)
+    return Plan(size, polyline.closed, tuple(sorted(pieces, key=lambda piece: piece.start)), tuple(sorted(sharp)))

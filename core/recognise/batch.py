@@ -76,7 +76,7 @@ class Batch:
     @property
     def rank(self) -> Ints:
         """In how many dimensions each stretch extends, counted up to 4."""
-        return 1 + sum(self.off[..., axis].max(axis=1) > self.limit for axis in range(3))
+        return 1 + (self.off.max(axis=1) > self.limit[:, None]).sum(axis=1)
 
 
 class Fit(NamedTuple):

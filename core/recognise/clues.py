@@ -15,7 +15,7 @@ from ..plan import LINE
 
 ARC, HELIX = "arc", "helix"
 POINTS = {LINE: 3, ARC: 4, HELIX: 5}  # the fewest that can disagree with each kind
-WEAK, STRONG = 2.0, 5.5  # digits: enough in an outline known to have pieces, and enough alone
+WEAK = 2.0  # digits that are enough in an outline known to have pieces
 PAD = 4
 
 
@@ -46,11 +46,16 @@ def find_clues(points: Floats, closed: bool, rounding: Floats, limit: Floats) ->
     """`points` is (batch, n, d), of about unit size; `rounding` and `limit` are (batch,)."""
     with np.errstate(invalid="ignore", divide="ignore"):
         local, rounding, limit = _measure(points, closed, rounding[:, None]), rounding[:, None], limit[:, None]
-        clues = [*_short_arcs(local, limit), *_chamfers(local, limit)]
+        clues = [*_short_arcs(local, rounding, limit), *_chamfers(local, limit)]
         for kind in POINTS:
             for bound in (rounding, limit):
                 clues += _chains(local, kind, rounding, bound)
     return clues
+
+
+def _strong(count: int) -> float:
+    """The digits that are enough by themselves. The more points, the more chances for a coincidence."""
+    return 5.5 + max(0.0, float(np.log10(count / 64)))
 
 
 def _measure(points: Floats, closed: bool, rounding: Floats) -> _Local:
@@ -77,16 +82,15 @@ def _measure(points: Floats, closed: bool, rounding: Floats) -> _Local:
     first, last = (inverse[..., :-1] - wide) * scale, (inverse[..., 1:] - wide) * (width**2 / scale)
     middle = at(inverse[..., :-1] + inverse[..., 1:], 0) * (a * b / at(width, 0))
     ab, bc, abc = at(width, 0), at(width, 1), at(reach, 0)
+    kink = size(middle - at(first, 1))  # between the circles through the first three points and the last three
+    # Tiny edges can be moved onto any circle, so they vouch for a long one only if they truly point its way.
+    lopsided = (np.maximum(a, c) > 5 * b) & (kink > 0.05 * np.maximum(next_turn, at(turns, 1)))
+    uneven = np.maximum(np.maximum(abs(a - b), abs(b - c)), abs(c - d))
+    unsteady = a * np.maximum(abs(next_turn - at(turns, 1)), abs(at(turns, 1) - at(turns, 2)))
     misfit = {
         LINE: next_turn * a * b / (2 * (a + b)),
-        ARC: size(middle - at(first, 1)) / (b / (a * ab) + abc / (a * bc) + abc / (ab * c) + b / (c * bc)),
-        # Equal edges, equal spans of two and equal spans of three make a screw motion.
-        HELIX: (
-            np.maximum(np.maximum(abs(a - b), abs(b - c)), abs(c - d))
-            + np.maximum(abs(ab - bc), abs(bc - at(width, 2))) * (a + b) / np.maximum(next_turn * (a + b) / 4, 1e-9) / 8
-            + abs(abc - at(reach, 1))
-        )
-        / 8,
+        ARC: np.where(lopsided, kink, kink / (b / (a * ab) + abc / (a * bc) + abc / (ab * c) + b / (c * bc))),
+        HELIX: (uneven + unsteady + abs(abc - at(reach, 1))) / 8,  # equal edges, turns and spans make a screw
     }
 
     blur = rounding / np.minimum(a, b)
@@ -126,9 +130,9 @@ def _chains(local: _Local, kind: str, rounding: Floats, bound: Floats) -> Iterat
         # Collinear points pass too.
         bent = running_sum(np.tile((local.misfit[LINE] > rounding).astype(int), 2))
         digits[bent[rows, starts + windows + 1] == bent[rows, starts]] = 0
-    strong = (digits >= STRONG) & ((windows > 1) | (kind != LINE))
+    strong = (digits >= _strong(count)) & ((windows > 1) | (kind != LINE))
     rank += {LINE: 0.1, ARC: 0, HELIX: -2}[kind]
-    for i in np.flatnonzero((digits >= WEAK) & (contrast > 0.3)).tolist():
+    for i in np.flatnonzero((digits >= WEAK) & (contrast > 0.3) & (beyond > 4 * bound[rows, 0])).tolist():
         stop = min(stops[i], starts[i] + count)
         yield Clue(int(rows[i]), kind, int(starts[i]), int(stop), rank[i], bool(strong[i]), bound is rounding)
 
@@ -144,14 +148,14 @@ def _passing(passes: Bools) -> tuple[Ints, Ints, Ints]:
     return rows, starts, (ends - starts) % passes.shape[1] + 1
 
 
-def _short_arcs(local: _Local, limit: Floats) -> Iterator[Clue]:
+def _short_arcs(local: _Local, rounding: Floats, limit: Floats) -> Iterator[Clue]:
     """Three points say nothing by themselves. They are an arc if tangent to their neighbours, like a fillet, or on
     the same circle as three others, like the tips of a gear."""
     count, turn = local.length.shape[1], np.roll(local.turn, -1, axis=1)
     even = abs(local.length - np.roll(local.length, -1, axis=1)) <= 4 * limit
     bent = local.misfit[LINE] > 4 * limit
-    digits = (local.entry + local.exit + 2 * even) * bent
-    fillets = (digits >= STRONG) & (even | (np.minimum(local.entry, local.exit) > 0))
+    digits = (local.entry + local.exit + 2 * (even & bent)) * (local.misfit[LINE] > 4 * rounding)
+    fillets = (digits >= _strong(count)) & (even | (np.minimum(local.entry, local.exit) > 0))
     for row, start in np.argwhere(fillets).tolist():
         yield Clue(row, ARC, start, start + 2, 0.9, True)
 

@@ -38,7 +38,7 @@ def conics(batch: Batch) -> list[Fit]:
 def _flats(steps: Floats, closed: bool) -> Bools:
     """Which edges, of points that all lie on one conic, are straight cuts across it, as in a D shape.
 
-    Those are lone edges that sweep much further than all the others. `steps` is (batch, edges), in radians on an ellipse.
+    Those are lone edges that sweep much further than the others. `steps` is (batch, edges), in radians on an ellipse.
     """
     found = np.zeros(steps.shape, bool)
     for row in np.flatnonzero(steps.max(axis=1) > 2 * steps.min(axis=1)).tolist():
@@ -98,11 +98,11 @@ def _trace(plane: Floats, closed: bool, circular: bool) -> tuple[Floats, Floats,
     along = np.where(turn_back, -along, along)
     joined = along > length
     hyperbolic = np.where(joined, 2 * np.arctanh(length / np.where(joined, along, np.inf)), np.inf)
-    return (
-        distance,
-        np.where(square[:, 0] > 0, 1.0, -1.0),
-        np.where(square > 0, hyperbolic, 2 * np.arctan2(length, along)),
-    )
+    times = np.where(square > 0, hyperbolic, 2 * np.arctan2(length, along))
+    if not circular:  # two parallel lines are nearly an ellipse, whose ends lie far away
+        bulge = norm(edge_vectors(velocity, closed)) * np.tan(np.minimum(times, 6) / 4) / 2
+        times = np.where((square < 0) & (bulge > 4 * wide), np.inf, times)
+    return distance, np.where(square[:, 0] > 0, 1.0, -1.0), times
 
 
 def _fit(batch: Batch, circular: bool) -> list[Fit]:
@@ -120,18 +120,19 @@ def _fit(batch: Batch, circular: bool) -> list[Fit]:
     noise = np.maximum(residual, batch.rounding)
     good &= _plausible(batch, square, steps, noise, circular)
 
-    batch, rows, residual, square, steps, noise = (
-        each[np.flatnonzero(good)] for each in (batch, rows, residual, square, steps, noise)
-    )
+    batch = batch[np.flatnonzero(good)]
+    rows, residual, square, steps, noise = (each[good] for each in (rows, residual, square, steps, noise))
     # By how much of itself a step may differ from the mean, where the points are even but for their noise.
     slack = 4 * noise[:, None] / norm(edge_vectors(batch.points, batch.closed))
     # Roughly how far the conic is from the nearest parabola.
     parabolic = steps.sum(axis=1) ** 2 * batch.off[..., 0].max(axis=1) / 200 <= noise
     flats, fits = _flats(steps, batch.closed), []
-    for at, (row, cut) in enumerate(zip(rows.tolist(), flats.any(axis=1).tolist())):
+    for at, (row, cut) in enumerate(zip(rows.tolist(), flats.sum(axis=1).tolist())):
         name = "arc" if circular else "parabola" if parabolic[at] else "hyperbola" if square[at] > 0 else "elliptic arc"
         if cut:
             pieces = _between_flats(name, square[at], steps[at], slack[at], flats[at], batch.closed)
+            if not circular and max(piece.stop - piece.start for piece in pieces) < 4:
+                continue  # what the flats leave could be any conic
         else:
             name = name if not batch.closed else "circle" if circular else "ellipse"
             pieces = (conic_piece(name, square[at], steps[at], slack[at], batch.closed),)

@@ -1,11 +1,13 @@
 """Even samples of any space: a loop's few harmonics, or the recurrence that an open stretch's edges obey (Prony)."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..arrays import Bools, Complexes, Floats, edge_vectors, groups, norm
 from ..plan import Piece
 from .batch import Batch, Fit, gain_needed, spread, strides_for
-from .naming import name_of
+from .naming import TRIGONOMETRIC, name_of
 
 MAX_HARMONICS = 8
 MAX_ORDER = 12
@@ -17,16 +19,9 @@ def even_samples(batch: Batch) -> list[Fit]:
     return _harmonics(batch) if batch.closed else _recurrences(batch)
 
 
-def _piece(batch: Batch, row: int, exponents: Complexes, noise: float) -> Piece:
-    """The space takes a 0 for position, and a second one where that centres the mask."""
-    space = (0,) * (2 - len(exponents) % 2) + tuple(exponents.tolist())
-    name = name_of(
-        exponents,
-        batch.points[row],
-        batch.closed,
-        batch.limit[row] if batch.closed else max(noise, batch.rounding[row]),
-    )
-    return Piece(0, batch.edges, name, space, cyclic=batch.closed)
+def _space(exponents: Complexes) -> tuple[complex, ...]:
+    """The edges' exponents, with a 0 for position, and a second one where that centres the mask."""
+    return (0,) * (2 - len(exponents) % 2) + tuple(exponents.tolist())
 
 
 def _harmonics(batch: Batch) -> list[Fit]:
@@ -43,7 +38,7 @@ def _harmonics(batch: Batch) -> list[Fit]:
     taken, best = np.zeros(len(batch), int), np.full(len(batch), np.inf)
     for k in range(1, most + 1):
         better = (rest[:, k - 1] <= batch.limit) & (rest[:, k - 1] * gain_needed(count - 2 * k - 1) < best)
-        better &= best > batch.rounding / 2
+        better &= (best > batch.rounding / 2) & ((taken == 0) | (3 * ranked[:, :k].max(axis=1) < count))
         taken[better], best[better] = k, rest[better, k - 1]
 
     rows = np.flatnonzero(taken)
@@ -51,11 +46,16 @@ def _harmonics(batch: Batch) -> list[Fit]:
     np.put_along_axis(kept, ranked[rows, :most], np.arange(most) < taken[rows, None], axis=1)
     residuals = norm(np.fft.irfft(spectrum[rows] * ~kept[..., None], count, axis=1)).max(axis=1)
     fits = []
-    for row, residual, present in zip(rows.tolist(), residuals.tolist(), kept):
-        rates = np.flatnonzero(present) * (2 * np.pi / count)
-        if residual <= batch.limit[row] and (rates[-1] < PATTERN_TURN or _is_no_pattern(batch, row, rates)):
-            piece = _piece(batch, row, np.concatenate([1j * rates, -1j * rates]), residual)
-            fits.append(Fit(row, residual, count - 2 * len(rates) - 1, (piece,)))
+    for members in groups(present.tobytes() for present in kept):
+        rates = np.flatnonzero(kept[members[0]]) * (2 * np.pi / count)
+        space, plain = _space(np.concatenate([1j * rates, -1j * rates])), rates[-1] < PATTERN_TURN
+        loop = Piece(0, count, "ellipse" if len(rates) == 1 else TRIGONOMETRIC, space, cyclic=True)
+        for row, residual in zip(rows[members].tolist(), residuals[members].tolist()):
+            if residual <= batch.limit[row] and (plain or _is_no_pattern(batch, row, rates)):
+                # With more points, a circle has been found before.
+                circular = count < 5 and np.ptp(norm(batch.points[row])) <= 2 * batch.limit[row]
+                piece = replace(loop, name="circle") if circular else loop
+                fits.append(Fit(row, residual, count - 2 * len(rates) - 1, (piece,)))
     return fits
 
 
@@ -66,7 +66,7 @@ def _is_no_pattern(batch: Batch, row: int, rates: Floats) -> bool:
     lengths = norm(edge_vectors(batch.points[row], True))
     shifts = np.flatnonzero(batch.count % np.arange(1, batch.count + 1) == 0) + 1
     period = next(s for s in shifts if np.abs(np.roll(lengths, s) - lengths).max() <= 4 * batch.limit[row])
-    return len(rates) < (period if 2 * period < batch.count else period // 2)
+    return bool(len(rates) < (period if 2 * period < batch.count else period // 2))
 
 
 def _recurrences(batch: Batch) -> list[Fit]:
@@ -101,11 +101,12 @@ def _prony(batch: Batch, stride: int, rank: int) -> list[Fit]:
         exponents, sound = _exponents(polynomial[near])
         for at, found in zip(near[sound].tolist(), exponents[sound] / stride):
             row = int(rows[at])
-            worst = residual[at]
+            worst = float(residual[at])
             if stride > 1 or batch.count > 256:
                 worst = max(worst, recurrence_misfit(batch.points[row], found))
             if worst <= batch.limit[row]:
-                fits[row], best[row] = Fit(row, worst, surplus, (_piece(batch, row, found, worst),)), worst
+                name = name_of(found, batch.points[row], max(worst, batch.rounding[row]))
+                fits[row], best[row] = Fit(row, worst, surplus, (Piece(0, batch.edges, name, _space(found)),)), worst
         rows = rows[best[rows] > batch.rounding[rows]]
     return list(fits.values())
 
@@ -114,7 +115,7 @@ def _solve(chords: Floats, order: int, stride: int) -> tuple[Floats, Floats]:
     """The monic recurrence that fits best, lowest power first, and the noise in the points that its misfit implies."""
     starts = np.arange(chords.shape[1] - order * stride)
     windows = chords[:, starts[spread(len(starts))][:, None] + stride * np.arange(order + 1)]
-    triangle = np.linalg.qr(windows.swapaxes(2, 3).reshape(len(chords), -1, order + 1), mode="r")
+    triangle = np.asarray(np.linalg.qr(windows.swapaxes(2, 3).reshape(len(chords), -1, order + 1), mode="r"))
     square, target = triangle[:, :order, :order].copy(), triangle[:, :order, order:]
     diagonal = np.einsum("bii->bi", square)
     diagonal[np.abs(diagonal) < 1e-17] = 1e-17
@@ -144,4 +145,4 @@ def _exponents(polynomial: Floats) -> tuple[Complexes, Bools]:
     roots = np.linalg.eigvals(companion).astype(complex)
     exponents = np.log(np.where(roots == 0, 1e-30, roots))
     fastest = 0.9 * np.pi if order <= 3 else PATTERN_TURN + 2e-3 * (order < 6)
-    return exponents, ((np.abs(exponents.real) < 2) & (np.abs(exponents.imag) < fastest)).all(axis=1)
+    return exponents, ((np.abs(np.real(exponents)) < 2) & (np.abs(np.imag(exponents)) < fastest)).all(axis=1)

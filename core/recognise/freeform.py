@@ -34,9 +34,10 @@ def free_pieces(stretches: Sequence[Stretch]) -> list[Piece]:
 
 def _read(points: Floats, closed: bool) -> tuple[Floats, Floats]:
     chords = np.ascontiguousarray(np.moveaxis(edge_vectors(points, closed), 2, 0))
-    if len(chords) == 1:  # samples of a function, at even knots
-        return np.ones(chords.shape[1:]), np.ones((len(points), chords.shape[2] + 1))
-    chords /= np.abs(chords).max(axis=(0, 2))[:, None]
+    chords /= np.maximum(np.abs(chords).max(axis=(0, 2)), TINY)[:, None]
+    if len(chords) == 1:  # samples of a function: the knots are even, and the trust is that of its graph
+        graph = np.concatenate([chords, np.ones_like(chords)])
+        return graph[1], _trust(graph[1], graph, _length(graph), closed)
     lengths = _length(chords)
     mean = lengths.mean(axis=1, keepdims=True)
     chords, lengths = chords / mean, lengths / mean
@@ -53,7 +54,7 @@ def _length(vectors: Floats) -> Floats:
 
 
 def _arc_lengths(chords: Floats, lengths: Floats, closed: bool) -> Floats:
-    tangents = derivatives(lengths, chords, closed, 5)[0]
+    tangents = derivatives(lengths, chords, closed, 3)[0]
     tangents /= np.maximum(_length(tangents), TINY)
     along = chords / lengths
     start, stop = tangents[..., :-1] - along, tangents[..., 1:] - along
@@ -103,7 +104,7 @@ def _difference_weights(steps: Floats, windows: Floats) -> Floats:
 
 
 def _trust(steps: Floats, chords: Floats, lengths: Floats, closed: bool) -> Floats:
-    """Per point: 1 where the points around it are a fair sampling of a smooth curve, falling to 0 where they are not."""
+    """Per point: 1 where the points around it sample a smooth curve well, falling to 0 where they do not."""
     edges = steps.shape[1]
     if edges < 3:
         return np.zeros((len(steps), edges + 1))
@@ -120,7 +121,10 @@ def _trust(steps: Floats, chords: Floats, lengths: Floats, closed: bool) -> Floa
     jump = np.maximum(after / before, before / after)
     # A jump in spacing magnifies whatever roughness there is, so only very smooth points may have one.
     spacing = np.maximum(_fade(jump, 5, 8), _fade(change * jump, 0.003, 0.01) * (edges >= 2 * WIDTH))
-    trust = _fade(change, 0.04, 0.1) * _fade(swerve, 0.3, 0.6) * spacing
+    # Noise shows as a change that is large beside the bend, however small both are.
+    turning = _length(bend) * longer / speed
+    noise = change / (np.maximum(*beside(np.maximum(turning[:, :-1], turning[:, 1:]), closed)) + 1e-9)
+    trust = _fade(change, 0.04, 0.1) * _fade(swerve, 0.3, 0.6) * _fade(noise, 0.08, 0.16) * spacing
     # A point is trusted no more than its neighbours, which weigh on its tangent.
     trust = np.minimum(*beside(np.minimum(trust[:, :-1], trust[:, 1:]), closed))
     if closed and edges < WIDTH:  # too few points to settle down, but a loop that is nearly an ellipse stays near it

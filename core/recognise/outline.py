@@ -1,115 +1,46 @@
 """From a stretch between given corners to its pieces: one shape, or runs with lines and free curves between them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats, angle_between, edge_vectors, norm, turns
+from ..arrays import Floats, angle_between, norm
 from ..plan import FREE, LINE, Piece, Plan
+from ..polyline import moved
 from ..subdivide import end_tangents, piece_rows
-from .batch import Stretch
+from .batch import Fit, Stretch
 from .freeform import free_pieces
 from .runs import find_runs, gaps
+from .straight import KINK, Gaps, directions, lone_flats
 from .whole import fit_whole
-
-LONE = 5  # an edge this many times as long as both its neighbours is straight
-KINK = np.radians(35)  # a free curve that leaves a piece by this much more than it turns itself makes a corner
-SHARP = np.radians(50)  # edges that all turn by more than this are a polygon
 
 
 def read_outlines(stretches: Sequence[Stretch]) -> list[Plan]:
-    found = [list(fit.pieces) if fit else [] for fit in fit_whole(stretches)]
-    open_ = [i for i, pieces in enumerate(found) if not pieces]
-    loose: list[tuple[int, int, Stretch]] = []
-    for i, runs in zip(open_, find_runs([stretches[i] for i in open_])):
-        found[i] = runs
-        if not runs:
-            loose.append((i, 0, stretches[i]))
-            continue
-        for start, stop, straight in list(_Gaps(stretches[i], runs).fill()):
-            first = start % len(stretches[i].points)
-            if straight:
-                runs.append(Piece(first, first + stop - start, LINE, (0, 0)))
-            else:
-                loose.append((i, first, stretches[i].part(start, stop)))
-    for (i, start, _), piece in zip(loose, free_pieces([part for *_, part in loose])):
-        found[i].append(replace(piece, start=start, stop=start + piece.stop) if start else piece)
+    fits = fit_whole(stretches)
+    found = [list(fit.pieces) if fit else [] for fit in fits]
+    unsure = [i for i, fit in enumerate(fits) if fit is None or _may_be_chance(fit, stretches[i])]
+    loose: list[tuple[int, int, int]] = []
+    for i, runs in zip(unsure, find_runs([stretches[i] for i in unsure])):
+        if runs:
+            parts, size = list(Gaps(stretches[i], runs).fill()), len(stretches[i].points)
+            found[i] = runs + [Piece(a % size, a % size + 1, LINE, (0, 0)) for a, _, straight in parts if straight]
+            loose += [(i, a % size, a % size + b - a) for a, b, straight in parts if not straight]
+
+    unknown = [i for i in unsure if not found[i]]
+    for i, flats in zip(unknown, lone_flats([stretches[i] for i in unknown])):
+        found[i] = flats
+        loose += [(i, *gap) for gap in gaps(flats, stretches[i])] if flats else [(i, 0, stretches[i].edges)]
+    parts = [stretches[i].part(start, stop) if found[i] else stretches[i] for i, start, stop in loose]
+    for (i, start, _), piece in zip(loose, free_pieces(parts)):
+        found[i].append(moved(piece, start, len(stretches[i].points)))
     return [_assemble(pieces, stretch) for pieces, stretch in zip(found, stretches)]
 
 
-def _tangents(piece: Piece, points: Floats) -> Floats:
-    """The directions (2, d) in which a recognised piece starts and stops, of any length."""
-    rows = piece_rows(piece, points)
-    if piece.name == LINE:
-        return np.stack([rows[-1] - rows[0]] * 2)
-    if piece.name != "arc":
-        return end_tangents(piece, rows)
-    # The circle through three points that lie well apart is quicker, and little disturbed by noise.
-    step = max(1, len(rows) // 3)
-    near, far = (np.stack([rows[k] - rows[0], rows[-1] - rows[-1 - k]]) for k in (step, 2 * step))
-    return near / norm(near)[:, None] ** 2 - far / norm(far)[:, None] ** 2
-
-
-class _Gaps:
-    """Decides which of the edges between an outline's recognised pieces are straight."""
-
-    def __init__(self, stretch: Stretch, runs: list[Piece]) -> None:
-        self.stretch, self.runs, self.size = stretch, runs, len(stretch.points)
-        self.chords = edge_vectors(stretch.points, True)
-        self.lengths, self.turns = norm(self.chords), turns(stretch.points, stretch.closed)
-        self.ending = {piece.stop % self.size: piece for piece in runs}
-        self.starting = {piece.start: piece for piece in runs}
-        if not stretch.closed:
-            self.lengths[-1] = 0
-
-    def fill(self) -> Iterator[tuple[int, int, bool]]:
-        """Every gap in parts: the first point, the last, and whether the part is straight."""
-        for start, stop in gaps(self.runs, self.stretch):
-            edges = np.arange(start, stop) % self.size
-            beside = np.maximum(self.lengths[edges - 1], self.lengths[(edges + 1) % self.size])
-            straight = self.lengths[edges] > LONE * beside
-            sides = (
-                self._side(self.ending.get(start), edges[0], 1),
-                self._side(self.starting.get(stop % self.size), edges[-1], 0),
-            )
-            straight[0] |= sides[0] == "tangent"
-            straight[-1] |= sides[1] == "tangent"
-            if len(edges) == 1 and set(sides) <= {"gentle", "end"} and not straight[0]:
-                yield start, stop, False
-                continue
-            cuts = sorted(
-                {start, stop, *(start + edge + end for edge in np.flatnonzero(straight).tolist() for end in (0, 1))}
-            )
-            for low, high in zip(cuts, cuts[1:]):
-                if high - low == 1 or self._is_polygon(low, high):
-                    yield from ((edge, edge + 1, True) for edge in range(low, high))
-                else:
-                    yield low, high, False
-
-    def _side(self, piece: Piece | None, edge: int, end: int) -> str:
-        """How an edge meets the piece beside it."""
-        if piece is None:
-            return "end"
-        if piece.name == LINE:
-            return "kink"
-        own = (piece.stop - 1) % self.size if end else piece.start
-        tangent = _tangents(piece, self.stretch.points)[end]
-        kink, half_step = angle_between(tangent, self.chords[[edge, own]])
-        if kink <= min(0.2 * half_step, 4 * self.stretch.limit * (1 / self.lengths[edge] + 1 / self.lengths[own])):
-            return "tangent"
-        return "gentle" if kink < min(3 * half_step, KINK) and self.lengths[edge] < 2 * self.lengths[own] else "kink"
-
-    def _is_polygon(self, start: int, stop: int) -> bool:
-        """Whether the edges were drawn as lines: they turn sharply, or by a draughtsman's round angles."""
-        inner = np.arange(start + 1, stop) % self.size
-        angles, ends = self.turns[inner], self.turns[[start % self.size, stop % self.size]]
-        play = np.minimum(4 * self.stretch.limit * (1 / self.lengths[inner] + 1 / self.lengths[inner - 1]), 0.01)
-        round_ = (angles > 0.5) & (np.abs(angles - np.round(angles / (np.pi / 12)) * np.pi / 12) <= play)
-        kinked = ends > KINK
-        return bool(
-            2 * round_.sum() > len(inner) or (kinked.any() and angles.min() > (KINK if len(inner) < 3 else SHARP))
-        )
+def _may_be_chance(fit: Fit, stretch: Stretch) -> bool:
+    """Six points with one symmetry lie on a conic, and so do eight with two. Lines and arcs count for more."""
+    uneven_conic = any(piece.knots is not None and piece.name not in ("circle", "arc") for piece in fit.pieces)
+    return uneven_conic and len(stretch.points) <= 8 and fit.pieces[0].name != "helix"
 
 
 def _assemble(pieces: list[Piece], stretch: Stretch) -> Plan:
@@ -124,7 +55,7 @@ def _assemble(pieces: list[Piece], stretch: Stretch) -> Plan:
             (piece.start,) if stretch.closed and not piece.cyclic and piece.name != LINE else (),
         )
     pieces.sort(key=lambda piece: piece.start)
-    tangents = [None if piece.name == FREE else _tangents(piece, points) for piece in pieces]
+    tangents = [None if piece.name == FREE else directions(piece, points) for piece in pieces]
     corners = []
     for after in range(not stretch.closed, len(pieces)):
         arriving, leaving = tangents[after - 1], tangents[after]

@@ -1,35 +1,40 @@
 """The recognised pieces of outlines that are more than one shape: clues and probes, checked by fitting."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from ..arrays import Bools, Floats, edge_vectors, groups, norm, turns
 from ..plan import LINE, Piece
+from ..polyline import moved
 from .batch import Fit, Stretch
 from .clues import ARC, HELIX, POINTS, Clue, find_clues
 from .conic import circles, lines
 from .even import even_samples
 from .helix import helices
+from .naming import VAGUE
 from .whole import fit_whole
 
 FITS = {LINE: (lines,), ARC: (circles,), HELIX: (even_samples, helices)}
-VAGUE = ("exponential curve", "polynomial curve", "trigonometric curve")
 FEWEST_PROBED = 6  # edges
 
 
 def find_runs(stretches: Sequence[Stretch]) -> list[list[Piece]]:
     """Per stretch, pieces that share no edge, in no order. They need not cover it."""
     clues: list[Clue] = []
-    cuts: dict[int, list[int]] = {}
+    cuts: defaultdict[int, set[int]] = defaultdict(set)
     for members in groups((stretch.points.shape, stretch.closed) for stretch in stretches):
         points, closed = np.array([stretches[i].points for i in members]), stretches[members[0]].closed
         if points.shape[1] > 3 and points.shape[2] > 1:
             bounds = np.array([stretches[i][2:] for i in members]).T
             clues += [clue._replace(row=members[clue.row]) for clue in find_clues(points, closed, *bounds)]
             for row, point in np.argwhere(_breaks(points, closed)).tolist():
-                cuts.setdefault(members[row], []).append(point)
+                cuts[members[row]].add(point)
+    for clue in clues:
+        if clue.kind == LINE and clue.exact:
+            cuts[clue.row] |= {clue.start, clue.stop % len(stretches[clue.row].points)}
 
     clues = _promising(clues, stretches)
     checked: list[list[tuple[Clue, Fit]]] = [[] for _ in stretches]
@@ -47,12 +52,6 @@ def gaps(pieces: Sequence[Piece], stretch: Stretch) -> list[tuple[int, int]]:
     stops, starts = [piece.stop for piece in ordered], [piece.start for piece in ordered]
     pairs = zip(stops, [*starts[1:], starts[0] + size]) if stretch.closed else zip([0, *stops], [*starts, size - 1])
     return [(low % size, low % size + high - low) for low, high in pairs if low < high]
-
-
-def _placed(fit: Fit, start: int, stretch: Stretch) -> Iterator[Piece]:
-    for piece in fit.pieces:
-        first = (start + piece.start) % len(stretch.points)
-        yield replace(piece, start=first, stop=first + piece.stop - piece.start)
 
 
 def _promising(clues: list[Clue], stretches: Sequence[Stretch]) -> list[Clue]:
@@ -99,27 +98,34 @@ def _choose(found: list[tuple[Clue, Fit]], stretch: Stretch) -> list[Piece]:
                 continue
         taken[edges] = True
         used.append(clue)
-        pieces += _placed(fit, clue.start, stretch)
+        pieces += (moved(piece, clue.start, len(stretch.points)) for piece in fit.pieces)
     return pieces if _enough(used, stretch) else []
+
+
+def lone_edges(points: Floats, closed: bool, ratio: float) -> Bools:
+    """(batch, n): whether the edge that starts at each point is that many times as long as those beside it."""
+    lengths = norm(edge_vectors(points, True))
+    if not closed:
+        lengths[:, -1] = 0
+    return lengths > ratio * np.maximum(np.roll(lengths, 1, axis=1), np.roll(lengths, -1, axis=1))
 
 
 def _breaks(points: Floats, closed: bool) -> Bools:
     """The points where a shape is likely to end: those of a lone long edge, and lone sharp turns."""
-    lengths, angles = norm(edge_vectors(points, True)), turns(points, closed)
-    if not closed:
-        lengths[:, -1] = 0
-    long = lengths > 3 * np.maximum(np.roll(lengths, 1, axis=1), np.roll(lengths, -1, axis=1))
+    long, angles = lone_edges(points, closed, 3), turns(points, closed)
     sharp = angles > np.maximum(2 * np.maximum(np.roll(angles, 1, axis=1), np.roll(angles, -1, axis=1)), 0.6)
     return long | np.roll(long, 1, axis=1) | sharp
 
 
-def _probe(runs: list[list[Piece]], cuts: dict[int, list[int]], stretches: Sequence[Stretch]) -> None:
+def _probe(runs: list[list[Piece]], cuts: dict[int, set[int]], stretches: Sequence[Stretch]) -> None:
     """Add the richer shapes, such as conics and spirals, that fill a gap or reach from break to break."""
     probes = [
         (row, *probe)
         for row, stretch in enumerate(stretches)
         if runs[row] or row in cuts
-        for probe in sorted(_probes(runs[row], cuts.get(row, []), stretch), key=lambda ends: (ends[0] - ends[1], ends))
+        for probe in sorted(
+            _probes(runs[row], sorted(cuts.get(row, ())), stretch), key=lambda ends: (ends[0] - ends[1], ends)
+        )
     ]
     parts = [stretches[row].part(start, stop) for row, start, stop in probes]
     taken: dict[int, Bools] = {}
@@ -129,7 +135,7 @@ def _probe(runs: list[list[Piece]], cuts: dict[int, list[int]], stretches: Seque
             edges = np.arange(start, stop) % len(used)
             if not used[edges].any():
                 used[edges] = True
-                runs[row] += _placed(fit, start, stretches[row])
+                runs[row] += (moved(piece, start, len(stretches[row].points)) for piece in fit.pieces)
 
 
 def _probes(pieces: list[Piece], cuts: list[int], stretch: Stretch) -> set[tuple[int, int]]:
@@ -137,7 +143,7 @@ def _probes(pieces: list[Piece], cuts: list[int], stretch: Stretch) -> set[tuple
     around = np.array(cuts + [cut + size for cut in cuts], int)
     for start, stop in gaps(pieces, stretch) if pieces or not stretch.closed else [(cuts[0], cuts[0] + size)]:
         ends = [start, *around[np.searchsorted(around, start, "right") : np.searchsorted(around, stop)].tolist(), stop]
-        probes.update(zip(ends, ends[1:]))
+        probes.update(pairwise(ends))
         if pieces:  # a straight edge may lead into the shape, or out of it
             probes.update((start + lead, stop - tail) for lead in (0, 1) for tail in (0, 1))
     whole = None if stretch.closed else (0, size - 1)
@@ -145,8 +151,9 @@ def _probes(pieces: list[Piece], cuts: list[int], stretch: Stretch) -> set[tuple
 
 
 def _convincing(fit: Fit, part: Stretch) -> bool:
-    """A short stretch of any smooth curve is nearly a conic, so a probe must be exact, or turn far."""
+    """A short stretch of any smooth curve is nearly a conic, so the less exact a probe is, the further it must turn."""
+    turn = turns(part.points, False).sum()
     if fit.residual <= min(part.rounding, 1e-10):
-        return fit.surplus >= 2
-    needed = 2 if fit.residual <= part.rounding else 4
-    return fit.surplus >= needed and fit.pieces[0].name not in VAGUE and turns(part.points, False).sum() > 1
+        return fit.surplus >= 2 and turn > 0.4
+    coarse = turn > max(1, 0.03 * part.edges)  # on finer points a free curve is as near as the fit
+    return fit.surplus >= (2 if fit.residual <= part.rounding else 4) and fit.pieces[0].name not in VAGUE and coarse

@@ -23,7 +23,7 @@ def fit_whole(stretches: Sequence[Stretch], shapes: Sequence[Recogniser] = SHAPE
         for recogniser in shapes if batch.points.shape[2] > 1 else (even_samples,):
             rows = np.flatnonzero(best > batch.rounding)
             for fit in recogniser(batch[rows]) if len(rows) else ():
-                row = rows[fit.row]
+                row = int(rows[fit.row])
                 if fit.residual * gain_needed(fit.surplus) < best[row] and (fit.surplus or best[row] == np.inf):
                     best[row] = fit.residual
                     fits[members[row]] = Fit(members[row], fit.residual * batch.size[row], fit.surplus, fit.pieces)

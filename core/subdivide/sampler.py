@@ -1,7 +1,7 @@
 """What the rules for the different kinds of piece have in common.
 
-A rule takes a batch of like pieces and their values, (batch, edges + 1, columns), and returns a sampler. The last row of
-a cyclic piece repeats its first.
+A rule takes a batch of like pieces and their values, (batch, edges + 1, columns), and returns a sampler. The last
+row of a cyclic piece repeats its first.
 """
 
 from collections.abc import Callable, Sequence
@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Bools, Floats
 from ..plan import Piece
 
-# From a number of levels, and a (batch, edges) choice of edges or None for all, to (chosen, 2**levels, columns) samples.
+# From levels, and a (batch, edges) choice of edges or None for all, to (chosen, 2**levels, columns) samples.
 Sampler = Callable[[int, Bools | None], Floats]
 
 

@@ -1,0 +1,87 @@
+"""Points that lie on no known shape: a fair curve, with no corners of its own."""
+
+import numpy as np
+import pytest
+from hard_shapes import hand_placed
+from hypothesis import given
+from hypothesis import strategies as st
+from peers import catmull_rom
+
+import appint
+from appint.core.arrays import turns
+
+
+def along_and_off(points, refined):
+    """Per edge and sample: the share of the edge covered, and the distance from the edge in its own lengths."""
+    start, stop = points[:-1] @ [1, 1j], points[1:] @ [1, 1j]
+    local = ((refined[:-1] @ [1, 1j]).reshape(len(start), -1) - start[:, None]) / (stop - start)[:, None]
+    return local.real, np.abs(local.imag)
+
+
+@given(st.integers(0, 10**6))
+def test_wild_spacing_gives_no_loop_cusp_or_overshoot(seed):
+    points = hand_placed(seed)
+    refined = appint.refine(points, 6)
+    along, off = along_and_off(points, refined)
+    assert np.diff(along, append=1).min() > 0
+    assert off.max() < 0.25
+    assert turns(refined, False).sum() < 1.35 * turns(catmull_rom(points, False, 6), False).sum()
+    assert appint.recognise(points).corners == ()
+
+
+def test_untrusted_points_get_centripetal_catmull_rom():
+    points = np.array([(0, 0), (10, 0), (10.2, 0.3), (4, 6), (3.9, 5.5), (-3, 9), (-2.8, 8.4)])
+    assert np.allclose(appint.refine(points, closed=True), catmull_rom(points, True, 3))
+
+
+@pytest.mark.parametrize("unevenness", [0, 0.6])
+@pytest.mark.parametrize("count", [100, 1000])
+def test_dense_noise_is_not_made_noisier(count, unevenness):
+    rng = np.random.default_rng(2)
+    t = np.cumsum(rng.uniform(1 - unevenness, 1 + unevenness, count))
+    t *= 2 * np.pi / t[-1]
+    points = np.c_[np.cos(t), np.sin(t)] + rng.normal(0, 0.2 / count, (count, 2))
+    before, after = (np.linalg.norm(each, axis=1) - 1 for each in (points, appint.refine(points, closed=True)))
+    assert after.std() <= before.std()
+    assert np.abs(after).max() <= 1.25 * np.abs(before).max()
+
+
+@pytest.mark.parametrize("count", [12, 40, 600, 3000])
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+def test_a_smooth_curve_is_not_cut_into_pieces(count, dtype):
+    for seed in range(5):
+        rng = np.random.default_rng(seed)
+        t = np.cumsum(rng.uniform(0.35, 1.65, count))
+        t *= 2 * np.pi / t[-1]
+        points = np.c_[np.cos(t), np.sin(t)] * np.exp(0.3 * np.sin(t + seed) + 0.15 * np.cos(3 * t))[:, None]
+        assert [piece.name for piece in appint.recognise(points.astype(dtype), closed=True).pieces] == ["free curve"]
+
+
+def test_an_arc_runs_into_a_free_stretch_with_a_common_tangent():
+    t = np.linspace(-2, 0, 6)
+    s = np.array([0.35, 0.8, 1.1, 1.7, 2.1, 2.8, 3.2])
+    points = np.vstack([np.c_[np.cos(t), np.sin(t)], np.c_[1 + 0.3 * s * np.sin(1.3 * s), s]])
+    plan, refined = appint.recognise(points), appint.refine(points, 10)
+    assert [(piece.name, piece.stop) for piece in plan.pieces] == [("arc", 5), ("free curve", 12)]
+    assert plan.corners == ()
+    assert np.abs(np.linalg.norm(refined[: 5 * 1024], axis=1) - 1).max() < 1e-12
+    assert turns(refined, False).max() < 2e-3
+
+
+def test_an_arc_ends_in_a_corner_where_the_free_stretch_leaves_sharply():
+    t = np.linspace(-2, 0, 6)
+    s = np.array([0.35, 0.8, 1.1, 1.7, 2.1])
+    points = np.vstack([np.c_[np.cos(t), np.sin(t)], np.c_[1 + s, 0.1 * s * np.sin(1.3 * s)]])
+    assert appint.recognise(points).corners == (5,)
+    assert turns(appint.refine(points, 6), False)[5 * 64] == pytest.approx(np.pi / 2, abs=0.1)
+
+
+@pytest.mark.parametrize("edges", [2, 3, 5])
+def test_flats_stay_flat_beside_a_bevel_that_is_no_arc(edges):
+    t = np.linspace(0, np.pi / 2, edges + 1)
+    bevel = 1 + 1j + 0.1 * (np.cos(t) ** 0.7 + 1.3j * np.sin(t) ** 0.7)
+    half = np.concatenate([bevel + 1, -(bevel + 1)[::-1].conj()])
+    loop = np.concatenate([half, -half])
+    refined = appint.refine(np.c_[loop.real, loop.imag], 8, closed=True)
+    assert np.allclose(refined[256 * edges : 256 * (edges + 1), 1], 1.13)
+    assert turns(refined, True).max() < 0.05

@@ -1,0 +1,80 @@
+"""Developer commands. Each sets up what it needs under .envs/; Python 3.11 is all it takes."""
+
+import argparse
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from environments import BLENDERS, LINT, ROOT, find_python, require_system_libraries
+
+TOOLS = ROOT / "tools"
+DEFAULT_BLENDER = "4.5"
+TIME_LIMIT = 1500  # seconds; Blender can hang at exit
+
+
+def run(*command: str | Path, check: bool = True) -> bool:
+    environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
+    code = subprocess.run(command, cwd=ROOT, env=environment, timeout=TIME_LIMIT).returncode
+    if code and check:
+        sys.exit(code)
+    return code == 0
+
+
+def blender(name: str = DEFAULT_BLENDER) -> Path:
+    require_system_libraries()
+    return BLENDERS[name].interpreter()
+
+
+def lint() -> bool:
+    python = LINT.interpreter()
+    checks = (["ruff", "check", "."], ["ruff", "format", "--check", "."], ["pyright", "--pythonpath", python])
+    passed = [run(python, "-m", *check, check=False) for check in checks]
+    return all(passed)
+
+
+def test(only: str | None, arguments: list[str]) -> None:
+    """Without `only`: the linters, and the tests on every Blender whose Python is here."""
+    results = {} if only else {"lint": lint()}
+    for name, environment in BLENDERS.items():
+        if name == only or (only is None and (name != "newest" or find_python(environment.python))):
+            print(f"\nTests on Blender {name}", flush=True)
+            results[f"Blender {name}"] = run(blender(name), "-m", "pytest", "-q", *arguments, check=False)
+        elif only is None:
+            print(f"\nNo tests on the newest Blender: it needs Python {environment.python}.")
+    if failed := [name for name, passed in results.items() if not passed]:
+        sys.exit(f"Failed: {', '.join(failed)}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    commands = parser.add_subparsers(dest="command", required=True)
+    commands.add_parser("demo", help="install the zip in Blender, refine five curves, write a .blend and a picture")
+    commands.add_parser("build", help="build the extension's zip into dist/")
+    tests = commands.add_parser("test", help="run the linters and all tests; further arguments go to pytest")
+    tests.add_argument("--blender", choices=list(BLENDERS), help="run the tests alone, on this Blender alone")
+    commands.add_parser("lint", help="run ruff and pyright")
+    commands.add_parser(
+        "score", help="measure the accuracy on known shapes; takes a range of seeds, such as 10 or 20 30"
+    )
+    commands.add_parser("bench", help="measure the speed beside the peers")
+    commands.add_parser("pictures", help="make the manual's pictures again")
+    options, rest = parser.parse_known_args()
+
+    if options.command == "test":
+        test(options.blender, rest)
+    elif options.command == "lint":
+        sys.exit(not lint())
+    elif options.command == "build":
+        run(sys.executable, TOOLS / "archive.py")
+    elif options.command == "pictures":
+        for script in sorted(TOOLS.glob("pictures/*.py")):
+            run(blender(), script)
+    else:
+        run(
+            blender(), TOOLS / {"demo": "demo.py", "score": "score.py", "bench": "benchmark.py"}[options.command], *rest
+        )
+
+
+if __name__ == "__main__":
+    main()
