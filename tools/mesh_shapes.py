@@ -139,6 +139,7 @@ def cross_drilled(sides: int = 16, hole_sides: int = 12) -> Object:
                 z = np.copysign(np.sqrt(0.25 - y * y), z)
             vertex.co = (np.copysign(np.sqrt(1 - y * y), x), y, z)
 
+    shaft.data.uv_layers.remove(shaft.data.uv_layers[0])
     return edit(triangulated(shaft), settle)
 
 

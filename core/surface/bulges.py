@@ -12,6 +12,7 @@ from .cuts import Cuts
 from .graph import NONE, highest, ragged
 from .guides import Guides, guided_points
 from .layout import Layout
+from .nudges import NO_NUDGES, Nudges, nudges
 
 
 @dataclass(frozen=True)
@@ -24,18 +25,18 @@ class Bulger:
     levels: list[Ints]
     rows: Ints  # of the refined loops, laid end to end
     spots: Ints  # where those rows belong
-    corrections: Floats  # per spot: what walls add to the curves of their edges
+    nudges: Nudges = NO_NUDGES
 
     def __call__(self, values: Floats) -> Floats:
-        bulges = np.tile(self.corrections, values.shape[1] // 3)
+        bulges = np.zeros((self.cuts.first_spot[-1], values.shape[1]))
         if self.plans:
             refined = subdivide_many(self.plans, [values[vertices] for vertices in self.vertices], self.levels)
-            bulges[self.spots] += np.concatenate(refined)[self.rows] - self.cuts.chords(values)[self.spots]
-        return bulges
+            bulges[self.spots] = np.concatenate(refined)[self.rows] - self.cuts.chords(values)[self.spots]
+        return self.nudges.add(bulges, values)
 
 
 def edge_bulger(layout: Layout, curves: Curves, guides: Guides, cuts: Cuts, straight: Bools) -> Bulger:
-    """The edges that are not `straight` follow their loop's curve, or the wall that guides them."""
+    """The edges that are not `straight` follow their loop's curve, or the surface that guides them."""
     loops = curves.loops
     bent = (curves.curved & ~straight & (cuts.levels > 0))[loops.edge]
     used = np.unique(loops.loop[bent])
@@ -47,21 +48,21 @@ def edge_bulger(layout: Layout, curves: Curves, guides: Guides, cuts: Cuts, stra
     edge, backward = np.divmod(steps.items[step], 2)
     spots = np.where(backward, cuts.first_spot[edge + 1] - 1 - place, cuts.first_spot[edge] + place)
     plans, vertices = [curves.plans[loop] for loop in used], [loops.vertices(loop) for loop in used]
-    nothing = np.zeros((cuts.first_spot[-1], 3))
-    bulger = Bulger(cuts, plans, vertices, np.split(levels, steps.starts[1:-1]), rows, spots, nothing)
+    bulger = Bulger(cuts, plans, vertices, np.split(levels, steps.starts[1:-1]), rows, spots)
     guided = np.flatnonzero((guides.half != NONE) & ~straight & (cuts.levels > 0))
-    return replace(bulger, corrections=_corrections(layout, bulger, guided, guides)) if len(guided) else bulger
+    return replace(bulger, nudges=_guiding(layout, bulger, guided, guides.half[guided])) if len(guided) else bulger
 
 
-def _corrections(layout: Layout, bulger: Bulger, guided: Ints, guides: Guides) -> Floats:
+def _guiding(layout: Layout, bulger: Bulger, edges: Ints, halves: Ints) -> Nudges:
     cuts, points = bulger.cuts, layout.topo.points
     guesses = cuts.chords(points) + bulger(points)
-    corrections = np.zeros_like(guesses)
-    for level in np.unique(cuts.levels[guided]):
-        edges = guided[cuts.levels[guided] == level]
-        spots = cuts.first_spot[edges, None] + np.arange((1 << level) - 1)
-        corrections[spots] = guided_points(layout, guides.half[edges], guesses[spots]) - guesses[spots]
-    return corrections
+    found = []
+    for level in np.unique(cuts.levels[edges]):
+        alike = cuts.levels[edges] == level
+        spots = cuts.first_spot[edges[alike], None] + np.arange((1 << level) - 1)
+        moves = guided_points(layout, halves[alike], guesses[spots]) - guesses[spots]
+        found.append((spots.ravel(), np.repeat(layout.topo.face[halves[alike]], spots.shape[1]), moves.reshape(-1, 3)))
+    return nudges(layout, *map(np.concatenate, zip(*found)))
 
 
 def sags(cuts: Cuts, bulges: Floats) -> Floats:

@@ -37,7 +37,7 @@ class Cells:
 
     def within(self, topo: Topology, faces: Bools) -> Bools:
         """Per cell: whether any part of it is among the faces."""
-        return faces[topo.face[self.corners]].any(axis=1)
+        return faces[topo.face[self.corners[:, 0]]] | faces[topo.face[self.corners[:, 2]]]
 
     def __add__(self, other: "Cells") -> "Cells":
         return Cells(np.concatenate([self.sides, other.sides]), np.concatenate([self.paired, other.paired]))
@@ -48,22 +48,27 @@ def quads(topo: Topology) -> Cells:
     return Cells(first[:, None] + np.arange(4), np.zeros(len(first), bool))
 
 
-def flat_pairs(topo: Topology, facets: Facets, kept: Bools) -> Cells:
+def flat_pairs(topo: Topology, facets: Facets, kept: Bools, sharp: Bools) -> Cells:
     """The quads of the facets that consist of pairs of triangles and nothing else."""
     hinges = _diagonals(topo, topo.sides == 3, kept)
     hinges = hinges[facets.label[topo.face[hinges]] == facets.label[topo.face[topo.twin[hinges]]]]
     alone = facets.sizes[topo.face[hinges]] == 2
-    pairs = _matched(topo, hinges, np.where(alone, 4.0, MOST_SKEW / 2))
+    pairs = _matched(topo, facets, hinges, np.where(alone, 4.0, MOST_SKEW))
+    # Two neighbouring sides on one smooth outline make an ear of a flat shape, not a cell of a grid.
+    facet, directions = facets.label[topo.face], _directions(topo, pairs.sides)
+    shared = facets.sizes[topo.face[pairs.sides]] > 2
+    rim = sharp[topo.edge[pairs.sides]] | (shared & (facet[topo.twin[pairs.sides]] != facet[pairs.sides]))
+    pairs = pairs.take(~(rim & np.roll(rim, 1, 1) & (dot(directions, np.roll(directions, 1, 1)) > 0.45)).any(axis=1))
     return pairs.take(~pairs.within(topo, spread(facets.label, ~pairs.faces(topo))))
 
 
-def bent_pairs(topo: Topology, free: Bools, kept: Bools, sharp: Bools, known: Cells) -> Cells:
+def bent_pairs(topo: Topology, facets: Facets, free: Bools, kept: Bools, known: Cells) -> Cells:
     """Quads among the free triangles, where they form a grid with one another or with the known cells."""
-    hinges = _diagonals(topo, free, kept | sharp)
-    pairs = _matched(topo, hinges, np.full(len(hinges), MOST_SKEW))
+    hinges = _diagonals(topo, free, kept)
+    pairs = _matched(topo, facets, hinges, np.full(len(hinges), MOST_SKEW))
     for _ in range(2):
         gridded = ~free | pairs.faces(topo) | known.faces(topo)
-        strays = ~gridded[topo.face[topo.twin[pairs.sides]]] & ~sharp[topo.edge[pairs.sides]]
+        strays = ~gridded[topo.face[topo.twin[pairs.sides]]] & ~kept[topo.edge[pairs.sides]]
         pairs = pairs.take(strays.sum(axis=1) <= 1)
     return pairs
 
@@ -103,11 +108,12 @@ def _directions(topo: Topology, halves: Ints) -> Floats:
     return unit(topo.points[topo.vertex[topo.after[halves]]] - topo.points[topo.vertex[halves]])
 
 
-def _matched(topo: Topology, hinges: Ints, most_skew: Floats) -> Cells:
-    """Pairs the triangles across the hinges, the most rectangular quads first."""
+def _matched(topo: Topology, facets: Facets, hinges: Ints, most_skew: Floats) -> Cells:
+    """Pairs the triangles across the hinges, the flattest and most rectangular quads first."""
     directions = _directions(topo, _around(topo, hinges))
     skew = np.abs(dot(directions, np.roll(directions, -1, axis=1))).sum(axis=1)
-    hinges = hinges[np.argsort(skew, kind="stable")[np.sort(skew) < most_skew[np.argsort(skew, kind="stable")]]]
+    order = np.argsort(skew + 2 * facets.bends[topo.edge[hinges]], kind="stable")
+    hinges = hinges[order[(skew < most_skew)[order]]]
     chosen = [hinges[:0]]
     while len(hinges):
         faces, rank = topo.face[np.stack([hinges, topo.twin[hinges]], axis=1)], np.arange(len(hinges))

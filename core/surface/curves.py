@@ -10,10 +10,11 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, angle_between, dot, norm, unit
 from ..plan import FREE, LINE, Piece, Plan
-from .graph import NONE, Rows, flagged, highest, ragged, walks
+from .graph import NONE, Rows, flagged, highest, ragged, ranked, walks
 from .layout import Layout, drawn_edges
 from .loops import join_ends
 from .mesh import Method, Path
+from .rings import Rings
 from .topology import Topology
 
 KINK = np.radians(31.0)  # CAD programs divide a curve into steps of 30° at most
@@ -51,6 +52,17 @@ class Loops:
         both = (previous != NONE) & chords.any(axis=1) & chords[previous].any(axis=1)
         return angle_between(chords[previous], chords) * both
 
+    @property
+    def longer_neighbour(self) -> Floats:
+        """Per step: the length of the step before or after it."""
+        lengths, previous = self.topo.lengths[self.edge], self.previous
+        joined = previous != NONE
+        return np.maximum(lengths[previous] * joined, highest(len(lengths), previous[joined], lengths[joined]))
+
+    def at_either_end(self, steps: Bools) -> Bools:
+        """Per step: whether it starts where one of these steps meets another."""
+        return (steps | steps[self.previous]) & (self.previous != NONE)
+
     def span(self, loop: int) -> slice:
         return slice(*self.steps.starts[loop : loop + 2])
 
@@ -71,16 +83,18 @@ class Curves:
     piece: Ints  # one edge of that piece, or else itself
 
 
-def read_curves(layout: Layout, active: Bools, method: Method) -> Curves:
+def read_curves(layout: Layout, rings: Rings, method: Method) -> Curves:
     """The curves of the loops that hold an active edge."""
     topo = layout.topo
     partner = join_ends(layout, method.sharp_turn)
-    loops = Loops(topo, *walks(partner, active & (partner.reshape(-1, 2) != NONE).any(axis=1)))
+    loops = Loops(topo, *walks(partner, rings.active & (partner.reshape(-1, 2) != NONE).any(axis=1)))
     corners, edge = _marked_corners(loops), loops.edge
     readings = _read(loops, np.arange(len(loops.closed)), corners, method)
     judged, machined = _judged(layout, loops, [plan for plan, _ in readings], method)
 
-    doubtful = judged & _doubtful(loops, _pieces(loops, [plan for plan, _ in readings], machined), machined)
+    pieces = _pieces(loops, [plan for plan, _ in readings], machined)
+    doubtful = judged & (_doubtful(loops, pieces, machined) | _beside_lines(loops, pieces, rings))
+    doubtful |= machined & _at_chords(loops, pieces)
     again = np.unique(loops.loop[doubtful & ~corners])
     corners |= doubtful
     for loop, reading in zip(again, _read(loops, again, corners, method)):
@@ -159,7 +173,9 @@ def _pieces(loops: Loops, plans: list[Plan], machined: Bools) -> _Pieces:
     found: list[tuple[Piece, Ints]] = []
     for start, plan in zip(loops.steps.starts.tolist(), plans):
         found += [(piece, start + plan.edges_of(piece)) for piece in plan.pieces if piece.name != LINE]
+    circular = np.zeros(total, bool)
     for piece, steps in found:
+        circular[steps] = piece.name in ("circle", "arc")
         first[steps], curved[steps], exact[steps] = steps[0], True, piece.name != FREE
     lengths = loops.topo.lengths[loops.edge]
     curved &= lengths > 0
@@ -174,6 +190,7 @@ def _pieces(loops: Loops, plans: list[Plan], machined: Bools) -> _Pieces:
     # Long and short edges in turn, as around a square with cut corners, lie on a circle by symmetry alone.
     by_turns = most(_ratios(lengths, lengths[previous[previous]]) * (inside & inside[previous])) < 1.001
     symmetric = by_turns & (uneven > 1.2) & ((turn > KINK) | (count < 4))
+    symmetric |= ~circular & (count < 8) & (uneven > UNLIKE)  # and so do any three points and their images on a conic
     evident = (count >= 4) | ((uneven < 1.02) & (turn < KINK + np.radians(15.0)))
     sure = exact & curved & ~symmetric & (evident | ~machined) & ~_nuts(loops, found, machined)
     return _Pieces(first, count, curved, sure)
@@ -206,3 +223,24 @@ def _doubtful(loops: Loops, pieces: _Pieces, machined: Bools) -> Bools:
     two_edges = (loops.steps.sizes == 2)[loops.loop] & (ratio > 1.5)
     corner = np.where(machined, kinked | (ratio > UNLIKE_MACHINED), (kinked & (ratio > UNLIKE)) | two_edges)
     return corner & (previous != NONE) & (unsure | unsure[previous])
+
+
+def _beside_lines(loops: Loops, pieces: _Pieces, rings: Rings) -> Bools:
+    """Per step: whether it starts at either end of a long edge that runs parallel to a straight one of its ring.
+
+    The loops along a bevel are as straight as its borders, though they go on over a corner of no exact shape.
+    """
+    topo, edge, count = loops.topo, loops.edge, len(rings.label)
+    lines = np.flatnonzero(rings.active & ~flagged(count, edge[pieces.curved]))
+    line = np.append(lines, NONE)[ranked(count, rings.label[lines], -topo.lengths[lines])[0]][rings.label[edge]]
+    directions, lengths = unit(np.diff(topo.points[topo.ends], axis=1)[:, 0]), topo.lengths[edge]
+    parallel = norm(np.cross(directions[edge], directions[line])) * lengths < 1e-5 * lengths + 4 * topo.noise
+    long = lengths > 1.2 * loops.longer_neighbour
+    return loops.at_either_end(pieces.curved & ~pieces.sure & (line != NONE) & parallel & long)
+
+
+def _at_chords(loops: Loops, pieces: _Pieces) -> Bools:
+    """Per step: whether it starts at either end of a lone long edge, such as the flat on a shaft."""
+    lengths = loops.topo.lengths[loops.edge]
+    usual = np.bincount(pieces.first, lengths, len(lengths))[pieces.first] / np.maximum(pieces.count, 1)
+    return loops.at_either_end(pieces.curved & (lengths > 2 * np.maximum(usual, loops.longer_neighbour)))

@@ -61,7 +61,7 @@ def cut_edges(topo: Topology, levels: Ints) -> Cuts:
     sewn = topo.sewn[edge]
     aligned = topo.home[mesh.edges[edge, 0]] == topo.ends[sewn, 0]
     spot = first_spot[sewn] + np.where(aligned, place, gained[sewn] - 1 - place)
-    points = Blend.along(*mesh.edges[edge].T, (place + 1) / (gained[sewn] + 1))
+    points = Blend.along(mesh.edges[edge, 0], mesh.edges[edge, 1], (place + 1) / (gained[sewn] + 1))
 
     half, place = ragged(gained[topo.edge])
     own, new = mesh.corner_edge[half], gained[topo.edge[half]]

@@ -1,17 +1,19 @@
 """One attempt at the refined mesh, with what went wrong in it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, dot, norm
 from .bulges import Bulger, sags
 from .cuts import Cuts
-from .graph import NONE, Rows, components, flagged, highest, spread
+from .graph import NONE, flagged, highest
 from .layout import Layout
 from .mesh import Blend, Method
+from .nudges import NO_NUDGES, Nudges, nudges
 from .rails import Rails, lay_rails
 from .refill import Refiller
+from .regions import refill_regions, tangled
 from .tiles import Lattice, Tiles, fans, grid_steps, grids, lattice, polygons
 from .topology import area_vectors, corner_order, edge_keys
 
@@ -26,6 +28,7 @@ class Draft:
     bulger: Bulger
     rails: Rails
     lattices: list[Lattice]
+    nudges: Nudges = NO_NUDGES  # of the inner points
 
     @property
     def node_vertex(self) -> Ints:
@@ -44,7 +47,7 @@ class Draft:
             self.rails(bulges),
             *(each.bulges(bulges) for each in self.lattices),
         ]
-        return np.concatenate([values, self.new_points.mix(values) + np.concatenate(parts)])
+        return self.nudges.add(np.concatenate([values, self.new_points.mix(values) + np.concatenate(parts)]), values)
 
 
 @dataclass(frozen=True)
@@ -66,7 +69,7 @@ def make_draft(layout: Layout, bulger: Bulger, stiff: Bools, troubled: Bools, me
     spare = (topo.sides == 3) & ~layout.cells.take(gridded).faces(topo)
     cut_sides = np.bincount(topo.face, cuts.levels[topo.edge] > 0, len(spare))
     latticed = spare & (cut_sides == 3) & ~layout.unrolled & ~topo.faces_at(_unlike_next(cuts))
-    refilled, filled, crossed = _refill(refiller, troubled | (spare & (cut_sides > 1) & ~latticed), sag)
+    refilled, filled, crossed = refill_regions(refiller, troubled | (spare & (cut_sides > 1) & ~latticed), sag)
 
     gridded &= ~layout.cells.within(topo, filled)
     cells = layout.cells.take(gridded)
@@ -80,14 +83,28 @@ def make_draft(layout: Layout, bulger: Bulger, stiff: Bools, troubled: Bools, me
     split = Tiles.joined([grid_tiles, fan_tiles, *(each.tiles for each in lattices)])
     tiles = Tiles.joined([split, refilled, polygons(cuts, np.flatnonzero(whole))])
     draft = Draft(cuts, tiles, Blend.joined([inner, *(each.inner for each in lattices)]), bulger, rails, lattices)
+    draft = replace(draft, nudges=_rounding(layout, draft))
 
     face_sag = highest(len(spare), topo.face, sag[topo.edge])
     folded = _folded(layout, draft, split, face_sag > HARMLESS_SAG * topo.widths)
-    folded |= _tangled(refiller, np.flatnonzero(whole & (face_sag > topo.noise)))
+    folded |= tangled(refiller, np.flatnonzero(whole & (face_sag > topo.noise)))
     level = heights(layout, cuts, bulges) <= layout.facets.tolerance
     curable = folded & ~troubled & ~layout.unrolled & ~flagged(len(spare), topo.face[~level])
-    harmful = (folded & ~curable)[topo.face] & (sag[topo.edge] >= 0.5 * face_sag[topo.face])
+    harmful = (folded & ~curable & ~troubled & ~layout.unrolled)[topo.face] & (
+        sag[topo.edge] >= 0.5 * face_sag[topo.face]
+    )
     return draft, Faults(curable, (crossed | flagged(len(sag), topo.edge[harmful])) & (sag > topo.noise))
+
+
+def _rounding(layout: Layout, draft: Draft) -> Nudges:
+    """Puts the points inside the faces of balls onto them."""
+    faces = layout.topo.face[draft.inner.sources[:, 0]]
+    inner = np.flatnonzero(layout.balls.label[faces] != NONE)
+    if len(inner) == 0:
+        return NO_NUDGES
+    rows = len(draft.cuts.spot) + inner
+    points = draft.place(layout.topo.points)[rows]
+    return nudges(layout, rows, faces[inner], layout.balls.onto(layout.balls.label[faces[inner]], points) - points)
 
 
 def heights(layout: Layout, cuts: Cuts, bulges: Floats) -> Floats:
@@ -113,45 +130,6 @@ def _lattices(cuts: Cuts, faces: Ints, first_node: int) -> list[Lattice]:
     return found
 
 
-def _refill(refiller: Refiller, troubled: Bools, sag: Floats) -> tuple[Tiles, Bools, Bools]:
-    """New triangles for walls and troubled faces: the tiles, the faces they replace, and the edges in their way."""
-    layout, topo = refiller.layout, refiller.layout.topo
-    tiles, filled, crossed = [], np.zeros(len(troubled), bool), np.zeros(len(sag), bool)
-    for attempts, blamed in _regions(layout, troubled, refiller.cuts.levels > 0):
-        for faces in attempts:
-            filling = refiller.fill(faces)
-            if filling.tiles is not None:
-                tiles.append(filling.tiles)
-                filled[faces] = True
-                break
-        else:
-            in_the_way = filling.crossed[sag[filling.crossed] > topo.noise]
-            crossed[in_the_way if len(in_the_way) else topo.edge[topo.halves_of(blamed)]] = True
-    return Tiles.joined(tiles), filled, crossed
-
-
-def _regions(layout: Layout, troubled: Bools, cut: Bools) -> list[tuple[list[Ints], Ints]]:
-    """Per region: ever larger sets of faces to try, and the faces to blame if none will do."""
-    topo, facet, count = layout.topo, layout.facets.label, len(troubled)
-    regions = []
-    if layout.unrolled.any():
-        hinges = topo.hinges[layout.inner[topo.edge[topo.hinges]]]
-        zone = components(count, topo.face[hinges], topo.face[topo.twin[hinges]])
-        faces = np.flatnonzero(layout.unrolled & spread(zone, layout.unrolled & topo.faces_at(cut)))
-        walls = Rows.by_label(0, layout.walls.label[faces])
-        regions += [([faces[walls.row(wall)]], faces[walls.row(wall)]) for wall in np.flatnonzero(walls.sizes)]
-    troubled = troubled & ~layout.unrolled
-    members = Rows.by_label(count, facet) if troubled.any() else None
-    for label in np.unique(facet[troubled]):
-        faces = members.row(label)
-        faces = faces[troubled[faces] | ~topo.mesh.hidden_faces[faces]]
-        halves, own = topo.halves_of(faces), faces[troubled[faces]]
-        near = np.unique(topo.face[halves[np.isin(topo.vertex[halves], topo.vertex[topo.halves_of(own)])]])
-        near = near[troubled[near] | (topo.sides[near] != 4)]
-        regions.append(([near, faces] if len(near) < len(faces) else [faces], own))
-    return regions
-
-
 def _folded(layout: Layout, draft: Draft, tiles: Tiles, at_risk: Bools) -> Bools:
     """Per old face: whether one of its tiles faces the other way, or in a flat is too thin to tell."""
     topo = layout.topo
@@ -164,21 +142,3 @@ def _folded(layout: Layout, draft: Draft, tiles: Tiles, at_risk: Bools) -> Bools
     face, after, _ = corner_order(tiles.starts)
     least = topo.noise * highest(len(areas), face, norm(corners[after] - corners)) * layout.flat[tiles.source]
     return flagged(len(at_risk), tiles.source[areas <= least])
-
-
-def _tangled(refiller: Refiller, faces: Ints) -> Bools:
-    """Per old face: whether it is one of these polygons, and its cut outline crosses itself."""
-    layout, tiles = refiller.layout, polygons(refiller.cuts, faces)
-    corners = refiller.places[refiller.cuts.spots(tiles.nodes)]
-    face, after, _ = corner_order(tiles.starts)
-    spokes = (
-        corners - (np.add.reduceat(corners, tiles.starts[:-1]) / tiles.sizes[:, None])[face] if len(faces) else corners
-    )
-    # An outline that goes round its centre in one sense cannot cross itself.
-    backward = dot(np.cross(spokes, spokes[after]), layout.facets.normals[faces][face]) < 0
-    trial = Refiller(layout, refiller.cuts, refiller.places, refiller.triangulate, set())
-    tangled = np.zeros(len(layout.flat), bool)
-    for doubtful in faces[np.unique(face[backward])]:
-        tangled[doubtful] = trial.fill(np.array([doubtful])).tiles is None
-        trial.taken.clear()
-    return tangled

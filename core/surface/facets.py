@@ -39,7 +39,7 @@ def find_facets(topo: Topology, fit_tolerance: float) -> Facets:
         unsettled = spread(label, _heights(topo, label, normals) > 2 * tolerance)
         label = np.where(unsettled, np.arange(count), label)
         normals = np.where(unsettled[:, None], topo.normals, normals)
-    return Facets(label, normals, _bends(topo, normals), tolerance)
+    return Facets(label, normals, bends(topo, normals), tolerance)
 
 
 def _coplanar(topo: Topology, among: Bools, allowed: float) -> Ints:
@@ -66,10 +66,11 @@ def _heights(topo: Topology, label: Ints, normals: Floats) -> Floats:
     return highest(len(label), topo.face, np.abs(heights)) * shared
 
 
-def _bends(topo: Topology, normals: Floats) -> Floats:
+def bends(topo: Topology, normals: Floats) -> Floats:
+    """Per edge: the angle between these normals of its two faces."""
     hinges = topo.hinges
     a, b = normals[topo.face[hinges]], normals[topo.face[topo.twin[hinges]]]
     b = np.where(topo.opposed(hinges)[:, None], b, -b)
-    bends = np.zeros(len(topo.ends))
-    bends[topo.edge[hinges]] = angle_between(a, b) * (a.any(axis=1) & b.any(axis=1))
-    return bends
+    angles = np.zeros(len(topo.ends))
+    angles[topo.edge[hinges]] = angle_between(a, b) * (a.any(axis=1) & b.any(axis=1))
+    return angles

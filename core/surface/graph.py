@@ -47,7 +47,7 @@ def highest(count: int, label: Ints, values: Floats) -> Floats:
 
 def totals(count: int, label: Ints, vectors: Floats) -> Floats:
     """The sum of the vectors under each label."""
-    return np.stack([np.bincount(label, column, count) for column in vectors.T], axis=1)
+    return np.stack([np.bincount(label, column, count) for column in vectors.T], axis=1).astype(float, copy=False)
 
 
 def ranked(count: int, label: Ints, cost: Floats, places: int = 1) -> Ints:
@@ -116,4 +116,4 @@ def walks(partner: Ints, wanted: Bools) -> tuple[Rows, Bools]:
             entries.append(end)
             end = following[end ^ 1]
         starts.append(len(entries))
-    return Rows(np.array(entries, int), np.array(starts)), np.array(closed, bool)
+    return Rows(np.array(entries, int), np.array(starts)), np.array(closed, bool) & (np.diff(starts) > 2)

@@ -1,4 +1,4 @@
-"""Edges on walls. Their curve is where the wall meets its neighbour, whatever their own loop suggests."""
+"""Edges on walls and balls. Their curve lies on that surface, and on its neighbour, whatever their loop suggests."""
 
 from dataclasses import dataclass
 
@@ -20,19 +20,34 @@ DAMPING = 1e-3  # keeps a point from sliding along two surfaces that are tangent
 class Guides:
     """Per edge."""
 
-    half: Ints  # its half-edge on the wall that guides it, or NONE
-    wanted: Ints  # the level that this wall asks for
+    half: Ints  # its half-edge on the surface that guides it, or NONE
+    wanted: Ints  # the level that this surface asks for
     astray: Bools  # it borders a wall that its ends do not lie on, so there is no telling its curve
 
 
 def find_guides(layout: Layout, curves: Curves, active: Bools, method: Method) -> Guides:
+    """On a ball, only triangles ask for cuts: a few quads can lie on a sphere by symmetry alone."""
+    topo, balls = layout.topo, layout.balls
+    guides = _wall_guides(layout, curves, active, method)
+    halves = topo.hinges[(active & ~layout.inner)[topo.edge[topo.hinges]]]
+    ball = balls.label[topo.face[halves]]
+    halves = halves[(ball != NONE) & (ball == balls.label[topo.face[topo.twin[halves]]])]
+    edge, radii = topo.edge[halves], balls.radii[balls.label[topo.face[halves]]]
+    single = (topo.sides == 3) & (layout.facets.sizes == 1)
+    guides.half[edge] = halves
+    guides.wanted[edge] = _levels(topo.lengths[edge] / radii, radii, method) * topo.edges_of(single)[edge]
+    return guides
+
+
+def _wall_guides(layout: Layout, curves: Curves, active: Bools, method: Method) -> Guides:
     topo, walls, count = layout.topo, layout.walls, len(layout.topo.ends)
     halves = np.flatnonzero((walls.label[topo.face] != NONE) & ~(layout.inner | layout.ruling)[topo.edge])
     edge, wall = topo.edge[halves], walls.label[topo.face[halves]]
-    angles, radii, held = sweeps(topo, walls, halves)
+    angles, radii, misses = sweeps(topo, walls, halves)
+    held = misses <= 1
     sure, mixed = curves.sure[edge], mixed_walls(walls, layout.unrolled)[topo.face[halves]]
     bowed = held & (radii * angles**2 / 8 > walls.tolerances[wall] / 100)
-    astray = flagged(count, edge[~held & ~sure & (mixed | layout.machined[edge])]) & active
+    astray = flagged(count, edge[(misses > np.where(sure, 20, 1)) & (mixed | layout.machined[edge])]) & active
 
     # A flat milled onto a shaft spans the wall like any facet, but more of it.
     total = len(walls.tolerances)
@@ -59,6 +74,16 @@ def _levels(angles: Floats, radii: Floats, method: Method) -> Ints:
 
 def guided_points(layout: Layout, halves: Ints, guesses: Floats) -> Floats:
     """The (edges, n, 3) points that cut guided edges evenly. Guesses that are right already stay."""
+    ball, points = layout.balls.label[layout.topo.face[halves]], guesses.copy()
+    on_ball = ball != NONE
+    points[on_ball] = layout.balls.onto(ball[on_ball, None], guesses[on_ball])
+    if not on_ball.all():
+        points[~on_ball] = _on_walls(layout, halves[~on_ball], guesses[~on_ball])
+    return points
+
+
+def _on_walls(layout: Layout, halves: Ints, guesses: Floats) -> Floats:
+    """Newton's method, from evenly spaced points on the wall to where it meets the wall or the flat beyond."""
     topo, walls = layout.topo, layout.walls
     wall, ends = walls.label[topo.face[halves]], topo.points[topo.ends[topo.edge[halves]]]
     cones, beyond = walls.cones.take(wall), topo.face[topo.twin[halves]]

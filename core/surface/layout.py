@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, norm
+from .balls import Balls, find_balls
 from .cells import Cells, bent_pairs, flat_pairs, poles, quads
 from .cones import wrapped
 from .facets import Facets, find_facets
@@ -19,16 +20,17 @@ class Layout:
     topo: Topology
     facets: Facets
     walls: Walls
+    balls: Balls
     cells: Cells
     # Per face.
-    flat: Bools  # part of a plane in its own right, not of a curved surface
+    flat: Bools  # part of an n-gon or a plane in its own right, not of a curved surface
     unrolled: Bools  # part of a wall but no cell: triangulated afresh once its border is cut
     loose: Bools  # a triangle that is part of no cell, flat or wall
     # Per edge.
     sharp: Bools  # a border, a marked edge, or bent by more than the corner angle
     kept: Bools  # no new triangulation may drop it
     inner: Bools  # it only serves to triangulate a quad, a flat or a wall
-    outline: Bools  # it bounds a flat, a wall or an n-gon
+    outline: Bools  # it bounds a flat, a wall or a ball
     ruling: Bools  # a straight line of a wall
     machined: Bools  # it is part of a triangulated CAD surface, where only clear evidence makes a curve
 
@@ -37,52 +39,70 @@ def read_layout(topo: Topology, method: Method) -> Layout:
     facets = find_facets(topo, method.fit_tolerance)
     sharp = (topo.uses != 2) | (facets.bends > method.sharp_turn) | topo.any_side(topo.mesh.sharp)
     kept = _kept(topo)
-    cells = quads(topo) + flat_pairs(topo, facets, kept)
+    cells = quads(topo) + flat_pairs(topo, facets, kept, sharp)
     odd = ~cells.faces(topo)
-    seeds = odd | ((topo.sides == 3) & topo.faces_at(sharp))
-    walls = find_walls(topo, facets, sharp, seeds, method.fit_tolerance)
-    in_wall = walls.label != NONE
-    ruling = _rulings(topo, walls)
-    # Quads of a wall stay cells where two opposite sides run straight along it.
-    along = ruling[topo.edge[cells.sides]]
-    askew = ~((along[:, 0] & along[:, 2]) | (along[:, 1] & along[:, 3]))
-    cells = cells.take(~(askew & cells.within(topo, mixed_walls(walls, odd) | (in_wall & (topo.sides == 3)))))
+    single = odd & (topo.sides == 3) & (facets.sizes == 1)
+    balls = find_balls(topo, ~odd | single, sharp, _off_grid(topo, cells, single), method.fit_tolerance)
+    on_ball = balls.label != NONE
+    seeds = (odd | ((topo.sides == 3) & topo.faces_at(sharp))) & ~on_ball
+    walls = find_walls(topo, facets, sharp | topo.edges_of(on_ball), seeds, method.fit_tolerance)
+    in_wall, ruling = walls.label != NONE, _rulings(topo, walls)
+    cells = _without_misfits(topo, cells, walls, ruling)
     unrolled = in_wall & ~cells.faces(topo)
     machined = topo.edges_of((topo.sides == 3) & (in_wall | cells.faces(topo)) | unrolled)
 
-    free = odd & ~in_wall & (topo.sides == 3) & (facets.sizes == 1)
+    free = single & ~in_wall
     cells += poles(topo, free, sharp)
-    cells += bent_pairs(topo, free & ~cells.faces(topo), kept, sharp, cells)
+    cells += bent_pairs(topo, facets, free & ~on_ball & ~cells.faces(topo), kept | sharp, cells)
     cells += poles(topo, free & ~cells.faces(topo), sharp)
     celled = cells.faces(topo)
     loose = free & ~celled
 
     lone = ~spread(facets.label, topo.faces_at(~sharp & ~_shared(topo, facets.label)))
-    flat = ~in_wall & ((odd & ~free & ((topo.sides > 4) | (facets.sizes > 1))) | lone)
-    region = np.where(in_wall, len(topo.sides) + walls.label, facets.label)
-    inner = _shared(topo, region) & ~topo.edges_of(celled) & ~ruling & ~(kept & topo.edges_of(unrolled))
+    flat = ~in_wall & ((odd & ~single) | lone)
+    within = _shared(topo, np.where(in_wall, len(topo.sides) + walls.label, facets.label))
+    inner = within & ~topo.edges_of(celled) & ~ruling & ~(kept & topo.edges_of(unrolled))
     inner[topo.edge[topo.before[cells.sides[cells.paired, 0]]]] = True
-    outline = topo.edges_of(flat | in_wall) & ~_shared(topo, region)
+    outline = (topo.edges_of(flat | in_wall) & ~within) | (topo.edges_of(on_ball) & ~_shared(topo, balls.label))
     machined |= topo.edges_of(loose) & ~topo.edges_of(celled)
     ruling &= topo.edges_of(mixed_walls(walls, unrolled))
-    return Layout(topo, facets, walls, cells, flat, unrolled, loose, sharp, kept, inner, outline, ruling, machined)
+    return Layout(
+        topo, facets, walls, balls, cells, flat, unrolled, loose, sharp, kept, inner, outline, ruling, machined
+    )
 
 
-def sweeps(topo: Topology, walls: Walls, halves: Ints) -> tuple[Floats, Floats, Bools]:
-    """For half-edges of walls: the angle each sweeps about the axis, its radius, and whether its ends are on the wall."""
+def _off_grid(topo: Topology, cells: Cells, single: Bools) -> Bools:
+    """Per vertex: whether anything but four cells meets there."""
+    count = len(topo.points)
+    in_cells = np.bincount(topo.vertex[cells.corners.ravel()], minlength=count)
+    return (in_cells != 4) | flagged(count, topo.vertex[single[topo.face]])
+
+
+def _without_misfits(topo: Topology, cells: Cells, walls: Walls, ruling: Bools) -> Cells:
+    """On an irregular wall a cell needs two sides that run straight along it, and a pair needs cells all the way."""
+    triangles, along = (walls.label != NONE) & (topo.sides == 3), ruling[topo.edge[cells.sides]]
+    irregular = triangles | mixed_walls(walls, ~cells.faces(topo))
+    cells = cells.take(along[:, 0::2].all(axis=1) | along[:, 1::2].all(axis=1) | ~cells.within(topo, irregular))
+    column = topo.joined_across(_shared(topo, walls.label) & topo.edges_of(irregular) & ~ruling)
+    return cells.take(~cells.within(topo, triangles & spread(column, ~cells.faces(topo))))
+
+
+def sweeps(topo: Topology, walls: Walls, halves: Ints) -> tuple[Floats, Floats, Floats]:
+    """For half-edges of walls: the angle swept about the axis, the radius, and the ends' miss in tolerances."""
     wall, points = walls.label[topo.face[halves]], topo.points[topo.ends[topo.edge[halves]]]
     cones = walls.cones.take(wall)
     angles = cones.unrolled(points)[..., 0]
     radii = norm(cones.split(points)[1]).max(axis=1)
-    return np.abs(wrapped(angles[:, 1] - angles[:, 0])), radii, walls.hold(wall, points)
+    misses = np.abs(cones.distances(points)).max(axis=1) / walls.tolerances[wall]
+    return np.abs(wrapped(angles[:, 1] - angles[:, 0])), radii, misses
 
 
 def _rulings(topo: Topology, walls: Walls) -> Bools:
     halves = np.flatnonzero(walls.label[topo.face] != NONE)
-    angles, radii, held = sweeps(topo, walls, halves)
+    angles, radii, misses = sweeps(topo, walls, halves)
     # An edge that is only nearly straight along the wall sags by less than the tolerance.
     tolerance = walls.tolerances[walls.label[topo.face[halves]]]
-    straight = held & (angles * radii < np.minimum(20 * tolerance, 0.05 * topo.lengths[topo.edge[halves]]))
+    straight = (misses <= 1) & (angles * radii < np.minimum(20 * tolerance, 0.05 * topo.lengths[topo.edge[halves]]))
     return flagged(len(topo.ends), topo.edge[halves[straight]])
 
 
@@ -94,8 +114,11 @@ def _shared(topo: Topology, label: Ints) -> Bools:
 
 def drawn_edges(topo: Topology) -> Bools:
     """The edges that were chosen as lines, not merely as parts of chosen faces."""
-    chosen = topo.any_side(topo.mesh.chosen)
-    return chosen & ~topo.edges_of(~topo.faces_at(~chosen))
+    return topo.any_side(topo.mesh.chosen) & ~topo.edges_of(chosen_faces(topo))
+
+
+def chosen_faces(topo: Topology) -> Bools:
+    return ~topo.faces_at(~topo.any_side(topo.mesh.chosen))
 
 
 def _kept(topo: Topology) -> Bools:

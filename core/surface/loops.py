@@ -4,7 +4,8 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, angle_between
 from .graph import NONE, Rows, flagged, ragged, ranked
-from .layout import Layout, drawn_edges
+from .layout import Layout, chosen_faces, drawn_edges
+from .mesh import CORNER_ANGLE
 from .topology import Topology
 
 MOST_BRANCHES = 12  # with more edges at a vertex, no way on is plain
@@ -25,16 +26,44 @@ def join_ends(layout: Layout, sharp_turn: float) -> Ints:
     def open_ends(edges: Bools) -> Ints:
         return np.flatnonzero(np.repeat(edges, 2) & (partner == NONE))
 
-    pairs = _only_two(topo, open_ends(drawn & (topo.ends[:, 0] != topo.ends[:, 1])))
-    join(pairs[(_turns(topo, *pairs.T) <= sharp_turn) | wire[pairs // 2].all(axis=1)])
+    def gentle(pairs: Ints) -> Ints:
+        return pairs[(_turns(topo, *pairs.T) <= sharp_turn) | wire[pairs // 2].all(axis=1)]
+
+    join(gentle(_only_two(topo, open_ends(drawn & (topo.ends[:, 0] != topo.ends[:, 1])))))
     join(across[gridded])
     for edges in (wire, layout.sharp & ~wire, (layout.sharp | layout.outline) & ~wire):
         join(_only_two(topo, open_ends(edges & usable)))
         join(_straightest(topo, open_ends(edges & usable), sharp_turn))
     join(across[~gridded])
-    for edges in (drawn, topo.edges_of(layout.cells.faces(topo)) & usable):
-        join(_straightest(topo, open_ends(edges), sharp_turn))
+    join(_straightest(topo, open_ends(drawn), sharp_turn))
+    valence = np.bincount(topo.ends.ravel(), minlength=len(topo.points))
+    unclear = (valence == 3) | flagged(len(valence), topo.vertex[layout.cells.sides[layout.cells.polar, 3]])
+    ends = open_ends(topo.edges_of(layout.cells.faces(topo)) & usable)
+    join(_straightest(topo, ends[~unclear[topo.ends.ravel()[ends]]], sharp_turn))
+    if sharp_turn > CORNER_ANGLE:
+        for rims in (_chosen_rims(topo), _even_rims(topo)):
+            join(gentle(_only_two(topo, open_ends(rims & usable))))
+        join(gentle(_only_two(topo, open_ends(_parallel_rims(topo, partner) & usable))))
     return partner
+
+
+# The cap of a prism of three or four sides is a face like the others. These rules tell which edges are its rim.
+
+
+def _chosen_rims(topo: Topology) -> Bools:
+    chosen = chosen_faces(topo)
+    return topo.edges_of(chosen) & topo.edges_of(~chosen)
+
+
+def _even_rims(topo: Topology) -> Bools:
+    lengths = topo.lengths[topo.edge]
+    uneven = np.abs(lengths - lengths[topo.after]) > 1e-4 * lengths
+    return topo.edges_of(~flagged(len(topo.sides), topo.face[uneven]))
+
+
+def _parallel_rims(topo: Topology, partner: Ints) -> Bools:
+    looped = (partner.reshape(-1, 2) != NONE).all(axis=1)[topo.edge] & (topo.sides[topo.face] == 4)
+    return flagged(len(topo.ends), topo.edge[topo.after[topo.after[looped]]])
 
 
 def _turns(topo: Topology, a: Ints, b: Ints) -> Floats:

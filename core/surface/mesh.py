@@ -58,6 +58,7 @@ class Method:
     carry_across: bool = True
     corner_angle: float | None = None  # None: CORNER_ANGLE, and doubtful kinks stay sharp too
     fit_tolerance: float = 1e-5
+    stretch: Floats | None = None  # the 3 by 3 matrix under which the mesh is shown, where that changes its angles
 
     @property
     def sharp_turn(self) -> float:

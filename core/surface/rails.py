@@ -29,6 +29,7 @@ class _Bundle:
     bounds: Ints  # where each rail's rungs begin
     cell: Ints  # per crossing
     entry: Ints  # the side by which it enters its cell
+    flipped: Bools  # its cell faces the other way than the rail's first
     row: Ints  # its first row among the refined rails
 
     def refined(self, values: Floats) -> Floats:
@@ -43,6 +44,7 @@ class _Block:
 
     cell: Ints
     entry: int
+    sense: int  # -1 where the rungs run against the cells' own sides
     rows: Ints  # (cells, steps along - 1)
     left: Ints  # the spots beside those rows
     right: Ints
@@ -62,7 +64,7 @@ class Rails:
             carried = bundle.refined(bulges[bundle.rungs[:, 1:-1]])
             share = np.linspace(0, 1, bundle.rungs.shape[1])[1:-1, None]
             for block in blocks:
-                found = carried[block.rows]
+                found = carried[:, :: block.sense][block.rows]
                 found += (1 - share) * bulges[block.left][:, :, None] + share * bulges[block.right][:, :, None]
                 found *= (1 - block.misfit / self.misfits[block.cell])[:, None, None, None]
                 found = np.rot90(found, -block.entry, axes=(1, 2)).reshape(len(found), -1, found.shape[-1])
@@ -91,7 +93,7 @@ def _partners(cuts: Cuts, cells: Cells) -> Ints:
     topo, halves = cuts.topo, cells.sides[:, [0, 2, 1, 3]].ravel()
     end = np.full(len(topo.edge) + 1, NONE)
     end[halves[halves != NONE]] = np.flatnonzero(halves != NONE)
-    return np.where((halves != NONE) & topo.opposed(halves), end[topo.twin[halves]], NONE)
+    return np.where(halves != NONE, end[topo.twin[halves]], NONE)
 
 
 def _bundle(
@@ -100,6 +102,10 @@ def _bundle(
     topo, rail = cuts.topo, ragged(rails.sizes)[0]
     cell, entry = rails.items // 4, np.array([0, 2, 1, 3])[rails.items % 4]
     across, along = int(steps[cell[0], entry[0] % 2]), steps[cell, 1 - entry % 2]
+    turned = ~topo.opposed(cells.sides[cell, entry])
+    closed = closed & (np.bincount(rail, turned) % 2 == 0)  # a Möbius strip does not close
+    flips = np.cumsum(turned)
+    flipped = (flips - flips[rails.starts[rail]]) % 2 == 1
     bounds, open_before = running_sum(rails.sizes + ~closed), running_sum((~closed).astype(int))[rail]
     rung = np.arange(len(cell)) + open_before
     next_rung = np.where(rung + 1 == bounds[rail + 1], bounds[rail], rung + 1)
@@ -109,8 +115,9 @@ def _bundle(
     for side in range(4):
         rows = entry == side
         sides = cells.sides[cell[rows]]
-        rungs[next_rung[rows]] = cuts.spots(cuts.side(sides, side + 2, across))[:, ::-1]
-        rungs[rung[rows]] = cuts.spots(cuts.side(sides, side, across))
+        near, far = (cuts.spots(cuts.side(sides, which, across)) for which in (side, side + 2))
+        rungs[next_rung[rows]] = np.where(flipped[rows, None], far, far[:, ::-1])
+        rungs[rung[rows]] = np.where(flipped[rows, None], near[:, ::-1], near)
         right, left = sides[:, (side + 1) % 4], sides[:, (side + 3) % 4]
         right_end, left_end = (2 * topo.edge[halves] + ~topo.forward[halves] for halves in (right, left))
         for at, flip in ((rung, 0), (next_rung, 1)):
@@ -126,19 +133,20 @@ def _bundle(
     ]
     levels = np.split(np.log2(along).astype(int), rails.starts[1:-1])
     plans = [plan for plan, _ in method.read(paths)]
-    return _Bundle(plans, levels, rungs, bounds, cell, entry, running_sum(along)[:-1] + open_before)
+    return _Bundle(plans, levels, rungs, bounds, cell, entry, flipped, running_sum(along)[:-1] + open_before)
 
 
 def _blocks(cuts: Cuts, cells: Cells, steps: Ints, bundle: _Bundle, places: Floats) -> list[_Block]:
     along = steps[bundle.cell, 1 - bundle.entry % 2]
     rims = bundle.refined(places[bundle.rungs[:, [0, -1]]])
     blocks = []
-    for kind in np.unique((4 * along + bundle.entry)[along > 1]).tolist():
-        count, entry = divmod(kind, 4)
-        which = np.flatnonzero(4 * along + bundle.entry == kind)
+    kinds = 8 * along + 2 * bundle.entry + bundle.flipped
+    for kind in np.unique(kinds[along > 1]).tolist():
+        count, entry, sense = kind // 8, kind // 2 % 4, -1 if kind % 2 else 1
+        which = np.flatnonzero(kinds == kind)
         sides, rows = cells.sides[bundle.cell[which]], bundle.row[which, None] + np.arange(1, count)
         left = cuts.spots(cuts.side(sides, entry + 3, count))[:, -2:0:-1]
         right = cuts.spots(cuts.side(sides, entry + 1, count))[:, 1:-1]
-        misses = norm(rims[rows] - places[np.stack([left, right], axis=2)]).max(axis=(1, 2))
-        blocks.append(_Block(bundle.cell[which], entry, rows, left, right, (misses / cuts.topo.noise) ** 2 + 1))
+        misses = norm(rims[:, ::sense][rows] - places[np.stack([left, right], axis=2)]).max(axis=(1, 2))
+        blocks.append(_Block(bundle.cell[which], entry, sense, rows, left, right, (misses / cuts.topo.noise) ** 2 + 1))
     return blocks

@@ -61,7 +61,7 @@ class Refiller:
     def _on_wall(self, faces: Ints, points: Floats, limits: Ints) -> Ints:
         """Delaunay triangles of the unrolled wall, squashed along its axis so that they run straight along it."""
         topo, walls = self.layout.topo, self.layout.walls
-        cone = walls.cones.take([walls.label[faces[0]]])
+        cone = walls.cones.take(walls.label[faces[:1]])
         angles, heights = cone.unrolled(points[None])[0].T
         corners = topo.points[topo.vertex[topo.mesh.starts[faces]]]
         outward = dot(cone.normals(corners[None])[0], topo.normals[faces]) @ topo.areas[faces] > 0

@@ -1,6 +1,7 @@
 """Refines a mesh: reads its structure and its curves, cuts, and takes back the curves that do harm."""
 
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,12 +12,13 @@ from .bulges import Bulger, edge_bulger
 from .curves import Curves, read_curves
 from .cuts import cut_edges
 from .draft import Draft, heights, make_draft
+from .facets import bends
 from .graph import NONE, components, flagged, highest, spread
 from .guides import Guides, find_guides
 from .layout import Layout, drawn_edges, read_layout
 from .mesh import Mesh, Method, Outcome
 from .rings import Rings, find_rings
-from .topology import topology
+from .topology import Topology, topology
 
 NUMBERS_PER_VERTEX = 30  # with its edges, faces and corners
 PATIENCE = 6  # attempts, after which a harmful curve takes its whole ring with it
@@ -30,15 +32,17 @@ FACETED = "faceted: patches of triangles with no loops to follow"
 def refine_mesh(mesh: Mesh, method: Method) -> Outcome:
     if not mesh.chosen.any():
         return Outcome(None, (), Counter())
-    layout = read_layout(topology(mesh), method)
+    topo, method = _roundest_view(mesh, method)
+    layout = read_layout(topo, method)
     rings = find_rings(layout, method.carry_across)
-    curves = read_curves(layout, rings.active, method)
+    curves = read_curves(layout, rings, method)
     guides = find_guides(layout, curves, rings.active, method)
     straight = layout.ruling | guides.astray | ~rings.active | ~(curves.curved | (guides.half != NONE))
     draft, unsafe = _sound_draft(layout, rings, curves, guides, straight, method)
 
-    topo = layout.topo
-    reached = layout.loose & ~topo.faces_at(~rings.active) & topo.faces_at(~layout.sharp)
+    reached = (
+        layout.loose & ~topo.faces_at(~rings.active) & topo.faces_at(~layout.sharp & ~topo.edges_of(~layout.loose))
+    )
     faceted = reached & ~topo.faces_at(draft.cuts.levels > 0) if draft else reached
     runs = {UNSAFE: unsafe, ASTRAY: guides.astray, FACETED: topo.edges_of(faceted)}
     left = Counter({reason: _runs(topo.ends[edges], len(topo.points)) for reason, edges in runs.items() if edges.any()})
@@ -48,6 +52,20 @@ def refine_mesh(mesh: Mesh, method: Method) -> Outcome:
         )
     cut = np.unique(curves.loops.loop[((~straight & ~unsafe) | method.cut_straight)[curves.loops.edge]])
     return Outcome(assemble(draft), tuple(curves.plans[loop] for loop in cut), left)
+
+
+def _roundest_view(mesh: Mesh, method: Method) -> tuple[Topology, Method]:
+    """The mesh as it is stored or as it is shown, whichever has fewer sharp edges. Weights serve both alike."""
+    stored, stretch = topology(mesh), method.stretch
+    if stretch is None:
+        return stored, method
+    scale = float(np.linalg.norm(stretch, 2))
+    shown, back = topology(replace(mesh, points=mesh.points @ stretch.T / scale)), np.linalg.inv(stretch.T / scale)
+    sharp = [(bends(topo, topo.normals) > method.sharp_turn).sum() for topo in (stored, shown)]
+    if sharp[0] <= sharp[1]:
+        return stored, method
+    read = method.read
+    return shown, replace(method, read=lambda paths: read([path._replace(points=path.points @ back) for path in paths]))
 
 
 def _sound_draft(

@@ -84,7 +84,8 @@ def _grid_faces(cuts: Cuts, cells: Cells, nodes: Ints) -> list[Tiles]:
     quads = np.stack([nodes[:, :-1, :-1], nodes[:, :-1, 1:], nodes[:, 1:, 1:], nodes[:, 1:, :-1]], axis=-1)
     face = cuts.topo.face[cells.corners]
     if cells.polar[0]:
-        return [Tiles.alike(quads[:, :-1], face[:, 0]), Tiles.alike(quads[:, -1, :, :3], face[:, 0])]
+        rows = quads[:, :-1][..., [[0, 1, 2], [0, 2, 3]]] if (cuts.topo.sides == 3).all() else quads[:, :-1]
+        return [Tiles.alike(rows, face[:, 0]), Tiles.alike(quads[:, -1, :, :3], face[:, 0])]
     if not cells.paired[0]:
         return [Tiles.alike(quads, face[:, 0])]
     # Each old triangle has corners of its own at the ends of the diagonal.

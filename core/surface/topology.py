@@ -71,6 +71,11 @@ class Topology:
     def faces_at(self, edges: Bools) -> Bools:
         return flagged(len(self.sides), self.face[edges[self.edge]])
 
+    def joined_across(self, edges: Bools) -> Ints:
+        """Per face: the first of those that these edges join it to."""
+        hinges = self.hinges[edges[self.edge[self.hinges]]]
+        return components(len(self.sides), self.face[hinges], self.face[self.twin[hinges]])
+
     def halves_of(self, faces: Ints) -> Ints:
         row, place = ragged(self.sides[faces])
         return self.mesh.starts[faces][row] + place

@@ -4,7 +4,7 @@ A wall is found from its hinges, the gently bent edges between facets. Their end
 CAD export and after a Boolean, whose other vertices lie on the flat facets instead.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,9 +14,11 @@ from .facets import Facets
 from .graph import NONE, Rows, flagged, ranked, spread
 from .topology import Topology
 
-REACH = 4  # hinges to each side of a seed
+STRIP = 10  # hinges to fit a cone to
 LEAST_POINTS = 8  # a cone has six freedoms
-SEEDS_AT_ONCE = 600
+LEAST_DIRECTIONS = 5  # any four symmetric edges of a prism lie on a cylinder
+SEEDS_AT_ONCE = 150
+PATIENCE = 8  # batches of seeds that find nothing, after which the rest is taken to be free-form
 WIDEST_FACET = np.radians(75.0)
 
 
@@ -25,10 +27,6 @@ class Walls:
     label: Ints  # per face: its wall, or NONE
     cones: Cones
     tolerances: Floats  # per wall: how far from its cone a point may lie
-
-    def hold(self, walls: Ints, points: Floats) -> Bools:
-        """Whether all of each row of (n, k, 3) points lie on that row's wall."""
-        return np.abs(self.cones.take(walls).distances(points)).max(axis=1) <= self.tolerances[walls]
 
 
 @dataclass(frozen=True)
@@ -62,7 +60,7 @@ def find_walls(topo: Topology, facets: Facets, sharp: Bools, seeds: Bools, fit_t
         waiting = np.random.default_rng(0).permutation(waiting)
         routes = _routes(search)
         luckless = 0
-        while len(waiting) and luckless < 3:
+        while len(waiting) and luckless < PATIENCE:
             batch, waiting, known = waiting[:SEEDS_AT_ONCE], waiting[SEEDS_AT_ONCE:], len(found)
             for cone, tolerance, door in _candidates(search, routes, search.doors[batch]):
                 if label[search.facet(door)] == NONE and (wall := _grown(search, cone, tolerance, door, label)):
@@ -71,7 +69,22 @@ def find_walls(topo: Topology, facets: Facets, sharp: Bools, seeds: Bools, fit_t
                     tolerances.append(wall[2])
             waiting = waiting[label[search.facet(search.doors[waiting])] == NONE]
             luckless = luckless + 1 if len(found) == known else 0
-    return Walls(label[facets.label], Cones.joined(found), np.array(tolerances))
+    return _with_ears_returned(topo, Walls(label[facets.label], Cones.joined(found), np.array(tolerances)))
+
+
+def _with_ears_returned(topo: Topology, walls: Walls) -> Walls:
+    """A triangle on two walls belongs to the one across its long side, so that their border passes through its tip."""
+    label = np.append(walls.label, NONE)
+    beyond = label[np.where(topo.twin == NONE, NONE, topo.face[topo.twin])]
+    long = topo.longest[(topo.sides == 3) & (walls.label != NONE)]
+    own, other = label[topo.face[long]], beyond[long]
+    long = long[
+        (other != NONE) & (other != own) & (beyond[topo.after[long]] == own) & (beyond[topo.before[long]] == own)
+    ]
+    tips = topo.points[topo.vertex[topo.before[long]]][:, None]
+    long = long[np.abs(walls.cones.take(beyond[long]).distances(tips)[:, 0]) <= walls.tolerances[beyond[long]]]
+    label[topo.face[long]] = beyond[long]
+    return replace(walls, label=label[:-1])
 
 
 def _search(topo: Topology, facets: Facets, sharp: Bools, fit_tolerance: float) -> _Search:
@@ -122,15 +135,18 @@ def _candidates(search: _Search, routes: list[Ints], doors: Ints) -> list[tuple[
 
 
 def _strips(route: Ints, doors: Ints, backs: Ints) -> Ints:
-    """(doors, 2 REACH + 2): the hinges met on walking from each door in both directions."""
-    steps = [doors, backs]
-    for _ in range(2 * REACH):
-        steps.append(route[steps[-2]])
-    return np.stack(steps, axis=1)
+    """(3 doors, STRIP) hinges: those around each door, those beyond it, and for a narrow fillet only the next four."""
+    ahead, behind = [doors], [backs]
+    while len(ahead) < STRIP:
+        ahead.append(route[ahead[-1]])
+        behind.append(route[behind[-1]])
+    around = ahead[: STRIP // 2] + behind[1 : STRIP // 2 + 1]
+    near = (ahead[:4] * STRIP)[:STRIP]
+    return np.concatenate([np.stack(strip, axis=1) for strip in (around, ahead, near)])
 
 
 def _grown(search: _Search, cone: Cones, tolerance: float, door: Ints, label: Ints) -> tuple[Ints, Cones, float] | None:
-    """The facets of the wall around a door, its cone fitted to all their hinges, and its tolerance."""
+    """The facets of the wall around a door, its cone fitted to all of them, and its tolerance."""
     topo = search.topo
     members, reached = np.zeros(0, int), 0
     front = np.array([search.facet(door)])
@@ -139,18 +155,19 @@ def _grown(search: _Search, cone: Cones, tolerance: float, door: Ints, label: In
         if len(members) == reached:
             break
         reached = len(members)
-        doors = search.doors[search.doors_of.take(members).items]
-        beyond = search.facet(topo.twin[doors])
-        inner = np.isin(beyond, members)
-        points = topo.points[np.unique(search.ends(doors[inner]))][None]
-        if points.shape[1] < LEAST_POINTS:
-            return None
+        points = topo.points[np.unique(topo.vertex[search.halves_of.take(members).items])][None]
         points = points[:, np.abs(cone.distances(points)[0]) <= tolerance]
-        if points.shape[1] < LEAST_POINTS:
+        if points.shape[1] < LEAST_POINTS or _directions(cone, points) < LEAST_DIRECTIONS:
             return None
         cone, tolerance = fit_cones(points, cone.axis), float(search.tolerance(points)[0])
-        front = np.unique(beyond[~inner])
+        front = search.facet(topo.twin[search.doors[search.doors_of.take(members).items]])
     return (members, cone, tolerance) if reached else None
+
+
+def _directions(cone: Cones, points: Floats) -> int:
+    """In how many directions from the axis the points lie."""
+    angles = np.sort(cone.unrolled(points)[0, :, 0])
+    return int((np.diff(angles, append=angles[0] + 2 * np.pi) > 1e-3).sum())
 
 
 def _flooded(search: _Search, cone: Cones, tolerance: float, members: Ints, front: Ints, label: Ints) -> Ints:

@@ -47,17 +47,18 @@ def _modifiers(mesh: bpy.types.Mesh) -> list[bpy.types.Modifier]:
 def _method(obj: bpy.types.Object, settings: Settings) -> Method:
     matrix, mesh = np.array(obj.matrix_world), obj.data
     corner_angle = CORNER_ANGLE if isinstance(mesh, bpy.types.Mesh) and len(mesh.polygons) else None
-    scale = float(np.linalg.norm(matrix[:3, :3], 2)) or 1.0
+    longest, _, shortest = np.linalg.svd(matrix[:3, :3], compute_uv=False).tolist()
     return Method(
         read=partial(_read, matrix, settings, corner_angle),
         triangulate=_triangulate,
         levels=settings.levels,
-        distance=None if settings.distance is None else settings.distance / scale,
+        distance=None if settings.distance is None else settings.distance / (longest or 1.0),
         angle=settings.angle,
         cut_straight=settings.cut_straight,
         carry_across=settings.carry_across,
         corner_angle=settings.corner_angle,
         fit_tolerance=settings.fit_tolerance,
+        stretch=matrix[:3, :3] if 1e-4 * longest < shortest < 0.99 * longest else None,
     )
 
 

@@ -26,7 +26,7 @@ def describe(stored: Stored, selected_only: bool) -> Mesh:
         corner_edge=corner_edge,
         chosen=((stored.column(".select_edge", "EDGE") > 0) | (not selected_only)) & ~hidden_edges,
         sharp=sharp | (stored.column("crease_edge", "EDGE") > 0),
-        marked=_table(stored, "EDGE").any(axis=1),
+        marked=np.count_nonzero(_table(stored, "EDGE"), axis=1) > 0,
         tension=np.where(tension > 0, tension - 1.0, np.nan),
         pointed=stored.column("crease_vert", "POINT") > 0,
         hidden_edges=hidden_edges,
