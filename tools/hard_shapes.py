@@ -124,6 +124,13 @@ def cases(seed=0):
     add("conch spiral", lambda t: xyz(cos(t), sin(t), a) * exp(b * t)[..., None], even(0, 12, 15))
 
     add("circle, crowded points", circle, np.array([0, 0.01, 0.02, 1, 1.003, 2.2, 3, 4.4, 4.45, 5.5, 2 * pi]), True)
+    add("circle less two points", circle, np.delete(even(0, 2 * pi, 13), [4, 5]), True)
+    add(
+        "ellipse, one long edge",
+        lambda t: circle(t) * (a, 1, 1),
+        np.array([0, 0.9, 1.3, 1.9, 2.7, 3.3, 3.8, 2 * pi]),
+        True,
+    )
     add("arc, one long edge", circle, np.array([0, 0.02, 0.04, 0.06, 2]))
     add("circle, 4 uneven points", circle, 2 * pi * steps(4, 0.6), True)
     add("dense uneven ellipse", lambda t: circle(t) * (a, 1, 1), 2 * pi * steps(some(100, 300)), True)
@@ -153,6 +160,7 @@ def cases(seed=0):
     add("plate with midpoints", *track([(a, 0, pi / 2, 2), (1, 0, pi / 2, 2)] * 2), True)
     add("oval of four arcs", *track([(a * 1.2, 1.2, 0, 5), (c * (pi - 1.2), pi - 1.2, 0, 4)] * 2), True)
     add("D of 4 edges", *linked(arc(1, 0, pi, 4)), True)
+    add("coarse shaft with a flat", *linked(arc(1, 0, 3.9, 4)), True)
     add("uneven D", *linked(arc(1, 0, pi, steps(8)[:-1])), True)
     add("shaft with a flat", *linked(arc(1, 0.7, 2 * pi - 0.7, some(18, 30))), True)
     add("shaft with two flats", *linked(arc(1, -0.8, 0.8, 6), arc(1, pi - 0.8, pi + 0.8, 6)), True)

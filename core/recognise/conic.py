@@ -49,7 +49,8 @@ def _flats(steps: Floats, closed: bool) -> Bools:
                 break
             even = len(ordered) - last > 3 and ordered[last + 1] < 1.01 * ordered[-1]
             half_turn = abs(ordered[last] - np.pi) < 0.01
-            if ratio > 5 or (even and ratio > 3.5) or ((half_turn or (even and ordered[last] > 2.8)) and ratio > 2.5):
+            thinned = ratio < 3.5 and abs(ratio - round(ratio)) < 0.02  # an even circle less a point or two
+            if ratio > 5 or (half_turn and ratio > 2.5) or (even and not thinned):
                 found[row] = long
     return found
 

@@ -145,4 +145,4 @@ def _exponents(polynomial: Floats) -> tuple[Complexes, Bools]:
     roots = np.linalg.eigvals(companion).astype(complex)
     exponents = np.log(np.where(roots == 0, 1e-30, roots))
     fastest = 0.9 * np.pi if order <= 3 else PATTERN_TURN + 2e-3 * (order < 6)
-    return exponents, ((np.abs(np.real(exponents)) < 2) & (np.abs(np.imag(exponents)) < fastest)).all(axis=1)
+    return exponents, (np.abs(np.real(exponents)).max(axis=1) < 2) & (np.abs(np.imag(exponents)).max(axis=1) < fastest)

@@ -22,7 +22,7 @@ def read_outlines(stretches: Sequence[Stretch]) -> list[Plan]:
     unsure = [i for i, fit in enumerate(fits) if fit is None or _may_be_chance(fit, stretches[i])]
     loose: list[tuple[int, int, int]] = []
     for i, runs in zip(unsure, find_runs([stretches[i] for i in unsure])):
-        if runs:
+        if runs and (not found[i] or all(run.name in (LINE, "arc") for run in runs)):
             parts, size = list(Gaps(stretches[i], runs).fill()), len(stretches[i].points)
             found[i] = runs + [Piece(a % size, a % size + 1, LINE, (0, 0)) for a, _, straight in parts if straight]
             loose += [(i, a % size, a % size + b - a) for a, b, straight in parts if not straight]

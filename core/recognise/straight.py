@@ -93,7 +93,7 @@ class Gaps:
         kink, half_step = angle_between(tangent, self.chords[[edge, own]])
         if kink <= min(0.2 * half_step, 4 * self.stretch.limit * (1 / self.lengths[edge] + 1 / self.lengths[own])):
             return "tangent"
-        return "gentle" if kink < min(3 * half_step, KINK) and self.lengths[edge] < 2 * self.lengths[own] else "kink"
+        return "gentle" if kink < min(2 * half_step, KINK) and self.lengths[edge] < 2 * self.lengths[own] else "kink"
 
     def _is_polygon(self, start: int, stop: int) -> bool:
         """Whether the edges were drawn as lines: they turn sharply, or by a draughtsman's round angles."""
