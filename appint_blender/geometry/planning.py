@@ -70,7 +70,7 @@ def _recognise(polylines: Sequence[Polyline], settings: Settings, corner_angle: 
 
 
 def _tension(polyline: Polyline, settings: Settings) -> Floats | float | None:
-    if settings.scheme == "auto":
+    if not settings.takes_tension:
         return None
     if polyline.tension is None or settings.tension is None:
         return settings.tension if polyline.tension is None else polyline.tension
