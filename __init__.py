@@ -2,10 +2,11 @@
 
 from .core.api import recognise, refine, refine_many
 from .core.plan import Piece, Plan
+from .core.primitives import primitive
 from .core.schemes import Scheme
 from .core.symbols import Mask
 
-__all__ = ["Mask", "Piece", "Plan", "Scheme", "recognise", "refine", "refine_many"]
+__all__ = ["Mask", "Piece", "Plan", "Scheme", "primitive", "recognise", "refine", "refine_many"]
 
 
 def register() -> None:

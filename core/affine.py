@@ -10,18 +10,13 @@ from .symbols import Factor
 Weight = float | Callable[[float], float]
 
 
-def next_tension(v: float) -> float:
-    """The paper's recurrence: the cosine, or hyperbolic cosine, of half the angle."""
-    return math.sqrt((v + 1) / 2)
-
-
 def five_terms(alpha: Weight, beta: Weight, tension: float) -> Callable[[int], Factor]:
     """The factor α + βz + (1 − 2α − 2β)z² + βz³ + αz⁴ of each level. `tension` is v⁽⁻¹⁾."""
 
     def factor(level: int) -> Factor:
         v = tension
         for _ in range(level + 1):
-            v = next_tension(v)
+            v = math.sqrt((v + 1) / 2)
         a, b = _value(alpha, "alpha", v, level), _value(beta, "beta", v, level)
         if excluded := _excluded(a, b, v):
             raise ValueError(

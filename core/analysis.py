@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
-from numpy.polynomial.polynomial import polydiv, polyfromroots
+from numpy.polynomial.polynomial import polyder, polydiv, polyfromroots, polyval
 
-from .arrays import Floats
+from .arrays import Complexes, Floats
 from .regularity import holder_bounds
 from .spaces import Space
 from .symbols import Mask
@@ -47,14 +47,14 @@ def unknown(reason: str) -> Smoothness:
     return Smoothness(None, None, None, reason)
 
 
-def has_roots(polynomial: Floats, roots: Sequence[complex]) -> bool:
+def has_roots(polynomial: Floats, roots: Sequence[complex], tolerance: float = 1e-13) -> bool:
     """Whether it vanishes at these points to within rounding, with its derivatives where they repeat."""
     values, scales = polynomial[::-1].tolist(), np.abs(polynomial[::-1]).tolist()
     for root in roots:
         for k in range(1, len(values)):  # Horner's rule, beside the same sums without cancellation
             values[k] += root * values[k - 1]
             scales[k] += abs(root) * scales[k - 1]
-        if not abs(values.pop()) <= 1e-12 * scales.pop():
+        if not abs(values.pop()) <= tolerance * scales.pop():
             return False
     return True
 
@@ -77,7 +77,8 @@ def common_space(polynomials: Sequence[Floats]) -> Space:
     """The exponents whose zeros these polynomials, one for each level from 0 on, all have."""
 
     def holds(space: Space) -> bool:
-        return all(has_roots(polynomials[k], zeros_for(space, k)) for k in reversed(range(len(polynomials))))
+        tolerance = 1e-11 if any(space) else 1e-13  # exponents other than 0 were computed, and have their own rounding
+        return all(has_roots(polynomials[k], zeros_for(space, k), tolerance) for k in reversed(range(len(polynomials))))
 
     found: Space = ()
     while holds((*found, 0j)):
@@ -93,12 +94,23 @@ def _candidates(first: Floats, found: Space) -> list[Space]:
     nearest = roots[np.abs(roots[:, None] - roots).argsort(axis=1)]
     groups: list[Space] = []
     for count in range(len(roots), 0, -1):
-        for centre in nearest[np.imag(roots) >= 0, :count].mean(axis=1).tolist():
-            if centre and has_roots(first, [centre]):
+        centres = nearest[np.imag(roots) >= 0, :count].mean(axis=1)
+        for centre in _polished(centres, polyder(first, count - 1)).tolist():
+            if 1e-30 < abs(centre) < 1e30 and has_roots(first, [centre]):
                 theta = -2 * cmath.log(-centre)
                 theta = complex(*(part if abs(part) > 1e-9 * abs(theta) else 0 for part in (theta.real, theta.imag)))
                 groups.append(((theta, theta.conjugate()) if theta.imag else (theta,)) * count)
     return groups
+
+
+def _polished(roots: Complexes, polynomial: Floats) -> Complexes:
+    """Newton's method gives back the digits that dividing out larger roots has cost the small ones."""
+    with np.errstate(all="ignore"):
+        for _ in range(3):
+            values = polyval(roots, polynomial)
+            rough = np.abs(values) > 1e-15 * polyval(np.abs(roots), np.abs(polynomial))
+            roots = np.where(rough, roots - values / polyval(roots, polyder(polynomial)), roots)
+    return roots
 
 
 def judge(mask: Callable[[int], Mask], order: int, parts: Sequence[Floats], dimension: int) -> Smoothness:

@@ -1,20 +1,18 @@
 """Plans for a scheme that the caller chose: a `Scheme`, or a preset by its name."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from .arrays import Bools, Floats, groups
 from .cascade import STEEP
 from .plan import CURVE, LINE, Piece, Plan
 from .polyline import Polyline, all_corners, straight_plan, stretches, with_repeats, without_repeats
-from .presets import Preset, as_tensions, find_preset
+from .presets import APPROXIMATING, Preset, as_tensions, find_preset, plain_name
 from .schemes import Scheme
-from .spaces import Space, narrowed, recurrence
+from .spaces import Space, misfit, narrowed, narrowed_to
 from .subdivide import piece_rows
 from .tension import estimate
 
@@ -32,8 +30,8 @@ class _Span(NamedTuple):
 
 def prescribe(polylines: Sequence[Polyline], scheme: object, corner_angle: float | None) -> list[Plan]:
     """One piece from corner to corner, among the distinct points of each polyline."""
-    prefix = re.match(r"approximating[-_ ]", scheme, re.IGNORECASE) if isinstance(scheme, str) else None
-    choice = scheme if isinstance(scheme, Scheme) else find_preset(prefix.string[prefix.end() :] if prefix else scheme)
+    _, prefix, name = plain_name(scheme).partition(APPROXIMATING)
+    choice = scheme if isinstance(scheme, Scheme) else find_preset(name if prefix else scheme)
     polylines = [replace(each, tension=_checked_tension(each, choice)) for each in polylines]
     if prefix or (isinstance(choice, Scheme) and not choice.interpolatory):
         # Doubling a control point is how one pulls an approximating curve toward it.
@@ -103,9 +101,7 @@ def _lies_in(rows: Floats, space: Space) -> bool:
     """Whether the points show that they are even samples of the space."""
     if len(rows) <= len(space):
         space = narrowed(space, len(rows) - 1)
-    weights = recurrence(space)
-    left = sliding_window_view(rows - rows[0] * (0 in space), len(weights), axis=0) @ weights
-    return bool(np.abs(left).max() <= 1e-5 * np.abs(weights).sum() * np.abs(np.diff(rows, axis=0)).mean())
+    return misfit(rows, space) <= 1e-5 * float(np.abs(np.diff(rows, axis=0)).mean())
 
 
 def _plans(polylines: Sequence[Polyline], choice: Scheme | Preset, corner_angle: float | None) -> list[Plan]:
@@ -122,14 +118,17 @@ def _plans(polylines: Sequence[Polyline], choice: Scheme | Preset, corner_angle:
     if isinstance(choice, Preset) and not choice.harmonics:
         choice = Scheme(tuple(choice.spaces(1.0).tolist()))
     found = iter(
-        [_by_scheme(span.piece, choice) for span in spans] if isinstance(choice, Scheme) else _by_preset(spans, choice)
+        [_by_scheme(span, choice) for span in spans] if isinstance(choice, Scheme) else _by_preset(spans, choice)
     )
     return [replace(plan, pieces=tuple(next(found) for _ in plan.pieces)) for plan in plans]
 
 
-def _by_scheme(piece: Piece, scheme: Scheme) -> Piece:
+def _by_scheme(span: _Span, scheme: Scheme) -> Piece:
     scheme.mask(0)  # a scheme without one is refused here, and not only once it is run
-    space = scheme.space() if scheme.factors else scheme.exponents
+    piece, space = span.piece, scheme.space() if scheme.factors else scheme.exponents
+    is_short = not piece.cyclic and 2 < len(span.rows) < len(space)
+    if is_short and scheme.interpolatory and (own := narrowed_to(space, span.rows)):
+        return replace(piece, space=own, scheme=Scheme(own))
     if piece.stop - piece.start == 1 and scheme.interpolatory and narrowed(space, 2) == (0, 0) and len(space) > 2:
         return replace(piece, name=LINE, space=(0, 0))
     return replace(piece, space=space, scheme=scheme)
@@ -150,19 +149,24 @@ def _alike(spans: Sequence[_Span], preset: Preset) -> list[Piece]:
     # Estimating takes one point more than refining, so a short span has to do with a smaller space.
     tested, used = (preset if cyclic else preset.narrowed(width) for width in (max(size - 1, 3), size))
     tensions, growths = np.array([span.tension.flat[0] for span in spans]), np.zeros(len(spans))
-    if np.isnan(spans[0].tension).any() or preset.grows:
+    given, exact = not np.isnan(spans[0].tension).any(), np.zeros(len(spans), bool)
+    if not given or preset.grows:
         used = replace(tested, zeros=tested.zeros + used.width - tested.width)
         rows = np.array([span.rows for span in spans])
-        found, growths, _ = estimate(_lapped(rows, preset) if cyclic else rows, tested, cyclic)
+        found, growths, exact = estimate(_lapped(rows, preset) if cyclic else rows, tested, cyclic)
         tensions = np.where(np.isnan(tensions), found, tensions)
 
     pieces = []
-    for span, v, growth, space in zip(spans, tensions.tolist(), growths, used.spaces(tensions, growths).tolist()):
+    for span, v, growth, space in zip(
+        spans, tensions.tolist(), growths * exact, used.spaces(tensions, growths).tolist()
+    ):
         piece = replace(span.piece, space=tuple(space), tension=v)
         if span.tension.ndim and len(np.unique(span.tension)) > 1:
             tension, growth = _local(span, tested, growth)
             spaces, v = used.spaces(tension, growth), tension.max()
             piece = replace(piece, space=tuple(spaces[0].tolist()), tension=tension, spaces=spaces)
+        elif given and not preset.grows and used.width < preset.width:
+            piece = replace(piece, space=narrowed_to(tuple(preset.spaces(v).tolist()), span.rows) or piece.space)
         if not cyclic and v > np.cosh(STEEP / sum(used.harmonics)):
             piece = replace(piece, tight_ends=not _lies_in(span.rows, piece.space))
         pieces.append(piece)
@@ -176,19 +180,23 @@ def _lapped(rows: Floats, preset: Preset) -> Floats:
 
 
 def _local(span: _Span, preset: Preset, growth: float) -> tuple[Floats, Floats]:
-    """Each edge's tension and growth. A run of edges without a tension shares one, estimated from its own points."""
-    tension, edges = span.tension.copy(), len(span.tension)
-    growths, unset, cyclic = np.full(edges, growth), np.isnan(tension), span.piece.cyclic
-    origin = int(unset.argmin()) if cyclic else 0
-    bounds = np.flatnonzero(np.diff(np.roll(unset, -origin), prepend=False, append=False)) + origin
-    starts, counts = bounds[::2], bounds[1::2] - bounds[::2]
-    for count in np.unique(counts).tolist():
-        own, size = starts[counts == count, None], min(max(count, preset.width) + 1, np.inf if cyclic else edges + 1)
-        first = own - (size - 1 - count) // 2
+    """Each edge's tension and growth. A run of edges without a tension shares one, estimated from its own points.
+
+    A run with a tension has its own growth where it lies on a spiral, and else the given one.
+    """
+    tension, edges, cyclic = span.tension.copy(), len(span.tension), span.piece.cyclic
+    growths, labels = np.full(edges, growth), np.nan_to_num(tension, nan=-1)
+    starts = np.flatnonzero((labels != np.roll(labels, 1)) | ((np.arange(edges) == 0) & (not cyclic)))
+    counts, unset = np.diff(starts, append=starts[0] + edges), np.isnan(tension[starts])
+    wanted = unset | (preset.grows & (counts > preset.width))
+    for count in np.unique(counts[wanted]).tolist():
+        which, size = wanted & (counts == count), max(count, preset.width) + 1
+        size = size if cyclic else min(size, edges + 1)
+        first = starts[which, None] - (size - 1 - count) // 2
         near = (first + np.arange(size)) % edges if cyclic else np.clip(first, 0, edges + 1 - size) + np.arange(size)
-        run = (own + np.arange(count)) % edges
-        found = estimate(span.rows[near], preset)
-        tension[run], growths[run] = found.tension[:, None], found.growth[:, None]
+        found, run = estimate(span.rows[near], preset), (starts[which, None] + np.arange(count)) % edges
+        tension[run] = np.where(unset[which, None], found.tension[:, None], tension[run])
+        growths[run] = np.where(unset[which] | found.exact, found.growth, growth)[:, None]
     return tension, growths
 
 

@@ -12,6 +12,7 @@ from .arrays import Complexes, Floats
 from .spaces import MAX_DEGREE, Space, check_degree
 
 MAX_TENSION = 1e6
+APPROXIMATING = "approximating-"  # before a name, it asks for the scheme that the preset is made from
 
 
 @dataclass(frozen=True)
@@ -27,9 +28,7 @@ class Preset:
 
     def spaces(self, tension: ArrayLike, growth: ArrayLike = 0.0) -> Complexes:
         """(...) tensions and growths to (..., width) exponents."""
-        v = np.asarray(tension, float)[..., None]
-        rate = 1j * np.arccos(np.minimum(v, 1)) + np.arccosh(np.maximum(v, 1))
-        pairs = np.asarray(growth)[..., None] + rate * np.outer(self.harmonics, [1, -1]).ravel()
+        pairs = np.asarray(growth)[..., None] + _rate(tension)[..., None] * np.outer(self.harmonics, [1, -1]).ravel()
         return np.concatenate([np.zeros((*pairs.shape[:-1], self.zeros)), pairs], axis=-1)
 
     def narrowed(self, width: int) -> "Preset":
@@ -73,9 +72,25 @@ PRESETS = {
 }
 
 
-def find_preset(name: Any) -> Preset:
+def _rate(tension: ArrayLike) -> Complexes:
+    """The t, real or imaginary, with cosh t = v."""
+    v = np.asarray(tension, float)
+    return np.asarray(1j * np.arccos(np.clip(v, -1, 1)) + np.arccosh(np.maximum(v, 1)))
+
+
+def scaled_tension(tension: ArrayLike, share: ArrayLike) -> Floats:
+    """The v of an edge that spans this share of one with the given v. For a half, it is the paper's recurrence."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        return np.minimum(np.real(np.cosh(_rate(tension) * np.asarray(share))), MAX_TENSION)
+
+
+def plain_name(name: Any) -> str:
     """Case does not matter, and spaces or underscores serve as hyphens."""
-    key = re.sub(r"[ _]", "-", name.strip().lower()) if isinstance(name, str) else ""
+    return re.sub(r"[ _]", "-", name.strip().lower()) if isinstance(name, str) else ""
+
+
+def find_preset(name: Any) -> Preset:
+    key = plain_name(name)
     if key in PRESETS:
         return PRESETS[key]
     if found := re.fullmatch(r"polynomial-([0-9]{1,9})", key):

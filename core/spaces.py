@@ -2,10 +2,12 @@
 
 import cmath
 from collections.abc import Iterable, Sequence
+from itertools import chain, combinations, islice
 from numbers import Number
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from .arrays import Floats
 
@@ -13,6 +15,7 @@ Space = tuple[complex, ...]
 
 MAX_DEGREE = 64
 MAX_GROWTH = 50  # e^50 from one point to the next
+MAX_SUBSPACES = 256
 
 
 def check_degree(degree: int) -> None:
@@ -67,16 +70,51 @@ def narrowed(space: Sequence[complex], size: int) -> Space:
     It is what `size` points can determine. Zeros fill up what is left.
     """
     kept: list[complex] = [0j] * (0 in space)
-    rest = sorted((theta for theta in space if theta != 0), key=abs)
+    for group in _pairs(space):
+        if len(kept) + len(group) <= size:
+            kept += group
+    return (0j,) * (size - len(kept)) + tuple(kept)
+
+
+def _pairs(space: Sequence[complex]) -> list[Space]:
+    """The exponents but 0, slowest first, each with its conjugate or else its negative where the space has one."""
+    rest, groups = sorted((theta for theta in space if theta != 0), key=abs), []
     while rest:
         group = [rest.pop(0)]
         partner = missing_conjugates(group) or [-group[0]]
         nearest = min(rest, key=lambda theta: abs(theta - partner[0]), default=0)
         if cmath.isclose(nearest, partner[0], rel_tol=1e-8):
             group.append(rest.pop(rest.index(nearest)))
-        if len(kept) + len(group) <= size:
-            kept += group
-    return (0j,) * (size - len(kept)) + tuple(kept)
+        groups.append(tuple(group))
+    return groups
+
+
+def narrowed_to(space: Space, points: Floats) -> Space | None:
+    """For points too few to determine `space`: one of their number in dimension that has their curve, if they show one.
+
+    They do where they lie in a smaller part of `space`, to their rounding.
+    """
+    size, groups, found = len(points), _pairs(space), []
+    for chosen in islice(chain.from_iterable(combinations(groups, k) for k in range(size)), MAX_SUBSPACES):
+        kept = sum(chosen, ())
+        zeros = min(space.count(0), size - 1 - len(kept))
+        if zeros >= (0 in space) and zeros + len(kept) > 1:
+            found.append((misfit(points, (0j,) * zeros + kept), (0j,) * (size - len(kept)) + kept))
+    least, best = min(found, key=lambda each: each[0], default=(np.inf, None))
+    return best if least <= 4 * rounding(points[None])[0] * np.abs(points).max() else None
+
+
+def misfit(points: Floats, space: Space) -> float:
+    """How far, at the least, (n, d) points are from being even samples of a space of dimension below n."""
+    weights = recurrence(space)
+    left = sliding_window_view(points - points[0] * (0 in space), len(weights), axis=0) @ weights
+    return float(np.abs(left).max() / np.abs(weights).sum())
+
+
+def rounding(batch: Floats) -> Floats:
+    """The relative rounding of each array of a batch: float32's where it has no more digits than that."""
+    with np.errstate(over="ignore", under="ignore"):
+        return np.where((batch.astype(np.float32) == batch).reshape(len(batch), -1).all(axis=1), 3e-8, 2e-16)
 
 
 def recurrence(space: Sequence[complex]) -> Floats:

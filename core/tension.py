@@ -13,6 +13,7 @@ from numpy.polynomial.polynomial import polyvander
 
 from .arrays import TINY, Bools, Floats, angle_between, norm
 from .presets import MAX_TENSION, Preset
+from .spaces import rounding
 
 MAX_WINDOWS = 128
 # Points that do not fit the space get an angle for each edge, times the highest harmonic, within these.
@@ -36,8 +37,6 @@ def estimate(points: Floats, preset: Preset, periodic: bool = False) -> Estimate
     """For (batch, n, d) stretches, where n exceeds the preset's width or is 3."""
     starts = np.unique(np.linspace(0, max(points.shape[1] - 1 - preset.width, 0), MAX_WINDOWS).astype(int))
     windows = points[:, starts[:, None] + np.arange(min(preset.width + 1, points.shape[1]))]
-    with np.errstate(over="ignore", under="ignore"):
-        noise = np.where((windows.astype(np.float32) == windows).all(axis=(1, 2, 3)), 3e-8, 2e-16)
     chords = np.diff(windows / (np.abs(windows).max(axis=(1, 2, 3), keepdims=True) + TINY), axis=2)
     if points.shape[1] == 3:
         return Estimate(*_of_arc(chords[:, 0], preset.grows), np.zeros(len(points), bool))
@@ -47,7 +46,7 @@ def estimate(points: Floats, preset: Preset, periodic: bool = False) -> Estimate
         growth = _growth(differences)
         differences *= np.exp(np.outer(growth, [1, 0, -1]))[:, None, :, None]
     turn = angle_between(chords[:, :, :-1], chords[:, :, 1:]).mean(axis=(1, 2))
-    tension, exact = _best(_misfit_polynomials(differences, preset), preset, noise, turn)
+    tension, exact = _best(_misfit_polynomials(differences, preset), preset, rounding(windows), turn)
 
     # With a single exponent 0, the space was narrowed for want of points, and has lost the straight rise of a helix.
     if preset.zeros == 1 and len(preset.harmonics) > 1:
