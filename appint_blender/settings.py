@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ..core.presets import APPROXIMATING, PRESETS
 from ..core.schemes import Scheme
 
 
@@ -26,3 +27,13 @@ class Settings:
     carry_across: bool = True  # meshes: refine the loops parallel to the selected ones as well
 
     measure: bool = False  # Inspect: the plans carry their measurements, in world space
+
+    @property
+    def approximating(self) -> bool:
+        """Whether the scheme moves the given points."""
+        return self.scheme.startswith(APPROXIMATING) if isinstance(self.scheme, str) else not self.scheme.interpolatory
+
+    @property
+    def takes_tension(self) -> bool:
+        """Whether the scheme is a preset that has a v."""
+        return isinstance(self.scheme, str) and self.scheme.removeprefix(APPROXIMATING) in PRESETS

@@ -7,6 +7,7 @@ import bpy
 
 from ..settings import Settings
 from .change import Change
+from .tension import Store, mesh_store
 
 # Object type to the module whose `prepare` reads it. They load on first use, which keeps Blender's start quick.
 ADAPTERS = {
@@ -20,3 +21,9 @@ ADAPTERS = {
 def adapter(obj: bpy.types.Object) -> Callable[[bpy.types.Object, Settings], Change]:
     """The `prepare` function for this object's type, which must be one of `ADAPTERS`."""
     return import_module(ADAPTERS[obj.type], __name__).prepare
+
+
+def tension_stores(obj: bpy.types.Object, selected_only: bool) -> list[Store]:
+    """Where this object keeps the tension of its edges."""
+    read = mesh_store if obj.type == "MESH" else import_module(ADAPTERS[obj.type], __name__).tension_store
+    return read(obj, selected_only)

@@ -5,9 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 import bpy
+import numpy as np
 
+from ...core.plan import Piece
 from .. import report
-from . import options
+from . import options, recent
 from .selection import Job, SelectionOperator, chosen_objects, message_for, object_mode, prepare_all
 
 MOST_PIECES = 200
@@ -38,6 +40,7 @@ class APPINT_OT_inspect(options.ReadingOptions, SelectionOperator, bpy.types.Ope
         if not found:
             self.report({"WARNING"}, report.nothing_to("inspect", changes, skipped))
             return {"CANCELLED"}
+        recent.remember(self.scheme, found)
         findings.extend(_measure(jobs, context.scene.unit_settings))
         for heading, rows in findings:
             self.report({"INFO"}, ", ".join([heading, *map(" ".join, rows)]))
@@ -47,7 +50,16 @@ class APPINT_OT_inspect(options.ReadingOptions, SelectionOperator, bpy.types.Ope
 
 def _measure(jobs: Sequence[Job], units: bpy.types.UnitSettings) -> list[tuple[str, list[tuple[str, str]]]]:
     named = [(job.objects[0].name, piece) for job in jobs for piece in report.pieces([job.change])]
-    return [(f"{name}: {piece.name}", report.measurements(piece, units)) for name, piece in named[:MOST_PIECES]]
+    return [
+        (f"{name}: {piece.name}", report.measurements(piece, units) + _tension(piece))
+        for name, piece in named[:MOST_PIECES]
+    ]
+
+
+def _tension(piece: Piece) -> list[tuple[str, str]]:
+    if piece.tension is None:
+        return []
+    return [("tension", " to ".join(f"{v:.5g}" for v in np.unique([np.min(piece.tension), np.max(piece.tension)])))]
 
 
 CLASSES = (APPINT_OT_inspect,)

@@ -7,14 +7,14 @@ from typing import Any
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
 
+from ...core.presets import APPROXIMATING
 from ..settings import Settings
+from .scheme_options import FRESH, SchemeOptions, chosen_scheme, infer_scheme
 
-# An operator never inherits its last call's values. What should last is kept in the sidebar.
-FRESH: Any = {"SKIP_SAVE"}
 SIDEBAR = "appint_options"
 
 
-class ReadingOptions:
+class ReadingOptions(SchemeOptions):
     """How the points are read."""
 
     use_corner_angle: BoolProperty(
@@ -111,6 +111,12 @@ class RefiningOptions(ReadingOptions):
         description="Write Bézier splines with handles along the true curve, to go on editing or to export as SVG",
         options=FRESH,
     )
+    approximate: BoolProperty(
+        name="Approximate",
+        description="Give curves the B-spline that the scheme is made from, which is smoother, "
+        "but only passes near the points",
+        options=FRESH,
+    )
     copy: BoolProperty(
         name="On a Copy",
         description="Refine a copy of each object, and keep the original as it is",
@@ -139,7 +145,10 @@ def take_from_sidebar(operator: Any, context: Any) -> None:
 def reading_settings(operator: Any, context: Any) -> Settings:
     """The settings of an operator with `ReadingOptions`."""
     _infer_switches(operator.properties)
+    scheme, tension = chosen_scheme(operator)
     return Settings(
+        scheme=scheme,
+        tension=tension,
         corner_angle=operator.corner_angle if operator.use_corner_angle else None,
         fit_tolerance=operator.fit_tolerance,
         selected_only=context.mode != "OBJECT",
@@ -150,8 +159,12 @@ def reading_settings(operator: Any, context: Any) -> Settings:
 
 def refining_settings(operator: Any, context: Any) -> Settings:
     """The settings of an operator with `RefiningOptions`."""
+    reading = reading_settings(operator, context)
+    if operator.approximate and reading.scheme != "auto":
+        scheme = APPROXIMATING + reading.scheme if isinstance(reading.scheme, str) else reading.scheme.approximating()
+        reading = replace(reading, scheme=scheme, through_points=True)
     return replace(
-        reading_settings(operator, context),
+        reading,
         levels=operator.levels,
         distance=operator.distance if operator.mode == "DISTANCE" else None,
         angle=operator.angle if operator.mode == "ANGLE" else None,
@@ -187,6 +200,7 @@ def _shared_names(operator: Any, context: Any) -> set[str]:
 def _infer_switches(given: Any) -> None:
     """A script that gives a value, such as `distance=0.01`, need not also switch it on."""
     is_set = given.is_property_set
+    infer_scheme(given)
     if is_set("corner_angle") and not is_set("use_corner_angle"):
         given.use_corner_angle = True
     if hasattr(given, "mode") and not is_set("mode"):

@@ -8,7 +8,8 @@ import bpy
 
 from .. import report
 from ..progress import with_progress
-from . import options
+from . import options, recent
+from .scheme_options import draw_scheme
 from .selection import Job, SelectionOperator, chosen_objects, message_for, object_mode, prepare_all, select_only
 
 
@@ -30,6 +31,7 @@ class APPINT_OT_refine(options.RefiningOptions, SelectionOperator, bpy.types.Ope
             self.report({"ERROR"}, message_for(error))
             return {"CANCELLED"}
         changes = [job.change for job in jobs]
+        recent.remember(self.scheme, report.pieces(changes))
         changed = any(change.write for change in changes)
         self.report({"INFO" if changed else "WARNING"}, report.summary(changes, left))
         # Another option may give a result, and only a finished operator has a redo panel to choose it in.
@@ -38,10 +40,11 @@ class APPINT_OT_refine(options.RefiningOptions, SelectionOperator, bpy.types.Ope
 
     def draw(self: Any, context: Any) -> None:
         options.draw_amount(self.layout, self)
-        header, body = self.layout.panel("APPINT_refine_options", default_closed=True)
-        header.label(text="Options")
-        if body:
-            options.draw_details(body, self)
+        for title, draw in (("Options", options.draw_details), ("Scheme", draw_scheme)):
+            header, body = self.layout.panel(f"APPINT_refine_{title.lower()}", default_closed=True)
+            header.label(text=title)
+            if body:
+                draw(body, self)
 
 
 def write_all(context: Any, jobs: Sequence[Job], copy: bool) -> None:

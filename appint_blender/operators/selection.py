@@ -56,6 +56,13 @@ def prepare_all(
     context: Any, objects: Sequence[Any], settings: Settings, writing: bool
 ) -> tuple[list[Job], Counter[str]]:
     """A job for each block of geometry, and the reasons why the other objects were left."""
+    users, left = by_data(objects, writing)
+    context.view_layer.update()  # a script may have moved an object since its world matrix was worked out
+    return [Job(sharing, _prepare(sharing[0], settings)) for sharing in with_progress(users)], left
+
+
+def by_data(objects: Sequence[Any], writing: bool) -> tuple[list[list[Any]], Counter[str]]:
+    """The objects that share each block of geometry, and the reasons why the others are of no use."""
     users: dict[bpy.types.ID, list[bpy.types.Object]] = {}
     left: Counter[str] = Counter()
     for obj in objects:
@@ -63,13 +70,21 @@ def prepare_all(
             left[reason] += 1
         else:
             users.setdefault(obj.data, []).append(obj)
-    context.view_layer.update()  # a script may have moved an object since its world matrix was worked out
-    return [Job(sharing, _prepare(sharing[0], settings)) for sharing in with_progress(users.values())], left
+    return list(users.values()), left
 
 
 def _prepare(obj: bpy.types.Object, settings: Settings) -> Change:
-    try:
+    with named(obj):
+        if settings.approximating and obj.type == "MESH":
+            raise ValueError("Approximate is for curves, since it moves the points; turn it off, or convert the mesh")
         return adapter(obj)(obj, settings)
+
+
+@contextmanager
+def named(obj: bpy.types.Object) -> Iterator[None]:
+    """Make an error say which object it is about."""
+    try:
+        yield
     except ValueError as error:
         raise ValueError(f"{obj.name}: {error}") from error
 

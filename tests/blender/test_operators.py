@@ -235,7 +235,14 @@ def test_every_option_has_a_tooltip_and_a_place_in_the_sidebar(capfd):
     circles(1)
     bpy.ops.appint.inspect()
     shown = ""
-    for options.sidebar(bpy.context).mode in ("DISTANCE", "ANGLE", "LEVELS"):
+    chosen = options.sidebar(bpy.context)
+    for chosen.mode, chosen.scheme, chosen.tension_mode, chosen.index in (
+        ("DISTANCE", "CUSTOM", "VALUE", 1),
+        ("ANGLE", "POLYNOMIAL", "VALUE", 0),
+        ("ANGLE", "CONIC", "POINTS", 0),
+        ("ANGLE", "CONIC", "VALUE", 0),
+        ("LEVELS", "AUTO", "ESTIMATE", 0),
+    ):
         for name in [name for name in dir(bpy.types) if name.startswith("APPINT_PT")]:
             holder = bpy.context.window_manager.popmenu_begin__internal("Test")
             getattr(bpy.types, name).draw(holder, bpy.context)

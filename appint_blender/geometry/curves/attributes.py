@@ -8,7 +8,8 @@ import numpy as np
 from ....core.arrays import Bools, Floats, Ints
 from ....core.strands import Cuts, Strands
 from ..attribute_types import ATTRIBUTE_TYPES
-from .splines import BEZIER, Refined, Splines
+from ..tension import TENSION, Store, attribute_store, decoded, encoded
+from .splines import BEZIER, Refined, Splines, chosen_edges
 
 _HANDLES, _HANDLE_TYPES = ("handle_left", "handle_right"), ("handle_type_left", "handle_type_right")
 
@@ -69,6 +70,7 @@ def splines_of(stored: Stored) -> Splines:
         stored.get("curve_type", curves, 0),
         attributes["position"].values[:, None].astype(float),
         *(_profile(stored, name, points) for name in ("radius", "tilt")),
+        tension=decoded(attributes[TENSION].values[:, 0]) if _is_profile(stored, TENSION) else None,
     )
     if BEZIER not in splines.kinds:
         return splines
@@ -86,6 +88,13 @@ def selection_of(stored: Stored, selected_only: bool) -> Bools:
     return np.repeat(selected, stored.sizes) if selection.domain == "CURVE" else selected
 
 
+def tension_store_of(holder: Any, offsets: Any, selected_only: bool) -> Store:
+    """The edges of a Curves block or a drawing, to set their tension."""
+    stored = read_stored(holder, offsets)
+    strands = Strands(stored.sizes, stored.get("cyclic", len(stored.sizes), False))
+    return attribute_store(holder, "POINT", chosen_edges(strands, selection_of(stored, selected_only)))
+
+
 def refined_stored(stored: Stored, refined: Refined) -> Stored:
     """All attributes for the refined curves."""
     splines = refined.splines
@@ -93,6 +102,8 @@ def refined_stored(stored: Stored, refined: Refined) -> Stored:
     for name, values in (("radius", splines.radius), ("tilt", splines.tilt)):
         if _is_profile(stored, name):
             shape[name] = Attribute("FLOAT", "POINT", values)
+    if splines.tension is not None:
+        shape[TENSION] = Attribute("FLOAT", "POINT", encoded(splines.tension)[:, None])
     if splines.kinds.any() or "curve_type" in stored.attributes:
         shape["curve_type"] = Attribute("INT8", "CURVE", splines.kinds[:, None])
     if splines.handles is not None and splines.handle_types is not None:

@@ -15,11 +15,13 @@ from ....core.strands import Strands
 from ...settings import Settings
 from ..change import Change, reversible
 from ..mirror import mirrors
+from ..tension import Store
 from .curve_data import KINDS, TYPES, SplineData, read_splines, write_splines
 from .references import handle_hooks, renumber
 from .refine import refine_splines
 from .shape_keys import KeyData, read_keys, resize_keys
-from .splines import BEZIER, Refined, Splines
+from .splines import BEZIER, Refined, Splines, chosen_edges
+from .tension_record import Record, read_record, record_of, tension_of, write_record
 
 LEFT_HOOK = "as hooks with no handle to hold (turn on Bézier Output to keep handles)"
 SIDES = ("left", "right")
@@ -31,21 +33,40 @@ class Content:
 
     splines: list[SplineData]
     keys: list[KeyData]
+    tension: Record | None
 
 
 def prepare(obj: bpy.types.Object, settings: Settings) -> Change:
     """Work out the refinement of a Curve object's splines."""
     curve: Any = obj.data
-    splines = read_splines(curve)
-    if not splines:
+    if not curve.splines:
         return Change()
-    before = Content(splines, read_keys(curve, _is_knot(splines)))
-    flat = _flattened(before)
-    selected = _selected(splines) if settings.selected_only else np.ones(len(flat.points), bool)
+    before, flat, selected = _read(curve, settings.selected_only, settings.takes_tension)
     refined = refine_splines(flat, selected, np.array(obj.matrix_world), mirrors(obj), settings)
     write = partial(_write, before, _content(before, refined), refined) if refined.changed.any() else None
     left = refined.left + Counter({LEFT_HOOK: handle_hooks(obj, flat.kinds, refined)})
     return Change(write, refined.plans, refined.points_before, refined.points_after, left)
+
+
+def tension_store(obj: Any, selected_only: bool) -> list[Store]:
+    """The edges of a Curve object, to set their tension."""
+    if not obj.data.splines:
+        return []
+    _, flat, selected = _read(obj.data, selected_only, True)
+    tension = np.full(len(selected), np.nan) if flat.tension is None else flat.tension
+
+    def write(values: Floats) -> None:
+        write_record(obj.data, record_of(replace(flat, tension=values)))
+
+    return [Store(tension, chosen_edges(flat.strands, selected), write)]
+
+
+def _read(curve: Any, selected_only: bool, needs_tension: bool) -> tuple[Content, Splines, Bools]:
+    splines = read_splines(curve)
+    content = Content(splines, read_keys(curve, _is_knot(splines)), read_record(curve, needs_tension))
+    flat = _flattened(content)
+    flat = replace(flat, tension=tension_of(content.tension, flat))
+    return content, flat, _selected(splines) if selected_only else np.ones(len(flat.points), bool)
 
 
 @contextmanager
@@ -59,6 +80,8 @@ def _write(before: Content, after: Content, refined: Refined, obj: Any) -> Itera
 def _put(obj: bpy.types.Object, content: Content, changed: list[bool]) -> None:
     curve: Any = obj.data
     write_splines(curve, content.splines, changed)
+    if content.tension is not None:
+        write_record(curve, content.tension)
     if content.keys:
         resize_keys(obj, content.keys, _is_knot(content.splines))
         write_splines(curve, content.splines, [True] * len(changed))
@@ -126,4 +149,5 @@ def _content(before: Content, refined: Refined) -> Content:
         return SplineData(TYPES[new.kinds[index]], old[index].settings, own)
 
     splines = [spline(index) if changed else old[index] for index, changed in enumerate(refined.changed)]
-    return Content(splines, [replace(key, columns=_shape_columns(new, i)) for i, key in enumerate(before.keys)])
+    keys = [replace(key, columns=_shape_columns(new, i)) for i, key in enumerate(before.keys)]
+    return Content(splines, keys, record_of(new))

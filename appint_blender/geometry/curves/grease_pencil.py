@@ -14,7 +14,16 @@ from ....core.limits import check_output
 from ...progress import with_progress
 from ...settings import Settings
 from ..change import Change, reversible
-from .attributes import Stored, read_stored, refined_stored, selection_of, splines_of, write_attributes
+from ..tension import Store
+from .attributes import (
+    Stored,
+    read_stored,
+    refined_stored,
+    selection_of,
+    splines_of,
+    tension_store_of,
+    write_attributes,
+)
 from .refine import OVERHEAD, refine_splines
 from .stroke_weights import read_weights, write_weights
 
@@ -30,7 +39,7 @@ class Strokes:
 def prepare(obj: bpy.types.Object, settings: Settings) -> Change:
     """Work out the refinement of the drawings on layers that are neither locked nor hidden."""
     pencil: Any = obj.data
-    places = list(_places(pencil, settings))
+    places = list(_places(pencil, settings.selected_only))
     drawings = [_drawing(pencil, place) for place in places]
     before: dict[Place, Strokes] = {}
     after: dict[Place, Strokes] = {}
@@ -55,6 +64,12 @@ def prepare(obj: bpy.types.Object, settings: Settings) -> Change:
     )
 
 
+def tension_store(obj: Any, selected_only: bool) -> list[Store]:
+    """The edges of each drawing that Refine would take, to set their tension."""
+    drawings = [_drawing(obj.data, place) for place in _places(obj.data, selected_only)]
+    return [tension_store_of(drawing, drawing.curve_offsets, selected_only) for drawing in drawings]
+
+
 def _put(obj: Any, drawings: dict[Place, Strokes]) -> None:
     for place, strokes in drawings.items():
         drawing = _drawing(obj.data, place)
@@ -75,7 +90,7 @@ def _is_open(node: Any) -> bool:
     return node is None or (not (node.lock or node.hide) and _is_open(getattr(node, "parent_group", None)))
 
 
-def _places(pencil: Any, settings: Settings) -> Iterator[Place]:
+def _places(pencil: Any, selected_only: bool) -> Iterator[Place]:
     """Every drawing once; in Edit Mode, only those that are being edited."""
     scene: Any = bpy.context.scene
     seen = set()
@@ -85,7 +100,7 @@ def _places(pencil: Any, settings: Settings) -> Iterator[Place]:
         for frame_index, frame in enumerate(layer.frames if _is_open(layer) else ()):
             edited = frame == current or (several and frame.select)
             drawing = frame.drawing
-            if (edited or not settings.selected_only) and drawing and drawing.as_pointer() not in seen:
+            if (edited or not selected_only) and drawing and drawing.as_pointer() not in seen:
                 seen.add(drawing.as_pointer())
                 if len(drawing.curve_offsets) > 1:
                     yield layer_index, frame_index

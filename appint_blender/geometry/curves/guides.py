@@ -54,7 +54,7 @@ def plan_splines(
     """A guide for each wanted spline, and the levels that the settings ask of each edge."""
     strands = splines.strands
     offsets, closed, cornered = strands.offsets.tolist(), strands.closed.tolist(), strands.count(corners).tolist()
-    places, polylines = [], []
+    places, polylines, local = [], [], settings.takes_tension and not settings.approximating
     for spline in np.flatnonzero(wanted).tolist():
         rows = slice(offsets[spline], offsets[spline + 1])
         points, sharp, cyclic = splines.points[rows, 0], corners[rows], closed[spline]
@@ -63,9 +63,9 @@ def plan_splines(
             points, sharp, cyclic = unfolding.apply(points), sharp[unfolding.sources], unfolding.closed
         places.append((spline, rows, unfolding))
         sharp_points = np.flatnonzero(sharp).tolist() if cornered[spline] else ()
-        polylines.append(
-            Polyline(points.astype(np.float32), cyclic, sharp_points)
-        )  # with the digits they are stored in
+        tension = _tension(splines.tension[rows], unfolding, cyclic) if local and splines.tension is not None else None
+        # The points go with the digits they are stored in.
+        polylines.append(Polyline(points.astype(np.float32), cyclic, sharp_points, tension))
 
     batches = with_progress([polylines[start : start + BATCH] for start in range(0, len(polylines), BATCH)])
     found = [planned for batch in batches for planned in plan_polylines(batch, matrix, settings)]
@@ -76,6 +76,13 @@ def plan_splines(
         levels[rows.start : rows.start + edges] = planned.levels[lead : lead + edges]
         guides.append(guide)
     return guides, levels
+
+
+def _tension(stored: Floats, unfolding: Unfolding | None, closed: bool) -> Floats | None:
+    """For each edge of the polyline, from the values at the spline's points."""
+    if unfolding:
+        stored = stored[np.minimum(unfolding.sources, np.roll(unfolding.sources, -1))]
+    return None if np.isnan(stored).all() else stored if closed else stored[:-1]
 
 
 def subdivide_along(guides: Sequence[Guide], cuts: Cuts, values: Floats, shapes: int) -> Floats:

@@ -9,7 +9,16 @@ import numpy as np
 from ... import compat
 from ...settings import Settings
 from ..change import Change, reversible
-from .attributes import Stored, read_stored, refined_stored, selection_of, splines_of, write_attributes
+from ..tension import Store
+from .attributes import (
+    Stored,
+    read_stored,
+    refined_stored,
+    selection_of,
+    splines_of,
+    tension_store_of,
+    write_attributes,
+)
 from .refine import refine_splines
 
 
@@ -23,6 +32,11 @@ def prepare(obj: bpy.types.Object, settings: Settings) -> Change:
     refined = refine_splines(splines_of(before), selected, np.array(obj.matrix_world), (), settings)
     write = partial(reversible, _put, before, refined_stored(before, refined)) if refined.changed.any() else None
     return Change(write, refined.plans, refined.points_before, refined.points_after, refined.left)
+
+
+def tension_store(obj: Any, selected_only: bool) -> list[Store]:
+    """The edges of a Curves object, to set their tension."""
+    return [tension_store_of(obj.data, obj.data.curve_offset_data, selected_only)] if len(obj.data.points) else []
 
 
 def _put(obj: Any, stored: Stored) -> None:

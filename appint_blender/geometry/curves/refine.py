@@ -9,18 +9,20 @@ from ....core import bezier
 from ....core.arrays import Bools, Floats, Ints
 from ....core.limits import check_output
 from ....core.plan import Plan
+from ....core.presets import scaled_tension
 from ....core.strands import Cuts, unwind, without_overshoot
 from ...settings import Settings
 from ..mirror import Mirror
 from . import drawn
 from .guides import plan_splines
 from .handles import fit_handles
-from .splines import BEZIER, CATMULL_ROM, NURBS, POLY, VECTOR_HANDLE, Refined, Splines
+from .splines import BEZIER, CATMULL_ROM, NURBS, POLY, VECTOR_HANDLE, Refined, Splines, chosen_edges
 from .true_curves import TrueCurves
 
 OVERHEAD = 24  # numbers that each new point takes while it is worked out and written, besides its positions
 LEFT_NURBS = "as NURBS (turn on Through Control Points to refine them)"
 LEFT_TWISTED = "without handles (a Bézier loop cannot hold a tilt that makes full turns)"
+LEFT_DRAWN = "as drawn (turn on Through Control Points to use the scheme in place of the handles)"
 LEFT_STRAIGHT = "straight (turn on Cut Straight Runs to add points)"
 
 
@@ -29,11 +31,13 @@ def refine_splines(
 ) -> Refined:
     """Refine the edges between `selected` points. `matrix` leads to world space."""
     strands = splines.strands
-    chosen = selected & selected[strands.following] & strands.has_edge
+    chosen = chosen_edges(strands, selected)
     nurbs = (strands.count(chosen) > 0) & (splines.kinds == NURBS) & (not settings.through_points)
     chosen &= ~nurbs[strands.owner]
     wanted = strands.count(chosen) > 0
     _check_numbers(splines)
+    if settings.approximating and (wanted[strands.owner] & strands.has_edge & ~chosen).any():
+        raise ValueError("an approximating curve moves every point; select whole splines, or turn off Approximate")
 
     curves, levels = _recognise(splines, wanted, chosen, matrix, planes, settings)
     levels *= chosen
@@ -51,9 +55,17 @@ def refine_splines(
 
     by_levels = settings.distance is None and settings.angle is None and settings.levels > 0
     reasons = {LEFT_NURBS: nurbs, LEFT_STRAIGHT: wanted & ~changed & by_levels, LEFT_TWISTED: twisted}
+    if settings.scheme != "auto" and curves.reading:
+        ignored = curves.drawn_edges & chosen & ~curves.reading.on_plan & ~curves.reading.drawing.straight
+        reasons[LEFT_DRAWN] = strands.count(ignored) > 0
     left = +Counter({reason: int(which.sum()) for reason, which in reasons.items()})
-    result = Splines(cuts.after, kinds, points, radius, tilt, handles, handle_types)
+    result = Splines(cuts.after, kinds, points, radius, tilt, handles, handle_types, _tension(splines, cuts))
     return Refined(result, cuts, changed, _plans(curves, chosen, matrix), left)
+
+
+def _tension(splines: Splines, cuts: Cuts) -> Floats | None:
+    """The parts of an edge get the tension with which refining them goes on along the same curve."""
+    return None if splines.tension is None else cuts.repeat(scaled_tension(splines.tension, 1 / cuts.counts))
 
 
 def _check_numbers(splines: Splines) -> None:

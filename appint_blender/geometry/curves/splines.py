@@ -23,6 +23,7 @@ class Splines:
     tilt: Floats  # (n, s)
     handles: Floats | None = None  # (n, 2, s, 3): left and right. None where no spline is a Bézier spline.
     handle_types: Ints | None = None  # (n, 2)
+    tension: Floats | None = None  # (n,): the stored v of each edge, NaN where it has none
 
 
 @dataclass(frozen=True)
@@ -44,3 +45,8 @@ class Refined:
     def points_after(self) -> int:
         """How many they have now."""
         return int(self.cuts.after.sizes[self.changed].sum())
+
+
+def chosen_edges(strands: Strands, selected: Bools) -> Bools:
+    """Per point: whether its edge runs between two selected points."""
+    return selected & selected[strands.following] & strands.has_edge
