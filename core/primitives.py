@@ -52,7 +52,7 @@ PARAMETERS = {
     "petals": Parameter("count", 5, 1, 100, "How many petals there are"),
     "lobes": Parameter("count", 5, 1, 100, "How many lobes there are. A factor shared with the windings cancels"),
     "windings": Parameter("count", 2, 1, 100, "How often the curve circles the centre before it closes"),
-    "offset": Parameter("length", 0.6, 0, _LONG, "Distance of the pen from the centre of the rolling circle"),
+    "offset": Parameter("length", 0.3, 0, _LONG, "Distance of the pen from the centre of the rolling circle"),
 }
 
 

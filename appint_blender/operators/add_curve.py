@@ -10,9 +10,10 @@ from bpy_extras import object_utils
 
 from ...core.arrays import Floats
 from ...core.formulas import SHAPES
-from ...core.limits import MAX_LEVELS, check_output
+from ...core.limits import check_output
 from ...core.primitives import PARAMETERS, Parameter, formula, measures_of, primitive
 from ..nodes import modifier
+from .add_modifier import Levels
 from .options import FRESH
 from .selection import message_for
 
@@ -42,7 +43,7 @@ class Measures:
 Measures.__annotations__ = {name: _property(name, given) for name, given in PARAMETERS.items()}
 
 
-class APPINT_OT_add_curve(Measures, object_utils.AddObjectHelper, bpy.types.Operator):
+class APPINT_OT_add_curve(Measures, Levels, object_utils.AddObjectHelper, bpy.types.Operator):
     """Add an exact curve, or the few control points that make it"""
 
     bl_idname = "appint.add_curve"
@@ -63,15 +64,6 @@ class APPINT_OT_add_curve(Measures, object_utils.AddObjectHelper, bpy.types.Oper
             ("POINTS", "Points", "The control points alone, to edit now and refine later"),
             ("LIVE", "Live", "The control points, with the live modifier on them where it gives this shape exactly"),
         ),
-        options=FRESH,
-    )
-    levels: IntProperty(
-        name="Levels",
-        description="How often to halve each edge between control points",
-        default=3,
-        min=0,
-        max=MAX_LEVELS,
-        soft_max=6,
         options=FRESH,
     )
     points: IntProperty(

@@ -18,12 +18,8 @@ from .selection import SelectionOperator, chosen_objects, object_mode
 _MODES = {name.upper().replace(" ", "_"): name for name in interface.MODES}
 
 
-class APPINT_OT_add_modifier(SelectionOperator, bpy.types.Operator):
-    """Keep the points editable, and let a modifier lay the true curve through them. It runs without the extension"""
-
-    bl_idname = "appint.add_modifier"
-    bl_label = "Add Live Modifier"
-    bl_options = {"REGISTER", "UNDO"}
+class Levels:
+    """The Levels option of the operators that add something."""
 
     levels: IntProperty(
         name="Levels",
@@ -34,6 +30,15 @@ class APPINT_OT_add_modifier(SelectionOperator, bpy.types.Operator):
         soft_max=6,
         options=FRESH,
     )
+
+
+class APPINT_OT_add_modifier(Levels, SelectionOperator, bpy.types.Operator):
+    """Keep the points editable, and let a modifier lay the true curve through them. It runs without the extension"""
+
+    bl_idname = "appint.add_modifier"
+    bl_label = "Add Live Modifier"
+    bl_options = {"REGISTER", "UNDO"}
+
     mode: EnumProperty(
         name="Mode",
         description="How the curve is laid through the points",
