@@ -1,15 +1,21 @@
 """Carries the tension of edges over to polylines that have been edited since, where nothing marks the points.
 
-A point that has not moved is known by its position. The points between two such are known by their order.
+A point that has not moved is known by its position, and so is one that has moved with its whole polyline. The points
+between two such are known by their order.
 """
 
-from itertools import pairwise
+from itertools import chain, pairwise, product
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from .arrays import Bools, Floats, Ints
+from .arrays import Bools, Floats, Ints, norm
 from .presets import scaled_tension
 from .strands import Strands
+
+RUN = 6  # points that show an affine map: two more than it has freedoms
+MAX_PAIRS = 1_000_000
+MAX_RIVALS = 4
 
 
 def carried(old: Strands, old_points: Floats, tension: Floats, new: Strands, points: Floats) -> Floats:
@@ -55,13 +61,37 @@ def _known_points(old: Strands, old_points: Floats, new: Strands, points: Floats
         if there := places.get(tuple(points[point].tolist())):
             known[point] = there.pop(0)
 
-    # Polylines whose points have all moved are paired in order with old ones of the same size.
+    # Of polylines whose points have all moved, look for an old one under a transform, and else for one of their size.
     spare = np.setdiff1d(np.arange(len(old.sizes)), old.owner[known[known >= 0]]).tolist()
     for polyline in np.flatnonzero(new.count(known >= 0) == 0).tolist():
-        if alike := [each for each in spare if old.sizes[each] == new.sizes[polyline]]:
-            spare.remove(alike[0])
-            known[new.rows(polyline)] = np.arange(new.sizes[polyline]) + old.offsets[alike[0]]
+        own = points[new.rows(polyline)]
+        matches = ((each, _under_transform(old_points[old.rows(each)], own)) for each in spare[:MAX_RIVALS])
+        alike = ((each, np.arange(len(own))) for each in spare if old.sizes[each] == len(own))
+        if found := next((match for match in chain(matches, alike) if (match[1] >= 0).any()), None):
+            spare.remove(found[0])
+            known[new.rows(polyline)] = np.where(found[1] >= 0, found[1] + old.offsets[found[0]], -1)
     return known
+
+
+def _under_transform(old: Floats, new: Floats) -> Ints:
+    """Per new point, the old one that an affine map takes it to, or −1. The map must account for most of them."""
+    best, count = np.full(len(new), -1), max(len(new) // 2, RUN - 1)
+    if min(len(old), len(new)) < RUN or len(old) * len(new) > MAX_PAIRS:
+        return best
+    old, near = old.astype(float), 1e-5 * np.ptp(old, axis=0).max() + 1e-6 * np.abs(old).max()
+    for step, start in product((1, -1), (0, len(new) - RUN, (len(new) - RUN) // 2)):
+        # A run of new points is tried on all runs of old ones. Of those that it fits, the nearest in order is taken.
+        basis = new.astype(float) - new[start : start + RUN].mean(axis=0, dtype=float)
+        basis = np.column_stack([basis / (np.abs(basis).max() or 1), np.ones(len(new))])
+        runs = sliding_window_view(old[::step], RUN, axis=0).swapaxes(1, 2)
+        maps = np.linalg.pinv(basis[start : start + RUN], rcond=1e-5) @ runs
+        fitting = np.flatnonzero(np.abs(basis[start : start + RUN] @ maps - runs).max(axis=(1, 2)) <= near)
+        if len(fitting):
+            gaps = norm((basis @ maps[fitting[np.abs(fitting - start).argmin()]])[:, None] - old)
+            found = np.where(gaps.min(axis=1) <= 10 * near, gaps.argmin(axis=1), -1)
+            if (matched := len(np.unique(found[found >= 0]))) > count:
+                best, count = found, matched
+    return best
 
 
 def _walk(old: Strands, taken: Bools, point: int, step: int) -> tuple[list[int], int]:

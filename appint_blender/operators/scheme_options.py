@@ -1,6 +1,5 @@
 """The options that choose a scheme and its tension, what they stand for, and how they are drawn."""
 
-import textwrap
 from math import cos, tau
 from typing import Any
 
@@ -188,16 +187,8 @@ def draw_scheme(layout: Any, options: Any) -> None:
         layout.prop(options, "order")
     else:
         layout.prop(options, "exponents", text="")
-    row = layout.row(align=True)
-    row.prop(options, "index")
-    if options.index:
-        row.prop(options, "sign", text="")
-    layout.prop(options, "approximate")
-
-
-def draw_text(layout: Any, text: str, icon: str = "NONE") -> None:
-    """Labels do not wrap on their own."""
     column = layout.column(align=True)
-    column.alert = icon == "ERROR"
-    for number, line in enumerate(textwrap.wrap(text, 30)):
-        column.label(text=line, icon="BLANK1" if number and icon != "NONE" else icon, translate=False)
+    column.prop(options, "index")
+    if options.index:
+        column.row(align=True).prop(options, "sign", expand=True)
+    layout.prop(options, "approximate")

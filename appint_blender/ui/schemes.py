@@ -1,5 +1,6 @@
 """The sidebar's panels for the scheme, for local tension, and for the mask."""
 
+import textwrap
 from functools import lru_cache
 from typing import Any
 
@@ -12,7 +13,6 @@ from ..operators.scheme_options import (
     described_scheme,
     draw_scheme,
     draw_tension,
-    draw_text,
     given_tension,
     has_tension,
 )
@@ -21,10 +21,16 @@ from .sidebar import SidebarPanel
 LEVEL = "appint_mask_level"
 
 
-class APPINT_PT_scheme(SidebarPanel, bpy.types.Panel):
-    bl_label = "Scheme"
+class ExpertPanel(SidebarPanel):
+    """Folded away, below the panels that everyone needs."""
+
     bl_parent_id = "APPINT_PT_main"
-    bl_options = {"DEFAULT_CLOSED"}
+    bl_options: Any = {"DEFAULT_CLOSED"}
+    bl_order = 10
+
+
+class APPINT_PT_scheme(ExpertPanel, bpy.types.Panel):
+    bl_label = "Scheme"
 
     def draw(self: Any, context: Any) -> None:
         chosen = options.sidebar(context)
@@ -33,16 +39,14 @@ class APPINT_PT_scheme(SidebarPanel, bpy.types.Panel):
             scheme = _shown(chosen)[0]
             scheme.mask(0)
         except ValueError as error:
-            draw_text(self.layout, str(error), "ERROR")
+            _draw_text(self.layout, str(error), "ERROR")
             return
         if 0 not in scheme.exponents:
-            draw_text(self.layout, "Without the exponent 0, the result depends on the object's origin", "INFO")
+            _draw_text(self.layout, "Without the exponent 0, the result depends on the object's origin", "INFO")
 
 
-class APPINT_PT_tension(SidebarPanel, bpy.types.Panel):
+class APPINT_PT_tension(ExpertPanel, bpy.types.Panel):
     bl_label = "Local Tension"
-    bl_parent_id = "APPINT_PT_main"
-    bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self: Any, context: Any) -> None:
         local = getattr(context.window_manager, set_tension.SIDEBAR)
@@ -52,13 +56,11 @@ class APPINT_PT_tension(SidebarPanel, bpy.types.Panel):
         button.tension_mode, button.tension = local.tension_mode, local.tension
         button.points_per_turn = local.points_per_turn
         if not has_tension(options.sidebar(context)):
-            draw_text(self.layout, "Only a scheme that has a tension follows it", "INFO")
+            _draw_text(self.layout, "Only a scheme that has a tension follows it", "INFO")
 
 
-class APPINT_PT_mask(SidebarPanel, bpy.types.Panel):
+class APPINT_PT_mask(ExpertPanel, bpy.types.Panel):
     bl_label = "Mask"
-    bl_parent_id = "APPINT_PT_main"
-    bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self: Any, context: Any) -> None:
         layout = self.layout
@@ -68,18 +70,28 @@ class APPINT_PT_mask(SidebarPanel, bpy.types.Panel):
             mask = scheme.mask(getattr(context.window_manager, LEVEL))
             space, smoothness = _analysed(scheme.exponents, scheme.index, scheme.sign, scheme.interpolatory)
         except ValueError as error:
-            draw_text(layout, str(error), "ERROR")
+            _draw_text(layout, str(error), "ERROR")
             return
         if note:
-            draw_text(layout, note, "INFO")
-        draw_text(layout, f"Space: {space}")
-        draw_text(layout, f"Smoothness: {smoothness}", "ERROR" if smoothness.startswith("diverges") else "NONE")
+            _draw_text(layout, note, "INFO")
+        _draw_text(layout, f"Space: {space}")
+        _draw_text(layout, f"Smoothness: {smoothness}", "ERROR" if smoothness.startswith("diverges") else "NONE")
         column = layout.box().column(align=True)
         for power, weight in enumerate(mask.coefficients.tolist(), mask.offset):
             if weight:
                 row = column.split(factor=0.3)
                 row.label(text=f"z^{power}", translate=False)
                 row.label(text=f"{weight:.9g}", translate=False)
+
+
+def _draw_text(layout: Any, text: str, icon: str = "NONE") -> None:
+    """Labels do not wrap on their own."""
+    context: Any = bpy.context
+    pixels = context.region.width / (context.preferences.system.ui_scale or 1) if context.region else 280
+    column = layout.column(align=True)
+    column.alert = icon == "ERROR"
+    for number, line in enumerate(textwrap.wrap(text, max(12, int((pixels - (55 if icon == "NONE" else 80)) / 6.5)))):
+        column.label(text=line, icon="BLANK1" if number and icon != "NONE" else icon, translate=False)
 
 
 def _shown(chosen: Any) -> tuple[Scheme, str]:

@@ -13,8 +13,7 @@ def approximated(plan: Plan, values: Floats, levels: int | Ints) -> Floats:
     depth = int(np.max(levels))
     step = 2**depth
     check_output(plan.edges * step, values.shape[1])
-    fine = np.empty((plan.edges * step + (not plan.closed), values.shape[1]))
-    fade, corners = np.linspace(1, 0, step + 1)[:, None] ** 3, set(plan.corners)
+    fade, corners, curves = np.linspace(1, 0, step + 1)[:, None] ** 3, set(plan.corners), []
     for piece in plan.pieces:
         assert piece.scheme is not None
         rows = values.take(np.arange(piece.start, piece.stop + 1), axis=0, mode="wrap")
@@ -24,7 +23,10 @@ def approximated(plan: Plan, values: Floats, levels: int | Ints) -> Floats:
             if point in corners:
                 inward[: step + 1] += fade * (values[point] - inward[0])
                 inward[0] = values[point]
-        fine[(piece.start * step + np.arange(len(curve))) % len(fine)] = curve
+        curves.append(curve if piece is plan.pieces[-1] and not plan.closed else curve[:-1])
+    fine = np.concatenate(curves)
+    if plan.pieces[0].start:
+        fine = np.roll(fine, plan.pieces[0].start * step, axis=0)
     if isinstance(levels, int):
         return fine
     return fine[running_sum(np.repeat(step >> levels, 2**levels))[: None if not plan.closed else -1]]

@@ -21,6 +21,7 @@ from curve_scenes import (
     set_attribute,
     snapshot,
 )
+from mathutils import Euler, Matrix
 
 import appint
 from appint.appint_blender.geometry import tension_stores
@@ -114,6 +115,7 @@ def edited(obj, indices, operator, **arguments):
     leave_edit()
 
 
+TURN = Matrix.LocRotScale((3, 1, 2), Euler((0.3, 0.5, 1)), (2, 1, 3))
 HALVED = np.sqrt(31 / 2)
 EDITS = {
     "move some": (lambda obj: moved(obj, [0, 8, 9, 12]), TIGHT),
@@ -122,6 +124,14 @@ EDITS = {
     "delete and move": (
         lambda obj: (moved(obj, [8, 9]), edited(obj, [0], bpy.ops.curve.delete, type="VERT")),
         TIGHT[1:],
+    ),
+    "transform and delete": (
+        lambda obj: (obj.data.transform(TURN), edited(obj, [2], bpy.ops.curve.delete, type="VERT")),
+        np.delete(TIGHT, 2),
+    ),
+    "transform and reverse": (
+        lambda obj: (obj.data.transform(TURN), edited(obj, [0], bpy.ops.curve.switch_direction)),
+        [*TIGHT[11::-1], NONE],
     ),
     "subdivide": (
         lambda obj: edited(obj, [9, 10], bpy.ops.curve.subdivide),

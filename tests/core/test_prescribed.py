@@ -256,7 +256,7 @@ def test_an_approximating_curve_keeps_its_corners():
 
 
 @either
-@pytest.mark.parametrize("scheme", ["conic", "three-harmonics", SCHEMES[0]])
+@pytest.mark.parametrize("scheme", ["conic", "three-harmonics", "approximating-conic", SCHEMES[0]])
 def test_peak_memory_is_within_three_times_the_output(scheme, closed):
     points = scatter(20_000, columns=3).cumsum(axis=0)
     tracemalloc.start()
