@@ -109,7 +109,8 @@ def refine(
     with graph.frame("Arcs take over where the spacing is wild"):
         wild, start, end, needed = graph.part("Unevenness", arcs.unevenness, Curves=fitted, **around, Doubt=doubt)
         share = start.sample(wild, edge).mix(end.sample(wild, edge), along) * along.math("SIGN")
-        mended = graph.node("SetPosition", even, Selection=share, Position=graph.field("Position").mix(on_arc, share))
+        touched = (start.sample(wild, graph.field("Index"), "CURVE") > 0).on("CURVE").named("Splines that need it")
+        mended = graph.node("SetPosition", even, Selection=touched, Position=graph.field("Position").mix(on_arc, share))
         even = even.switch(mended.first, needed).switch(even, fixed)
     known = {"Control": plain, "After": after, "Edge": edge, "Along": along}
     return {"Curves": graph.part("Close Tilt", close_tilt, Curves=even.switch(uneven, any_spacing), **known)[0]}

@@ -113,9 +113,9 @@ class Wire:
         """This field, worked out on another domain and averaged from there."""
         return self.graph.node("FieldOnDomain", self, domain=domain, data_type=self.data_type).first
 
-    def sample(self, geometry: Wire, index: Wire) -> Wire:
-        """This field at a point of another geometry."""
-        return self.graph.node("SampleIndex", geometry, self, index, data_type=self.data_type).first
+    def sample(self, geometry: Wire, index: Wire, domain: str = "POINT") -> Wire:
+        """This field at an element of another geometry."""
+        return self.graph.node("SampleIndex", geometry, self, index, data_type=self.data_type, domain=domain).first
 
 
 @dataclass(frozen=True, eq=False)

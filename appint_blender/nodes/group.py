@@ -4,6 +4,7 @@ from typing import Any
 
 import bpy
 
+from ..geometry.tension import TENSION
 from . import curves, interface, layout, surface
 from .graph import Graph, Wire
 
@@ -11,7 +12,6 @@ NAME = "Appint Curve"
 VERSION_KEY = "appint_version"
 # Raise this with any change to the nodes. Files keep the group they were saved with, so their shapes never change.
 VERSION = 1
-STORED_TENSION = "appint_tension"  # v + 1, or 0: on a mesh's edges, or on the point where a curve's edge starts
 
 
 def is_ours(tree: Any) -> bool:
@@ -55,7 +55,7 @@ def _body(graph: Graph) -> Wire:
         entry.name, entry.description = name, description
     mode.take(given["Mode"], *range(len(interface.MODES)))
     kinds = graph.node("SeparateComponents", given["Geometry"])
-    stored = graph.attribute(STORED_TENSION).first
+    stored = graph.attribute(TENSION).first
 
     def refined(splines: Wire, stored: Wire) -> Wire:
         known = {name: given[name] for name in ("Corners", "Corner_Angle", "Levels")}
