@@ -13,6 +13,7 @@ from scipy.interpolate import CubicSpline
 
 appint = checkout.load()
 LEVELS = 4
+FOUR_POINT = appint.Scheme.from_exponents([0, 0, 0.1j, -0.1j])
 Work = Callable[[], Any]
 Setup = Callable[[], Work]  # prepares, off the clock, and returns what to time
 
@@ -35,7 +36,7 @@ def spline(points: np.ndarray) -> np.ndarray:
     return curve(np.arange(len(points) * 2**LEVELS) / 2**LEVELS)
 
 
-def one_curve(scale: int, scheme: str) -> tuple[Setup, Setup]:
+def one_curve(scale: int, scheme: Any) -> tuple[Setup, Setup]:
     points = free_loop(65_536 * scale, np.random.default_rng(0), (2, 3, 50, 900))
     return lambda: lambda: appint.refine(points, LEVELS, closed=True, scheme=scheme), lambda: lambda: spline(points)
 
@@ -149,7 +150,7 @@ def main() -> None:
     enabling = time.perf_counter() - start
     rows = []
     for name, make, in_numpy in (
-        ("65,536 points, 4-point scheme", lambda scale: one_curve(scale, "4-point"), True),
+        ("65,536 points, 4-point scheme", lambda scale: one_curve(scale, FOUR_POINT), True),
         ("65,536 points, free, automatic", lambda scale: one_curve(scale, "auto"), True),
         ("2,000 loops of 32 points", many_loops, True),
         ("128×64 torus, Edit Mode", torus, False),

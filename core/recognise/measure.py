@@ -25,7 +25,8 @@ def measured(plan: Plan, points: Floats) -> Plan:
     local = (points - origin) / size
     lengths, pieces = _edge_lengths(distinct, local), []
     for shown, piece in zip(plan.pieces, distinct.pieces):
-        figures = {} if piece.name == FREE or piece.scheme else _figures(piece, piece_rows(piece, local))
+        one_space = piece.name != FREE and piece.scheme is None and piece.spaces is None
+        figures = _figures(piece, piece_rows(piece, local)) if one_space else {}
         figures.setdefault("length", float(lengths[distinct.edges_of(piece)].sum()))
         figures = {key: value * size if key in LENGTHS else value for key, value in figures.items()}
         if "centre" in figures:
