@@ -21,7 +21,8 @@ def register() -> None:
     with ExitStack() as undo:
         modules = [*_modules(operators), *_modules(ui)]
         classes = [cls for module in modules for cls in getattr(module, "CLASSES", ())]
-        for cls in sorted(classes, key=lambda cls: hasattr(cls, "bl_parent_id")):  # sub-panels after their parents
+        # Sub-panels come after their parents, and show in the order in which they are registered.
+        for cls in sorted(classes, key=lambda cls: (hasattr(cls, "bl_parent_id"), getattr(cls, "bl_order", 0))):
             bpy.utils.register_class(cls)
             undo.callback(bpy.utils.unregister_class, cls)
         for module in modules:

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .arrays import TINY, Floats, Ints, angle_between, dot, norm, running_sum
+from .arrays import TINY, Floats, Ints, angle_between, gap_to_chord, norm, running_sum
 from .limits import MAX_LEVELS, check_output
 from .plan import Plan
 from .subdivide import subdivide_many
 
 # From the quarter points of a curve, less its start, to the sixteenths of the quartic through them.
-_BETWEEN = (np.vander(np.arange(1, 16) / 16, 5) @ np.linalg.inv(np.vander(np.arange(5) / 4)))[:, 1:]
+_BETWEEN = (np.vander(np.arange(17) / 16, 5) @ np.linalg.inv(np.vander(np.arange(5) / 4)))[:, 1:]
 
 
 def needed_levels(
@@ -42,9 +42,7 @@ def _lacking_levels(fine: Floats, probe: Ints, distance: float | None, angle: fl
     # Each level quarters the distance and halves the angle.
     excess = np.zeros(len(starts))
     if distance is not None:
-        curve, chord = _BETWEEN @ quarters, quarters[:, 3:]
-        nearest = np.clip(dot(curve, chord) / (dot(chord, chord) + TINY), 0, 1)[..., None] * chord
-        excess = np.sqrt(norm(curve - nearest).max(axis=1) / distance)
+        excess = np.sqrt(gap_to_chord(_BETWEEN @ quarters) / distance)
     if angle is not None:
         steps = np.diff(quarters, axis=1, prepend=0)
         turn = angle_between(steps[:, :-1], steps[:, 1:]).sum(axis=1) * 4 / 3

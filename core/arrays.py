@@ -14,6 +14,10 @@ Bools = NDArray[Any]
 
 TINY = 1e-300
 
+# The derivative at 0 from the samples at 0, 1/8, … 1, which three levels of subdivision give for an edge.
+FINE_LEVELS = 3
+START_SLOPE = 8 * np.array([-761 / 280, 8, -14, 56 / 3, -35 / 2, 56 / 5, -14 / 3, 8 / 7, -1 / 8])
+
 
 def dot(a: Floats, b: Floats) -> Floats:
     """Dot products along the last axis."""
@@ -49,6 +53,20 @@ def turns(points: Floats, closed: bool) -> Floats:
     angles = np.zeros(points.shape[:-1])
     angles[..., 1:-1] = angle_between(edges[..., :-1, :], edges[..., 1:, :])
     return angles
+
+
+def gap_to_chord(points: Floats) -> Floats:
+    """The largest distance of (..., k, d) points from the edge between the first and the last of them."""
+    reaches = points - points[..., :1, :]
+    chord = reaches[..., -1:, :]
+    share = np.clip(dot(reaches, chord) / np.maximum(dot(chord, chord), TINY), 0, 1)
+    return norm(reaches - share[..., None] * chord).max(axis=-1)
+
+
+def is_single(batch: Floats) -> Bools:
+    """Per array of a batch: whether it has no more digits than float32 holds."""
+    with np.errstate(over="ignore", under="ignore"):
+        return (batch.astype(np.float32) == batch).reshape(len(batch), -1).all(axis=1)
 
 
 def running_sum(steps: Floats) -> Floats:

@@ -7,15 +7,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .arrays import TINY, Bools, Floats, Ints, angle_between, dot, norm, unit
+from .arrays import START_SLOPE, TINY, Bools, Floats, Ints, angle_between, dot, gap_to_chord, norm, unit
 from .limits import check_output
 
 ROUNDING = 4 * float(np.finfo(np.float32).eps)  # of a stored coordinate, as a share of its size
 MOST_LEVELS_FOR_ANGLE = 12  # no number of levels flattens a cusp
-
-FINE_LEVELS = 3  # `handles_from_samples` wants each segment halved this often
-# The derivative at the first of seven even samples.
-_SLOPE = np.array([-49 / 20, 6, -15 / 2, 20 / 3, -15 / 4, 6 / 5, -1 / 6]) * 2**FINE_LEVELS
 
 
 def evaluate(controls: Floats, t: Floats) -> Floats:
@@ -44,14 +40,6 @@ def end_directions(controls: Floats) -> tuple[Floats, Floats]:
         return unit(reaches[np.arange(len(reaches)), first])
 
     return leaving(controls), -leaving(controls[:, ::-1])
-
-
-def gap_to_chord(points: Floats) -> Floats:
-    """The largest distance of (..., k, d) points from the edge between the first and the last of them."""
-    reaches = points - points[..., :1, :]
-    chord = reaches[..., -1:, :]
-    share = np.clip(dot(reaches, chord) / np.maximum(dot(chord, chord), TINY), 0, 1)
-    return norm(reaches - share[..., None] * chord).max(axis=-1)
 
 
 def is_straight(controls: Floats, tolerance: float) -> Bools:
@@ -115,8 +103,8 @@ def handles_from_samples(samples: Floats) -> tuple[Floats, Floats]:
     They point along the curve, and are as long as it takes for the first shape's cubic to meet the middle sample.
     A cubic gets its own handles back, and an arc the usual ones.
     """
-    ahead = np.einsum("k,mksd->msd", _SLOPE / 3, samples[:, : len(_SLOPE)] - samples[:, :1])
-    back = np.einsum("k,mksd->msd", _SLOPE / 3, samples[:, : -len(_SLOPE) - 1 : -1] - samples[:, -1:])
+    ahead = np.einsum("k,mksd->msd", START_SLOPE / 3, samples - samples[:, :1])
+    back = np.einsum("k,mksd->msd", START_SLOPE / 3, samples[:, ::-1] - samples[:, -1:])
     first = samples[:, :, 0]
     wanted = first[:, first.shape[1] // 2] - (first[:, 0] + first[:, -1]) / 2
     given = 3 / 8 * (ahead + back)[:, 0]

@@ -44,12 +44,20 @@ def moved(piece: Piece, by: int, size: int) -> Piece:
     return replace(piece, start=start, stop=start + piece.stop - piece.start) if by else piece
 
 
-def without_repeats(polyline: Polyline, doubled: Bools, closed: bool) -> Polyline:
-    """The polyline less its `doubled` edges. If `closed` and it is open, its last point is taken to be its first."""
+def without_repeats(polyline: Polyline, doubled: Bools, returns: bool) -> list[Polyline]:
+    """The ways to read a polyline less its `doubled` edges; none if that leaves no curve.
+
+    An open one that `returns` to its start is read as a loop first, and then as it is.
+    """
     live = np.flatnonzero(~doubled)
-    rows = live if closed else np.append(live, live[-1] + 1)
-    corners = np.unique(running_sum((~doubled).astype(int))[polyline.corners] % len(rows))
-    return Polyline(polyline.points[rows], closed, corners, polyline.tension)
+    if len(live) < 2:
+        return []
+    tension = polyline.tension[live] if np.ndim(polyline.tension) else polyline.tension
+    corners, found = running_sum((~doubled).astype(int))[polyline.corners], []
+    for closed in (True, False) if returns and len(live) > 2 else (polyline.closed,):
+        rows = live if closed else np.append(live, live[-1] + 1)
+        found.append(Polyline(polyline.points[rows], closed, np.unique(corners % len(rows)), tension))
+    return found
 
 
 def with_repeats(distinct: Plan, polyline: Polyline, doubled: Bools) -> Plan:

@@ -76,17 +76,10 @@ def _repeats(polyline: Polyline) -> tuple[Bools, bool]:
 def _readings(polyline: Polyline) -> list[tuple[Polyline, Bools | None]]:
     """Ways to read a polyline, each with the edges it leaves out. The last holds unless an earlier one is exact."""
     doubled, returns = _repeats(polyline)
-    live = len(doubled) - np.count_nonzero(doubled)
-    if live == len(doubled) and not returns:
+    if not returns and not doubled.any():
         return [(polyline, None)]
-    if live < 2:
-        return []
-    tension = polyline.tension[~doubled] if polyline.tension.ndim else polyline.tension
-    kinds = [False, True] if returns and live > 2 else [polyline.closed]  # one that ends where it began is a loop
-    return [
-        (polyline, None),  # samples of a space may coincide, as they do about a cusp
-        *((replace(without_repeats(polyline, doubled, kind), tension=tension), doubled) for kind in kinds),
-    ]
+    shorter = [(each, doubled) for each in reversed(without_repeats(polyline, doubled, returns))]
+    return [(polyline, None), *shorter] if shorter else []  # samples of a space may coincide, as they do about a cusp
 
 
 def _is_exact(plan: Plan, points: Floats, doubled: Bools | None) -> bool:

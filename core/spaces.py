@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .arrays import Floats
+from .arrays import Floats, is_single
 
 Space = tuple[complex, ...]
 
@@ -113,8 +113,7 @@ def misfit(points: Floats, space: Space) -> float:
 
 def rounding(batch: Floats) -> Floats:
     """The relative rounding of each array of a batch: float32's where it has no more digits than that."""
-    with np.errstate(over="ignore", under="ignore"):
-        return np.where((batch.astype(np.float32) == batch).reshape(len(batch), -1).all(axis=1), 3e-8, 2e-16)
+    return np.where(is_single(batch), 3e-8, 2e-16)
 
 
 def recurrence(space: Sequence[complex]) -> Floats:

@@ -28,6 +28,7 @@ class APPINT_MT_add_curve(bpy.types.Menu):
 class APPINT_PT_live(SidebarPanel, bpy.types.Panel):
     bl_label = "Live Modifier"
     bl_parent_id = "APPINT_PT_main"
+    bl_order = 5
 
     def draw(self, context: Any) -> None:
         layout: Any = self.layout

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import TINY, Bools, Floats, edge_vectors, groups, norm
+from ..arrays import TINY, Bools, Floats, edge_vectors, groups, is_single, norm
 from ..plan import FREE, Plan
 from ..polyline import Polyline, all_corners, moved, straight_plan, stretches, with_repeats, without_repeats
 from .batch import Stretch
@@ -32,8 +32,11 @@ def find_plans(polylines: Sequence[Polyline], corner_angle: float | None, fit_to
         repeating = set(np.nonzero(repeats)[0].tolist())
         for row, (i, scaled, own) in enumerate(zip(members, points, rounding.tolist())):
             polyline = Polyline(scaled, polylines[i].closed, polylines[i].corners)
-            ways = _without_repeats(polyline, repeats[row]) if row in repeating else [(polyline, None)]
-            readings += [_Reading(i, distinct, doubled, own) for distinct, doubled in ways]
+            if row in repeating:
+                doubled, returns = (repeats[row], False) if polyline.closed else (repeats[row, :-1], repeats[row, -1])
+                readings += [_Reading(i, each, doubled, own) for each in without_repeats(polyline, doubled, returns)]
+            else:
+                readings.append(_Reading(i, polyline, None, own))
 
     plans: dict[int, Plan] = {}
     for (i, _, doubled, _), plan in zip(readings, _plans(readings, corner_angle, fit_tolerance)):
@@ -48,23 +51,10 @@ def _normalised(points: Floats) -> tuple[Floats, Floats, Bools]:
     low, high = columns.min(axis=2), columns.max(axis=2)
     magnitude = np.maximum(np.maximum(-low, high).max(axis=1), TINY)
     share = np.maximum(norm(high / magnitude[:, None] - low / magnitude[:, None]), 1e-17)
-    with np.errstate(over="ignore", under="ignore"):
-        single = (points.astype(np.float32) == points).all(axis=(1, 2))
-    rounding = np.where(single, np.minimum(2.5e-7 / share, 3e-3), 2e-15 / share + 1e-12)
+    rounding = np.where(is_single(points), np.minimum(2.5e-7 / share, 3e-3), 2e-15 / share + 1e-12)
     scaled = (points - points[:, :1]) / (magnitude * share)[:, None, None]
     repeats = norm(edge_vectors(scaled, True)) <= np.maximum(rounding / 2, DOUBLED)[:, None]
     return scaled, rounding, repeats & (points.shape[2] > 1)
-
-
-def _without_repeats(polyline: Polyline, repeats: Bools) -> list[tuple[Polyline, Bools]]:
-    """The polyline without its doubled points. One that ends where it began is first read as a loop."""
-    closed = polyline.closed
-    doubled = repeats if closed else repeats[:-1]
-    live = int((~doubled).sum())
-    if live < 2:
-        return []
-    kinds = [True, False] if not closed and repeats[-1] and live > 2 else [closed]
-    return [(without_repeats(polyline, doubled, kind), doubled) for kind in kinds]
 
 
 def _is_exact(plan: Plan) -> bool:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Bools, Complexes, Floats, edge_vectors, groups, norm
 from ..plan import Piece
+from ..spaces import recurrence
 from .batch import Batch, Fit, gain_needed, spread, strides_for
 from .naming import TRIGONOMETRIC, name_of
 
@@ -129,7 +130,7 @@ def _noise_gain(polynomial: Floats) -> Floats:
 
 def recurrence_misfit(points: Floats, exponents: Complexes) -> float:
     """The noise that even samples must have, if their edges have these exponents."""
-    chords, polynomial = np.diff(points, axis=0), np.poly(np.exp(exponents)).real[::-1]
+    chords, polynomial = np.diff(points, axis=0), recurrence(exponents.tolist())
     if len(chords) < len(polynomial):
         return 0.0
     rest = np.stack([np.correlate(column, polynomial, "valid") for column in chords.T], axis=1)

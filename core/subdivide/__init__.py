@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, edge_vectors, groups, running_sum
+from ..arrays import FINE_LEVELS, START_SLOPE, Floats, Ints, edge_vectors, groups, running_sum
 from ..limits import check_output
 from ..plan import FREE, LINE, Piece, Plan
 from . import hermite, masks, windows
@@ -13,9 +13,6 @@ from .approximation import approximated
 from .sampler import Sampler, line_sampler
 
 Levels = int | Ints
-
-# The one-sided derivative at 0 from samples at 0, 1/8, … 1.
-_END_SLOPE = 8 * np.array([-761 / 280, 8, -14, 56 / 3, -35 / 2, 56 / 5, -14 / 3, 8 / 7, -1 / 8])
 
 
 class _Job(NamedTuple):
@@ -49,9 +46,9 @@ def subdivide_many(plans: Sequence[Plan], values: Sequence[Floats], levels: Leve
 
 def end_tangents(piece: Piece, rows: Floats) -> Floats:
     """The derivatives (2, columns) at both ends of a piece that is no free curve, per unit of the edge there."""
-    samples = _sampler([piece], rows[None])(3, None)
+    samples = _sampler([piece], rows[None])(FINE_LEVELS, None)
     first, last = np.vstack([samples[0], rows[1]]), np.vstack([samples[-1], rows[-1]])
-    return np.stack([_END_SLOPE @ (first - first[0]), _END_SLOPE @ (last[-1] - last[::-1])])
+    return np.stack([START_SLOPE @ (first - first[0]), START_SLOPE @ (last[-1] - last[::-1])])
 
 
 def piece_rows(piece: Piece, values: Floats) -> Floats:

@@ -12,7 +12,7 @@ from itertools import pairwise
 import numpy as np
 
 from ....core import bezier
-from ....core.arrays import Bools, Floats, Ints, angle_between, norm
+from ....core.arrays import Bools, Floats, Ints, angle_between, gap_to_chord, norm
 from ....core.bezier_arcs import Arcs, arc_piece, read_arcs
 from ....core.plan import FREE, LINE, Piece, Plan
 from ....core.strands import Cuts, Strands
@@ -198,7 +198,7 @@ def _fits(drawing: Drawing, guides: Sequence[Guide]) -> tuple[Bools, Bools]:
     controls = drawing.controls[segments]
     gap = bezier.gap_to_samples(controls, samples) - bezier.noise(controls)
     length = norm(controls[:, 3] - controls[:, 0])
-    height = bezier.gap_to_chord(bezier.evaluate(controls, np.linspace(0, 1, 5)))
+    height = gap_to_chord(bezier.evaluate(controls, np.linspace(0, 1, 5)))
     depth = np.minimum(2 * height / np.maximum(length, 1e-150), 1)  # the best cubic misses a half circle by 2%
     close, near = np.zeros((2, len(drawing.drawn)), bool)
     close[segments] = gap <= SET_HANDLES * height * (1 + 1.5 * depth**4)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ....core import bezier
-from ....core.arrays import Bools, Floats, Ints, angle_between, norm
+from ....core.arrays import FINE_LEVELS, Bools, Floats, Ints, angle_between, norm
 from ....core.strands import Cuts
 from .splines import ALIGNED_HANDLE, BEZIER, FREE_HANDLE
 from .true_curves import TrueCurves
@@ -51,10 +51,10 @@ def _tangents(curves: TrueCurves, cuts: Cuts, chosen: Bools, fitted: Bools) -> F
     """Handles as seen from their points, (rows, 2, s, 3). Edges that were not chosen stay straight."""
     strands = cuts.after
     wanted = fitted[cuts.before.owner] & chosen
-    fine = Cuts(cuts.before, cuts.levels + bezier.FINE_LEVELS * wanted)
+    fine = Cuts(cuts.before, cuts.levels + FINE_LEVELS * wanted)
     samples, _ = curves.points(fine)
-    steps = 2**bezier.FINE_LEVELS
-    first = Cuts(strands, bezier.FINE_LEVELS * cuts.repeat(wanted).astype(np.int64)).kept
+    steps = 2**FINE_LEVELS
+    first = Cuts(strands, FINE_LEVELS * cuts.repeat(wanted).astype(np.int64)).kept
     edges = np.flatnonzero(cuts.repeat(wanted))
     rows = np.column_stack([first[edges, None] + np.arange(steps), first[strands.following[edges]]])
     points = samples[first]

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ....core import bezier
-from ....core.arrays import Bools, Floats, Ints
+from ....core.arrays import FINE_LEVELS, Bools, Floats, Ints
 from ....core.limits import check_output
 from ....core.plan import Plan
 from ....core.presets import scaled_tension
@@ -41,7 +40,7 @@ def refine_splines(
 
     curves, levels = _recognise(splines, wanted, chosen, matrix, planes, settings)
     levels *= chosen
-    samples = 2**bezier.FINE_LEVELS if settings.bezier_output else 1
+    samples = 2**FINE_LEVELS if settings.bezier_output else 1
     check_output(np.exp2(levels).sum(), samples * (OVERHEAD + 6 * splines.points.shape[1]))
     cuts = Cuts(strands, levels)
 
