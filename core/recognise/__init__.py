@@ -12,8 +12,10 @@ from ..polyline import Polyline, all_corners, moved, straight_plan, stretches, w
 from .batch import Stretch
 from .outline import read_outlines
 
-# Points nearer than this share of the size, or than their rounding, are one point.
+# Points nearer than this share of the size, or than their rounding, are one point. So are those within the fit
+# tolerance of each other, where an edge beside them is hundreds of times as long.
 DOUBLED = 1e-9
+REACH = 3**0.5  # the fit tolerance holds for each of three coordinates
 
 
 class _Reading(NamedTuple):
@@ -28,7 +30,8 @@ class _Reading(NamedTuple):
 def find_plans(polylines: Sequence[Polyline], corner_angle: float | None, fit_tolerance: float) -> list[Plan]:
     readings: list[_Reading] = []
     for members in groups((polyline.points.shape, polyline.closed) for polyline in polylines):
-        points, rounding, repeats = _normalised(np.array([polylines[i].points for i in members]))
+        points, rounding = _normalised(np.array([polylines[i].points for i in members]))
+        repeats = _repeats(points, polylines[members[0]].closed, rounding, fit_tolerance)
         repeating = set(np.nonzero(repeats)[0].tolist())
         for row, (i, scaled, own) in enumerate(zip(members, points, rounding.tolist())):
             polyline = Polyline(scaled, polylines[i].closed, polylines[i].corners)
@@ -45,16 +48,22 @@ def find_plans(polylines: Sequence[Polyline], corner_angle: float | None, fit_to
     return [plans.get(i) or straight_plan(polyline) for i, polyline in enumerate(polylines)]
 
 
-def _normalised(points: Floats) -> tuple[Floats, Floats, Bools]:
-    """The polylines scaled to a diagonal of 1, the rounding of each, and which of their points the next one repeats."""
+def _normalised(points: Floats) -> tuple[Floats, Floats]:
+    """The polylines scaled to a diagonal of 1, and the rounding of each."""
     columns = np.ascontiguousarray(points.swapaxes(1, 2))
     low, high = columns.min(axis=2), columns.max(axis=2)
     magnitude = np.maximum(np.maximum(-low, high).max(axis=1), TINY)
     share = np.maximum(norm(high / magnitude[:, None] - low / magnitude[:, None]), 1e-17)
     rounding = np.where(is_single(points), np.minimum(2.5e-7 / share, 3e-3), 2e-15 / share + 1e-12)
-    scaled = (points - points[:, :1]) / (magnitude * share)[:, None, None]
-    repeats = norm(edge_vectors(scaled, True)) <= np.maximum(rounding / 2, DOUBLED)[:, None]
-    return scaled, rounding, repeats & (points.shape[2] > 1)
+    return (points - points[:, :1]) / (magnitude * share)[:, None, None], rounding
+
+
+def _repeats(points: Floats, closed: bool, rounding: Floats, fit_tolerance: float) -> Bools:
+    """Which points the next one repeats, taking the first to follow the last. Single values may well repeat."""
+    gaps = norm(edge_vectors(points, True))
+    edges = gaps if closed else np.pad(gaps[:, :-1], ((0, 0), (0, 1)))
+    slip = np.minimum(REACH * fit_tolerance, np.maximum(np.roll(edges, 1, axis=1), np.roll(edges, -1, axis=1)) / 300)
+    return (gaps <= np.maximum(np.maximum(rounding / 2, DOUBLED)[:, None], slip)) & (points.shape[2] > 1)
 
 
 def _is_exact(plan: Plan) -> bool:
@@ -65,8 +74,7 @@ def _plans(readings: list[_Reading], corner_angle: float | None, fit_tolerance: 
     parts: list[Stretch] = []
     given = [all_corners(reading.distinct, corner_angle) for reading in readings]
     for (_, polyline, _, rounding), corners in zip(readings, given):
-        # The tolerance holds for each of three coordinates, and the limit for a distance.
-        whole = Stretch(polyline.points, polyline.closed, rounding, max(rounding, 3**0.5 * fit_tolerance))
+        whole = Stretch(polyline.points, polyline.closed, rounding, max(rounding, REACH * fit_tolerance))
         parts += starmap(whole.part, stretches(len(whole.points), whole.closed, corners)) if corners else [whole]
     outlines = iter(read_outlines(parts))
     return [

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import FINE_LEVELS, START_SLOPE, Floats, Ints, edge_vectors, groups, running_sum
+from ..arrays import FINE_LEVELS, START_SLOPE, Floats, Ints, groups, running_sum
 from ..limits import check_output
 from ..plan import FREE, LINE, Piece, Plan
 from . import hermite, masks, windows
 from .approximation import approximated
+from .repeats import healed, restored
 from .sampler import Sampler, line_sampler
 
 Levels = int | Ints
@@ -36,11 +37,11 @@ def subdivide_many(plans: Sequence[Plan], values: Sequence[Floats], levels: Leve
     total = sum(plan.edges * 2.0**d if isinstance(d, int) else (2.0**d).sum() for plan, d in zip(plans, depths))
     check_output(total, max((table.shape[1] for table in tables), default=0))
 
-    clean = [_without_repeats(*given) for given in zip(plans, tables, depths)]
+    clean = [_distinct(*given) for given in zip(plans, tables, depths)]
     results = _subdivide_clean(*zip(*clean)) if clean else []
     for i, plan in enumerate(plans):
         if plan.distinct is not None:
-            results[i] = _with_repeats(plan, tables[i], depths[i], clean[i][1], results[i])
+            results[i] = restored(plan, tables[i], depths[i], clean[i][1], results[i])
     return results
 
 
@@ -151,30 +152,8 @@ def _scatter(
             results[job.polyline][places[low:high]] = samples[low:high]
 
 
-def _without_repeats(plan: Plan, table: Floats, levels: Levels) -> tuple[Plan, Floats, Levels]:
-    """The same job on distinct points. A column that jumps between doubled points has its jumps taken out."""
+def _distinct(plan: Plan, table: Floats, levels: Levels) -> tuple[Plan, Floats, Levels]:
+    """The same job without doubled points."""
     if plan.distinct is None or plan.doubled is None:
         return plan, table, levels
-    live = ~plan.doubled
-    chords = edge_vectors(table, plan.closed)[live]
-    if plan.distinct.closed:
-        chords = chords - chords.mean(axis=0)
-    healed = running_sum(chords.T).T[: plan.distinct.size]
-    return plan.distinct, healed, levels if isinstance(levels, int) else _uniform(levels[live])
-
-
-def _with_repeats(plan: Plan, table: Floats, levels: Levels, healed: Floats, refined: Floats) -> Floats:
-    """Each edge of the polyline as given, plus the bulge that it got among distinct points."""
-    assert plan.distinct is not None and plan.doubled is not None
-    counts = 2 ** np.broadcast_to(levels, plan.edges)
-    result = _along_edges(table, plan.closed, counts)
-    bulges = _along_edges(healed, plan.distinct.closed, counts[~plan.doubled])
-    result[np.repeat(~plan.doubled, counts)] += np.subtract(refined[: len(bulges)], bulges, out=bulges)
-    result[running_sum(counts)[:-1]] = table[: plan.edges]
-    return result if plan.closed else np.vstack([result, table[-1:]])
-
-
-def _along_edges(table: Floats, closed: bool, counts: Ints) -> Floats:
-    edge = np.repeat(np.arange(len(counts)), counts)
-    share = (np.arange(len(edge)) - running_sum(counts)[edge]) / counts[edge]
-    return table[edge] + share[:, None] * edge_vectors(table, closed)[edge]
+    return plan.distinct, healed(plan, table), levels if isinstance(levels, int) else _uniform(levels[~plan.doubled])

@@ -116,9 +116,11 @@ def test_points_on_two_parallel_lines_are_no_ellipse():
 @pytest.mark.parametrize("closed", [False, True])
 @pytest.mark.parametrize("wobble", [0, 0.2], ids=["circle", "free"])
 @pytest.mark.parametrize("jitter", [0, 0.3], ids=["even", "uneven"])
-def test_peak_memory_is_within_three_times_the_output(closed, wobble, jitter):
+@pytest.mark.parametrize("doubled", [0, 1], ids=["distinct", "doubled"])
+def test_peak_memory_is_within_three_times_the_output(closed, wobble, jitter, doubled):
     t = (np.arange(20_000) + np.random.default_rng(0).uniform(-jitter, jitter, 20_000)) * 2 * np.pi / 20_000
     points = np.c_[np.cos(t), np.sin(t), 0 * t] * np.exp(wobble * np.sin(200 * t) * np.sin(t))[:, None]
+    points = np.insert(points, [7] * doubled, points[7], axis=0)
     tracemalloc.start()
     try:
         refined = appint.refine(points, 4, closed=closed)

@@ -75,6 +75,17 @@ def test_a_repeated_closing_point_makes_no_kink(polyline, closed):
     assert_same(appint.refine(np.vstack([points, points[:1]]), 2, closed=closed)[: len(loop)], loop)
 
 
+@given(seeds, st.integers(0, 31), st.floats(-8, -5.5))
+def test_nearly_doubled_points_do_no_harm(seed, which, log_gap):
+    case, rng = shapes.cases(seed)[which], np.random.default_rng(seed)
+    at = rng.integers(1, len(case.points) - 1)
+    twin = case.points[at] + rng.uniform(-1, 1, 3) * 10**log_gap * np.ptp(case.points, axis=0).max()
+    refined = appint.refine(np.insert(case.points, at + 1, twin, axis=0), 2, closed=case.closed)
+    assert_same(
+        np.delete(refined, np.s_[4 * at : 4 * at + 4], 0), appint.refine(case.points, 2, closed=case.closed), 2e-5
+    )
+
+
 def test_an_open_curve_that_only_meets_itself_keeps_its_corner():
     def teardrop(t):
         return np.c_[t * t, t**3 - t]
