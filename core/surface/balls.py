@@ -11,6 +11,8 @@ from .topology import Topology
 
 LONGEST_CHORD = 0.95  # of the radius: some 57°. A chamfered pin or a die has all its vertices on a sphere, too.
 LEAST_POINTS = 7  # a sphere has four freedoms
+LEAST_REACH = 0.3  # of the radius. A small enough piece of a smooth surface can lie on a sphere by chance.
+PATIENCE = 300  # seeds in a row that find nothing, after which the rest is taken to be free-form
 
 
 @dataclass(frozen=True)
@@ -35,15 +37,18 @@ def find_balls(topo: Topology, faces: Bools, sharp: Bools, seeds: Bools, fit_tol
         np.repeat(hub, topo.sides[topo.face[halves]]) << 32 | topo.vertex[topo.halves_of(topo.face[halves])]
     )
     fits = _fitted(topo, len(hubs), pairs >> 32, topo.points[pairs & 0xFFFFFFFF], fit_tolerance)
-    free = faces.copy()
-    for seed in np.flatnonzero(fits.sound & (np.bincount(pairs >> 32) >= LEAST_POINTS - 1)).tolist():
+    free, tried, luckless = faces.copy(), np.zeros(len(faces), bool), 0
+    promising = np.flatnonzero(fits.sound & (np.bincount(pairs >> 32) >= LEAST_POINTS - 1))
+    for seed in np.random.default_rng(0).permutation(promising).tolist():
         start = topo.face[halves[around.row(seed)]]
-        if free[start].all():
-            members, fit = _grown(topo, start, fits.take(seed), free, sharp, fit_tolerance)
-            if np.isin(start, members).all() and _is_evident(topo, members, hubs[seed], fit):
-                label[members], free[members] = len(radii), False
-                centres.append(fit.centre[0])
-                radii.append(fit.radius[0])
+        if luckless > PATIENCE or tried[start].any():
+            continue
+        members, fit = _grown(topo, start, fits.take(seed), free, sharp, fit_tolerance)
+        tried[members], luckless = True, luckless + 1
+        if np.isin(start, members).all() and _is_evident(topo, members, hubs[seed], fit):
+            label[members], free[members], luckless = len(radii), False, 0
+            centres.append(fit.centre[0])
+            radii.append(fit.radius[0])
     return Balls(label, np.reshape(centres, (-1, 3)), np.array(radii))
 
 
@@ -99,4 +104,5 @@ def _is_evident(topo: Topology, members: Ints, hub: int, fit: _Fits) -> bool:
     """A circle and any point off its plane lie on a sphere, so the tip of a cone proves nothing."""
     others = topo.points[np.setdiff1d(topo.vertex[topo.halves_of(members)], hub)]
     others = others - others.mean(axis=0)
-    return len(others) >= LEAST_POINTS - 1 and bool(np.ptp(others @ thinnest(others)) > 4 * fit.tolerance[0])
+    wide = len(others) >= LEAST_POINTS - 1 and norm(others).max() > LEAST_REACH * fit.radius[0]
+    return bool(wide and np.ptp(others @ thinnest(others)) > 4 * fit.tolerance[0])

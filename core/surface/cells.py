@@ -10,6 +10,7 @@ from .graph import NONE, components, flagged, ranked, spread
 from .topology import Topology
 
 MOST_SKEW = 1.7  # summed cosines of a quad's angles: 0 for a rectangle, 2 for two equilateral triangles
+LEAST_REGULAR = 0.8  # the share of a patch's corners at which four quads must meet
 
 
 @dataclass(frozen=True)
@@ -63,14 +64,16 @@ def flat_pairs(topo: Topology, facets: Facets, kept: Bools, sharp: Bools) -> Cel
 
 
 def bent_pairs(topo: Topology, facets: Facets, free: Bools, kept: Bools, known: Cells) -> Cells:
-    """Quads among the free triangles, where they form a grid with one another or with the known cells."""
+    """Quads among the free triangles, in the patches where they form a grid. Elsewhere they pair by chance."""
     hinges = _diagonals(topo, free, kept)
     pairs = _matched(topo, facets, hinges, np.full(len(hinges), MOST_SKEW))
-    for _ in range(2):
-        gridded = ~free | pairs.faces(topo) | known.faces(topo)
-        strays = ~gridded[topo.face[topo.twin[pairs.sides]]] & ~kept[topo.edge[pairs.sides]]
-        pairs = pairs.take(strays.sum(axis=1) <= 1)
-    return pairs
+    count = len(topo.points)
+    valence = np.bincount(topo.vertex[(pairs + known).corners.ravel()], minlength=count)
+    gridded = ~free | pairs.faces(topo)
+    regular = ((valence == 4) | flagged(count, topo.vertex[~free[topo.face] | (topo.twin == NONE)]))[topo.vertex]
+    patch = topo.joined_across(topo.edges_of(free) & ~topo.edges_of(~free))[topo.face]
+    share = np.bincount(patch, regular & gridded[topo.face]) / np.maximum(np.bincount(patch), 1)
+    return pairs.take(share[patch[pairs.sides[:, 0]]] >= LEAST_REGULAR)
 
 
 def poles(topo: Topology, free: Bools, sharp: Bools) -> Cells:

@@ -1,6 +1,7 @@
 """Circular cones, with cylinders among them: fitting them to points, and moving points onto them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -20,8 +21,13 @@ class Cones:
 
     @staticmethod
     def joined(many: list["Cones"]) -> "Cones":
-        none = Cones(np.zeros((0, 3)), np.zeros((0, 3)), np.zeros(0), np.zeros(0))
-        return Cones(*map(np.concatenate, zip(*(vars(cones).values() for cones in [none, *many]))))
+        every = [Cones(np.zeros((0, 3)), np.zeros((0, 3)), np.zeros(0), np.zeros(0)), *many]
+        return Cones(*map(np.concatenate, zip(*((c.origin, c.axis, c.radius, c.slope) for c in every))))
+
+    @cached_property
+    def across(self) -> tuple[Floats, Floats]:
+        """The directions of the angles 0 and 90°."""
+        return frame(self.axis)
 
     def take(self, rows: Ints | list[int]) -> "Cones":
         return Cones(self.origin[rows], self.axis[rows], self.radius[rows], self.slope[rows])
@@ -45,21 +51,24 @@ class Cones:
     def unrolled(self, points: Floats) -> Floats:
         """Each point's angle about the axis and its height. Anticlockwise stays so, seen from outside."""
         heights, radial = self.split(points)
-        x, y = (direction[:, None] for direction in frame(self.axis))
+        x, y = (direction[:, None] for direction in self.across)
         return np.stack([np.arctan2(dot(radial, y), dot(radial, x)), heights], axis=-1)
 
     def rolled(self, places: Floats) -> Floats:
         """The points on the cones at these angles and heights."""
         angles, heights = places[..., :1], places[..., 1:]
-        x, y = (direction[:, None] for direction in frame(self.axis))
+        x, y = (direction[:, None] for direction in self.across)
         radii = self.radius[:, None, None] + self.slope[:, None, None] * heights
         return self.origin[:, None] + heights * self.axis[:, None] + radii * (np.cos(angles) * x + np.sin(angles) * y)
 
 
 def frame(normal: Floats) -> tuple[Floats, Floats]:
     """Two directions that make a right-handed frame with each unit normal."""
-    x = unit(np.cross(normal, np.eye(3)[np.abs(normal).argmin(axis=-1)]))
-    return x, np.cross(normal, x)
+    x, y, z = normal[..., 0], normal[..., 1], normal[..., 2]
+    sign = np.copysign(1.0, z)
+    a = -1 / (sign + z)
+    b = x * y * a
+    return np.stack([1 + sign * x * x * a, sign * b, -sign * x], -1), np.stack([b, sign + y * y * a, -y], -1)
 
 
 def wrapped(angles: Floats) -> Floats:
@@ -72,13 +81,13 @@ def thinnest(vectors: Floats) -> Floats:
     return np.linalg.eigh(np.swapaxes(vectors, -1, -2) @ vectors)[1][..., 0]
 
 
-def fit_cones(points: Floats, axis: Floats) -> Cones:
+def fit_cones(points: Floats, axis: Floats, steps: int = FIT_STEPS) -> Cones:
     """The nearest cone to each set of points, from a guess at the direction of its axis."""
     centre = points.mean(axis=1)
     size = np.maximum(norm(points - centre[:, None]).max(axis=1), 1e-150)
     points = (points - centre[:, None]) / size[:, None, None]
     cones = _about(points, axis)
-    for _ in range(FIT_STEPS):
+    for _ in range(steps):
         cones = _improved(cones, points)
     return Cones(cones.origin * size[:, None] + centre, cones.axis, cones.radius * size, cones.slope)
 
@@ -95,7 +104,7 @@ def _about(points: Floats, axis: Floats) -> Cones:
 
 def _improved(cones: Cones, points: Floats) -> Cones:
     """One Gauss-Newton step in the axis's position and tilt, the radius and the slope."""
-    x_axis, y_axis = frame(cones.axis)
+    x_axis, y_axis = cones.across
     z, radial = cones.split(points)
     r, slope = norm(radial), cones.slope[:, None]
     cos, sin = dot(unit(radial), x_axis[:, None]), dot(unit(radial), y_axis[:, None])

@@ -80,6 +80,7 @@ class Curves:
     wanted: Ints  # the level that its curve asks for
     curved: Bools
     sure: Bools  # it is part of an exact piece with enough evidence
+    proven: Bools  # that evidence is more than a convention for three points
     piece: Ints  # one edge of that piece, or else itself
 
 
@@ -110,7 +111,8 @@ def read_curves(layout: Layout, rings: Rings, method: Method) -> Curves:
     at = [loops.steps.starts[loop] + corner for loop, plan in enumerate(plans) for corner in plan.corners]
     entered = loops.steps.items[np.array(at, int)]
     corner = flagged(2 * count + 1, np.append(entered, partner[entered]))[:-1]
-    return Curves(loops, plans, corner, wanted, flagged(count, edge[curved]), flagged(count, edge[pieces.sure]), piece)
+    curved, sure, evident = (flagged(count, edge[steps]) for steps in (curved, pieces.sure, pieces.evident))
+    return Curves(loops, plans, corner, wanted, curved, sure, sure & evident, piece)
 
 
 def sewn_tension(topo: Topology) -> Floats:
@@ -165,6 +167,7 @@ class _Pieces:
     count: Ints
     curved: Bools
     sure: Bools
+    evident: Bools  # it has too many edges, or too even ones, to fit its curve by chance
 
 
 def _pieces(loops: Loops, plans: list[Plan], machined: Bools) -> _Pieces:
@@ -191,9 +194,9 @@ def _pieces(loops: Loops, plans: list[Plan], machined: Bools) -> _Pieces:
     by_turns = most(_ratios(lengths, lengths[previous[previous]]) * (inside & inside[previous])) < 1.001
     symmetric = by_turns & (uneven > 1.2) & ((turn > KINK) | (count < 4))
     symmetric |= ~circular & (count < 8) & (uneven > UNLIKE)  # and so do any three points and their images on a conic
-    evident = (count >= 4) | ((uneven < 1.02) & (turn < KINK + np.radians(15.0)))
+    evident = (count >= 4) | ((uneven < 1.005) & (turn < KINK + np.radians(15.0)))
     sure = exact & curved & ~symmetric & (evident | ~machined) & ~_nuts(loops, found, machined)
-    return _Pieces(first, count, curved, sure)
+    return _Pieces(first, count, curved, sure, evident)
 
 
 def _ratios(a: Floats, b: Floats) -> Floats:

@@ -8,6 +8,7 @@ from ..arrays import Bools, Floats, Ints, dot, norm
 from .bulges import Bulger, sags
 from .cuts import Cuts
 from .graph import NONE, flagged, highest
+from .harm import heights
 from .layout import Layout
 from .mesh import Blend, Method
 from .nudges import NO_NUDGES, Nudges, nudges
@@ -62,7 +63,8 @@ def make_draft(layout: Layout, bulger: Bulger, stiff: Bools, troubled: Bools, me
     bulges = bulger(topo.points)
     sag = sags(cuts, bulges)
     taken = set() if (topo.sides == 4).all() and not troubled.any() else set(edge_keys(*topo.ends.T).tolist())
-    refiller = Refiller(layout, cuts, cuts.chords(topo.points) + bulges, method.triangulate, taken)
+    places = (cuts.chords(topo.points) + bulges).astype(np.float32).astype(float)  # as they will be stored
+    refiller = Refiller(layout, cuts, places, method.triangulate, taken)
 
     steps, agreeing = grid_steps(cuts, layout.cells)
     gridded = agreeing & (steps > 1).any(axis=1)
@@ -88,7 +90,7 @@ def make_draft(layout: Layout, bulger: Bulger, stiff: Bools, troubled: Bools, me
     face_sag = highest(len(spare), topo.face, sag[topo.edge])
     folded = _folded(layout, draft, split, face_sag > HARMLESS_SAG * topo.widths)
     folded |= tangled(refiller, np.flatnonzero(whole & (face_sag > topo.noise)))
-    level = heights(layout, cuts, bulges) <= layout.facets.tolerance
+    level = heights(layout, cuts, bulges) <= layout.facets.tolerance[topo.face]
     curable = folded & ~troubled & ~layout.unrolled & ~flagged(len(spare), topo.face[~level])
     harmful = (folded & ~curable & ~troubled & ~layout.unrolled)[topo.face] & (
         sag[topo.edge] >= 0.5 * face_sag[topo.face]
@@ -105,14 +107,6 @@ def _rounding(layout: Layout, draft: Draft) -> Nudges:
     rows = len(draft.cuts.spot) + inner
     points = draft.place(layout.topo.points)[rows]
     return nudges(layout, rows, faces[inner], layout.balls.onto(layout.balls.label[faces[inner]], points) - points)
-
-
-def heights(layout: Layout, cuts: Cuts, bulges: Floats) -> Floats:
-    """Per half-edge: how far its curve leaves the plane of its face."""
-    topo, nodes = layout.topo, np.arange(len(cuts.node_vertex))
-    half = cuts.nodes.sources[:, 0]
-    out = np.abs(dot(bulges[cuts.spots(nodes)], layout.facets.normals[topo.face[half]]))
-    return highest(len(topo.edge), half, out)
 
 
 def _unlike_next(cuts: Cuts) -> Bools:
@@ -133,7 +127,7 @@ def _lattices(cuts: Cuts, faces: Ints, first_node: int) -> list[Lattice]:
 def _folded(layout: Layout, draft: Draft, tiles: Tiles, at_risk: Bools) -> Bools:
     """Per old face: whether one of its tiles faces the other way, or in a flat is too thin to tell."""
     topo = layout.topo
-    at_risk = at_risk & (topo.widths > 8 * topo.noise) | (at_risk & layout.flat)
+    at_risk = at_risk & (~topo.empty | layout.flat)
     if not at_risk[tiles.source].any():
         return np.zeros(len(at_risk), bool)
     tiles = tiles.take(np.flatnonzero(at_risk[tiles.source]))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, angle_between, dot, unit
+from ..arrays import Bools, Floats, Ints, angle_between, dot, norm, unit
 from .graph import components, flagged, highest, ranked, spread, totals
 from .topology import Topology
 
@@ -16,7 +16,7 @@ class Facets:
     label: Ints  # per face: the first face of its facet
     normals: Floats  # per face: its facet's normal, which is steadier than a sliver's own
     bends: Floats  # per edge: the angle between the facets on its two sides
-    tolerance: float  # how far from a plane its points may lie
+    tolerance: Floats  # per face: how far from its facet's plane a point may lie
 
     @property
     def sizes(self) -> Ints:
@@ -25,7 +25,7 @@ class Facets:
 
 
 def find_facets(topo: Topology, fit_tolerance: float) -> Facets:
-    tolerance = max(fit_tolerance * topo.size, 2 * topo.noise)
+    tolerance = np.maximum(fit_tolerance * _part_sizes(topo), 2 * topo.noise)
     count = len(topo.sides)
     label, normals = np.arange(count), topo.normals
     unsettled = np.full(count, (topo.sides != 4).any())  # a mesh of quads alone has no use for facets
@@ -33,7 +33,7 @@ def find_facets(topo: Topology, fit_tolerance: float) -> Facets:
     for strictness in (1, 8, 64):
         if not unsettled.any():
             break
-        allowed = max(tolerance / strictness, topo.noise / strictness**0.5)
+        allowed = np.maximum(tolerance / strictness, topo.noise / strictness**0.5)
         label = np.where(unsettled, _coplanar(topo, unsettled, allowed), label)
         normals = unit(totals(count, label, topo.normals * topo.areas[:, None]))[label]
         unsettled = spread(label, _heights(topo, label, normals) > 2 * tolerance)
@@ -42,17 +42,23 @@ def find_facets(topo: Topology, fit_tolerance: float) -> Facets:
     return Facets(label, normals, bends(topo, normals), tolerance)
 
 
-def _coplanar(topo: Topology, among: Bools, allowed: float) -> Ints:
+def _part_sizes(topo: Topology) -> Floats:
+    """Per face: about the size of the connected part that it belongs to."""
+    part = components(len(topo.points), topo.ends[:, 0], topo.ends[:, 1])
+    return highest(len(part), part, norm(topo.points - topo.points[part]))[part[topo.vertex[topo.mesh.starts[:-1]]]]
+
+
+def _coplanar(topo: Topology, among: Bools, allowed: Floats) -> Ints:
     hinges = topo.hinges[topo.opposed(topo.hinges)]
     a, b = topo.face[hinges], topo.face[topo.twin[hinges]]
     widths = np.maximum(topo.widths, 1e-150)
     doubt = np.minimum(
-        allowed / widths[a] + allowed / widths[b], LARGEST_TILT + 2 * topo.noise / np.minimum(widths[a], widths[b])
+        allowed[a] / widths[a] + allowed[b] / widths[b], LARGEST_TILT + topo.noise / np.minimum(widths[a], widths[b])
     )
     level = angle_between(topo.normals[a], topo.normals[b]) < doubt
     # A triangle without area lies in every plane through it. It goes with the face across its long side.
-    sliver = (topo.sides == 3) & (widths < 8 * topo.noise)
-    empty = widths < 8 * topo.noise
+    empty = topo.empty
+    sliver = empty & (topo.sides == 3)
     tucked = (sliver[a] & (topo.longest[a] == hinges)) | (sliver[b] & (topo.longest[b] == topo.twin[hinges]))
     joined = ((level & ~empty[a] & ~empty[b]) | tucked) & among[a] & among[b]
     return components(len(among), a[joined], b[joined])

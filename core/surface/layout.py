@@ -1,6 +1,6 @@
 """Reads the structure of a mesh: its flats, its walls, its grid, and what each edge is to them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -40,35 +40,63 @@ def read_layout(topo: Topology, method: Method) -> Layout:
     sharp = (topo.uses != 2) | (facets.bends > method.sharp_turn) | topo.any_side(topo.mesh.sharp)
     kept = _kept(topo)
     cells = quads(topo) + flat_pairs(topo, facets, kept, sharp)
+    balls, walls = _surfaces(topo, facets, cells, sharp, method.fit_tolerance)
+    layout = _layout(topo, facets, walls, balls, cells, sharp, kept, np.zeros(len(topo.sides), bool))
+    scan = _scans(layout)
+    if not scan.any():
+        return layout
+    walls, balls = (replace(each, label=np.where(scan, NONE, each.label)) for each in (walls, balls))
+    cells = cells.take(~(cells.paired & cells.within(topo, scan)))
+    return _layout(topo, facets, walls, balls, cells, sharp, kept, scan)
+
+
+def _surfaces(topo: Topology, facets: Facets, cells: Cells, sharp: Bools, fit_tolerance: float) -> tuple[Balls, Walls]:
+    """Regular grids need no surface, so the search starts only where the grid fails or meets a sharp edge."""
     odd = ~cells.faces(topo)
     single = odd & (topo.sides == 3) & (facets.sizes == 1)
-    balls = find_balls(topo, ~odd | single, sharp, _off_grid(topo, cells, single), method.fit_tolerance)
+    balls = find_balls(topo, ~odd | single, sharp, _off_grid(topo, cells, single), fit_tolerance)
     on_ball = balls.label != NONE
     seeds = (odd | ((topo.sides == 3) & topo.faces_at(sharp))) & ~on_ball
-    walls = find_walls(topo, facets, sharp | topo.edges_of(on_ball), seeds, method.fit_tolerance)
-    in_wall, ruling = walls.label != NONE, _rulings(topo, walls)
-    cells = _without_misfits(topo, cells, walls, ruling)
-    unrolled = in_wall & ~cells.faces(topo)
-    machined = topo.edges_of((topo.sides == 3) & (in_wall | cells.faces(topo)) | unrolled)
+    return balls, find_walls(topo, facets, sharp | topo.edges_of(on_ball), seeds, fit_tolerance)
 
-    free = single & ~in_wall
-    cells += poles(topo, free, sharp)
-    cells += bent_pairs(topo, facets, free & ~on_ball & ~cells.faces(topo), kept | sharp, cells)
-    cells += poles(topo, free & ~cells.faces(topo), sharp)
+
+def _layout(
+    topo: Topology, facets: Facets, walls: Walls, balls: Balls, cells: Cells, sharp: Bools, kept: Bools, scan: Bools
+) -> Layout:
+    in_wall, on_ball, ruling = walls.label != NONE, balls.label != NONE, _rulings(topo, walls)
+    cells = _without_misfits(topo, cells, walls, ruling)
+    odd = ~cells.faces(topo)
+    unrolled, free = odd & in_wall, odd & ~in_wall & (topo.sides == 3) & (facets.sizes == 1)
+    machined = topo.edges_of((topo.sides == 3) & ~odd | unrolled)
+
+    cells += poles(topo, free & ~scan, sharp)
+    cells += bent_pairs(topo, facets, free & ~scan & ~on_ball & ~cells.faces(topo), kept | sharp, cells)
+    cells += poles(topo, free & ~scan & ~cells.faces(topo), sharp)
     celled = cells.faces(topo)
     loose = free & ~celled
 
     lone = ~spread(facets.label, topo.faces_at(~sharp & ~_shared(topo, facets.label)))
-    flat = ~in_wall & ((odd & ~single) | lone)
+    flat = ~in_wall & ((odd & ~free) | lone)
     within = _shared(topo, np.where(in_wall, len(topo.sides) + walls.label, facets.label))
     inner = within & ~topo.edges_of(celled) & ~ruling & ~(kept & topo.edges_of(unrolled))
     inner[topo.edge[topo.before[cells.sides[cells.paired, 0]]]] = True
-    outline = (topo.edges_of(flat | in_wall) & ~within) | (topo.edges_of(on_ball) & ~_shared(topo, balls.label))
+    outline = (topo.edges_of((flat & ~scan) | in_wall) & ~within) | (
+        topo.edges_of(on_ball) & ~_shared(topo, balls.label)
+    )
     machined |= topo.edges_of(loose) & ~topo.edges_of(celled)
     ruling &= topo.edges_of(mixed_walls(walls, unrolled))
     return Layout(
         topo, facets, walls, balls, cells, flat, unrolled, loose, sharp, kept, inner, outline, ruling, machined
     )
+
+
+def _scans(layout: Layout) -> Bools:
+    """The smooth shells that are mostly loose triangles. What looks like a quad, a wall or a ball there is chance."""
+    topo, shapeless = layout.topo, layout.loose & (layout.balls.label == NONE)
+    if not shapeless.any():
+        return shapeless
+    shell = topo.joined_across(~layout.sharp)
+    return (np.bincount(shell, topo.areas * np.where(shapeless, 1, -1)) > 0)[shell]
 
 
 def _off_grid(topo: Topology, cells: Cells, single: Bools) -> Bools:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, dot
-from .cones import frame, wrapped
+from .cones import Cones, frame, wrapped
 from .cuts import Cuts
 from .graph import NONE, components, flagged, lookup, ragged
 from .layout import Layout
@@ -55,17 +55,28 @@ class Refiller:
             or not self._claim(spots[triangles], spots[limits], edge)
         ):
             return Filling(None, topo.edge[fixed[missing]])
+        if layout.unrolled[faces[0]] and (backward := self._backward(faces, self.places[spots[triangles]])).any():
+            return Filling(None, topo.edge[fixed[np.isin(limits, triangles[backward]).all(axis=1)]])
         corners = _corner_nodes(triangles, limits, border, nodes[first])
         return Filling(Tiles.alike(corners, topo.face[cuts.nodes.sources[corners[:, 0], 0]]), edge[:0])
 
+    def _wall(self, faces: Ints) -> tuple[Cones, int]:
+        """Their cone, and 1 if they face outward or -1 if they line a hole."""
+        topo, walls = self.layout.topo, self.layout.walls
+        cone, corners = walls.cones.take(walls.label[faces[:1]]), topo.points[topo.vertex[topo.mesh.starts[faces]]]
+        return cone, 1 if dot(cone.normals(corners[None])[0], topo.normals[faces]) @ topo.areas[faces] > 0 else -1
+
+    def _backward(self, faces: Ints, triangles: Floats) -> Bools:
+        """A sliver that is sound on the unrolled wall can still turn over in space."""
+        cone, sense = self._wall(faces)
+        normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
+        return sense * dot(normals, cone.normals(triangles[None, :, 0])[0]) < 0
+
     def _on_wall(self, faces: Ints, points: Floats, limits: Ints) -> Ints:
         """Delaunay triangles of the unrolled wall, squashed along its axis so that they run straight along it."""
-        topo, walls = self.layout.topo, self.layout.walls
-        cone = walls.cones.take(walls.label[faces[:1]])
+        cone, sense = self._wall(faces)
         angles, heights = cone.unrolled(points[None])[0].T
-        corners = topo.points[topo.vertex[topo.mesh.starts[faces]]]
-        outward = dot(cone.normals(corners[None])[0], topo.normals[faces]) @ topo.areas[faces] > 0
-        angles = angles if outward else -angles
+        angles = sense * angles
         ways = wrapped(angles[limits[:, 1]] - angles[limits[:, 0]])
         heights = (heights - heights.mean()) / (np.ptp(heights) or 1) * np.abs(ways).mean()
 

@@ -5,16 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Bools, Ints, dot
+from ..arrays import Bools, Ints
 from ..limits import check_output
 from .assemble import assemble
 from .bulges import Bulger, edge_bulger
 from .curves import Curves, read_curves
 from .cuts import cut_edges
-from .draft import Draft, heights, make_draft
+from .draft import Draft, make_draft
 from .facets import bends
-from .graph import NONE, components, flagged, highest, spread
+from .graph import NONE, components, spread
 from .guides import Guides, find_guides
+from .harm import bending_flats, pinching
 from .layout import Layout, drawn_edges, read_layout
 from .mesh import Mesh, Method, Outcome
 from .rings import Rings, find_rings
@@ -85,7 +86,7 @@ def _sound_draft(
             return None, unsafe
         _check_size(layout, levels)
         bulger = edge_bulger(layout, curves, guides, cut_edges(layout.topo, levels), unbent)
-        harmful = _bending_flats(layout, bulger) & ~curves.sure & (guides.half == NONE) & ~unbent
+        harmful = _harmful_guesses(layout, bulger, ~curves.proven & (guides.half == NONE) & ~unbent)
         if not harmful.any():
             draft, faults = make_draft(layout, bulger, curves.corner | np.repeat(unbent, 2), troubled, method)
             harmful = faults.edges & ~unbent
@@ -94,7 +95,7 @@ def _sound_draft(
             troubled = (troubled & ~layout.topo.faces_at(harmful)) | faults.faces
         attempts += 1
         # Half a round hole is worse than none: an exact piece goes as a whole, and its parallels with it.
-        whole = spread(curves.piece, harmful & (curves.sure | (attempts > PATIENCE)))
+        whole = spread(curves.piece, harmful & (curves.proven | (attempts > PATIENCE)))
         unsafe |= (harmful | spread(rings.label, whole)) & ~straight
 
 
@@ -110,17 +111,11 @@ def _check_size(layout: Layout, levels: Ints) -> None:
     )
 
 
-def _bending_flats(layout: Layout, bulger: Bulger) -> Bools:
-    """Per edge: whether its curve leaves the plane of a flat that it borders. Loops picked by hand may."""
-    topo, tolerance = layout.topo, layout.facets.tolerance
-    if not layout.flat.any():
-        return np.zeros(len(topo.ends), bool)
-    spokes = topo.points[topo.vertex] - topo.points[topo.vertex[topo.mesh.starts[topo.face]]]
-    warp = highest(len(topo.sides), topo.face, np.abs(dot(spokes, layout.facets.normals[topo.face])))
-    leaving = heights(layout, bulger.cuts, bulger(topo.points)) > 4 * tolerance
-    return flagged(len(topo.ends), topo.edge[leaving & (layout.flat & (warp <= tolerance))[topo.face]]) & ~drawn_edges(
-        topo
-    )
+def _harmful_guesses(layout: Layout, bulger: Bulger, guessed: Bools) -> Bools:
+    if not guessed.any():
+        return guessed
+    bulges = bulger(layout.topo.points)
+    return guessed & (bending_flats(layout, bulger.cuts, bulges) | pinching(layout, bulger.cuts, bulges))
 
 
 def _runs(ends: Ints, vertices: int) -> int:

@@ -1,6 +1,7 @@
 """Half-edges of a mesh whose unwelded seams count as sewn."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -20,7 +21,6 @@ class Topology:
     """
 
     mesh: Mesh
-    size: float
     noise: float  # how far rounding may have moved a point
     home: Ints  # per vertex: the first of those that it is sewn to
     sewn: Ints  # per edge of the mesh: its sewn edge
@@ -53,6 +53,11 @@ class Topology:
         return 2 * self.areas / np.maximum(self.lengths[self.edge[self.longest]], 1e-150)
 
     @property
+    def empty(self) -> Bools:
+        """Per face: too thin for its normal to mean anything."""
+        return self.widths <= 2 * self.noise
+
+    @cached_property
     def hinges(self) -> Ints:
         """One half-edge of every edge that has two faces."""
         return np.flatnonzero(self.twin > np.arange(len(self.twin)))
@@ -98,7 +103,7 @@ def topology(mesh: Mesh) -> Topology:
     twin = np.where(uses[edge] == 2, first[edge] + second[edge] - np.arange(len(edge)), NONE)
     vectors = area_vectors(points[mesh.corner_vertex], mesh.starts)
     return Topology(
-        mesh, size, noise, home, sewn, ends, lengths, uses, first,
+        mesh, noise, home, sewn, ends, lengths, uses, first,
         vertex, edge, face, after, before, twin, vertex == ends[edge, 0],
         sides, unit(vectors), norm(vectors), ranked(len(sides), face, -lengths[edge])[0],
     )  # fmt: skip

@@ -4,6 +4,7 @@ A wall is found from its hinges, the gently bent edges between facets. Their end
 CAD export and after a Boolean, whose other vertices lie on the flat facets instead.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,8 +18,9 @@ from .topology import Topology
 STRIP = 10  # hinges to fit a cone to
 LEAST_POINTS = 8  # a cone has six freedoms
 LEAST_DIRECTIONS = 5  # any four symmetric edges of a prism lie on a cylinder
+LEAST_SWEEP = np.radians(25.0)  # a small enough piece of any smooth surface lies on a cone
 SEEDS_AT_ONCE = 150
-PATIENCE = 8  # batches of seeds that find nothing, after which the rest is taken to be free-form
+PATIENCE = 1500  # seeds in a row that find nothing, after which the rest is taken to be free-form
 WIDEST_FACET = np.radians(75.0)
 
 
@@ -52,24 +54,32 @@ class _Search:
 
 def find_walls(topo: Topology, facets: Facets, sharp: Bools, seeds: Bools, fit_tolerance: float) -> Walls:
     """The walls that hold one of the seed faces."""
-    count = len(topo.sides)
-    label, found, tolerances = np.full(count, NONE), [], []
+    label, found = np.full(len(topo.sides), NONE), []
     if seeds.any():
-        search = _search(topo, facets, sharp, fit_tolerance)
-        waiting = np.flatnonzero(spread(facets.label, seeds)[search.facet(search.doors)])
-        waiting = np.random.default_rng(0).permutation(waiting)
-        routes = _routes(search)
-        luckless = 0
-        while len(waiting) and luckless < PATIENCE:
-            batch, waiting, known = waiting[:SEEDS_AT_ONCE], waiting[SEEDS_AT_ONCE:], len(found)
-            for cone, tolerance, door in _candidates(search, routes, search.doors[batch]):
-                if label[search.facet(door)] == NONE and (wall := _grown(search, cone, tolerance, door, label)):
-                    label[wall[0]] = len(found)
-                    found.append(wall[1])
-                    tolerances.append(wall[2])
-            waiting = waiting[label[search.facet(search.doors[waiting])] == NONE]
-            luckless = luckless + 1 if len(found) == known else 0
-    return _with_ears_returned(topo, Walls(label[facets.label], Cones.joined(found), np.array(tolerances)))
+        for members, cone, tolerance in _discoveries(_search(topo, facets, sharp, fit_tolerance), seeds, label):
+            label[members] = len(found)
+            found.append((cone, tolerance))
+    cones, tolerances = Cones.joined([cone for cone, _ in found]), np.array([tolerance for _, tolerance in found])
+    return _with_ears_returned(topo, Walls(label[facets.label], cones, tolerances))
+
+
+def _discoveries(search: _Search, seeds: Bools, label: Ints) -> Iterator[tuple[Ints, Cones, float]]:
+    """Walls among the facets that have no label yet, until the seeds run out or long fail to give one."""
+    waiting = search.doors[spread(search.facets.label, seeds)[search.facet(search.doors)]]
+    waiting, routes = np.random.default_rng(0).permutation(waiting), _routes(search)
+    failures, luckless = np.zeros(len(label), int), 0
+    while len(waiting) and luckless < PATIENCE:
+        batch, waiting, luckless = waiting[:SEEDS_AT_ONCE], waiting[SEEDS_AT_ONCE:], luckless + SEEDS_AT_ONCE
+        for cone, tolerance, door in _candidates(search, routes, batch):
+            facet = search.facet(door)
+            if label[facet] != NONE or failures[facet] >= 3:
+                continue
+            if wall := _grown(search, cone, tolerance, door, label):
+                luckless = 0
+                yield wall
+            else:
+                failures[facet], luckless = failures[facet] + 1, luckless + 2
+        waiting = waiting[(label[search.facet(waiting)] == NONE) & (failures[search.facet(waiting)] < 3)]
 
 
 def _with_ears_returned(topo: Topology, walls: Walls) -> Walls:
@@ -113,7 +123,7 @@ def _routes(search: _Search) -> list[Ints]:
     return routes
 
 
-def _candidates(search: _Search, routes: list[Ints], doors: Ints) -> list[tuple[Cones, float, Ints]]:
+def _candidates(search: _Search, routes: list[Ints], doors: Ints) -> Iterator[tuple[Cones, float, Ints]]:
     """The cones that fit the hinges around these doors, those with the most evidence first."""
     topo = search.topo
     strips = np.concatenate([_strips(route, doors, topo.twin[doors]) for route in routes])
@@ -121,7 +131,7 @@ def _candidates(search: _Search, routes: list[Ints], doors: Ints) -> list[tuple[
     evidence = 1 + (np.diff(np.sort(vertices.reshape(len(strips), -1)), axis=1) > 0).sum(axis=1)
     order = np.argsort(-evidence, kind="stable")[: (evidence >= LEAST_POINTS).sum()]
     if len(order) == 0:
-        return []
+        return
     strips, hinges = strips[order], topo.points[vertices[order]]
     normals, middles = search.facets.normals[topo.face[strips]], hinges.mean(axis=2)
     guesses = [normals, *(vectors - vectors.mean(axis=1, keepdims=True) for vectors in (normals, middles))]
@@ -130,8 +140,10 @@ def _candidates(search: _Search, routes: list[Ints], doors: Ints) -> list[tuple[
     cones = fit_cones(tried, thinnest(np.concatenate(guesses)))
     misses = np.abs(cones.distances(tried)).max(axis=1).reshape(len(guesses), -1)
     best, tolerance = misses.argmin(axis=0) * len(strips) + np.arange(len(strips)), search.tolerance(points)
-    fitting = np.flatnonzero(misses.min(axis=0) <= tolerance)
-    return [(cones.take([best[row]]), tolerance[row], strips[row, 0]) for row in fitting]
+    facing = np.median(np.abs(dot(cones.take(best).normals(middles), normals)), axis=1) > 0.9
+    fitting = np.flatnonzero((misses.min(axis=0) <= tolerance) & facing)
+    for row in fitting:
+        yield cones.take([best[row]]), tolerance[row], strips[row, 0]
 
 
 def _strips(route: Ints, doors: Ints, backs: Ints) -> Ints:
@@ -148,7 +160,7 @@ def _strips(route: Ints, doors: Ints, backs: Ints) -> Ints:
 def _grown(search: _Search, cone: Cones, tolerance: float, door: Ints, label: Ints) -> tuple[Ints, Cones, float] | None:
     """The facets of the wall around a door, its cone fitted to all of them, and its tolerance."""
     topo = search.topo
-    members, reached = np.zeros(0, int), 0
+    members, reached, sweep = np.zeros(0, int), 0, 0.0
     front = np.array([search.facet(door)])
     while True:  # a cone fitted to a short strip strays further on, so fit again and look again
         members = _flooded(search, cone, tolerance, members, front, label)
@@ -157,17 +169,16 @@ def _grown(search: _Search, cone: Cones, tolerance: float, door: Ints, label: In
         reached = len(members)
         points = topo.points[np.unique(topo.vertex[search.halves_of.take(members).items])][None]
         points = points[:, np.abs(cone.distances(points)[0]) <= tolerance]
-        if points.shape[1] < LEAST_POINTS or _directions(cone, points) < LEAST_DIRECTIONS:
+        if points.shape[1] < LEAST_POINTS:
             return None
-        cone, tolerance = fit_cones(points, cone.axis), float(search.tolerance(points)[0])
+        angles = np.sort(cone.unrolled(points)[0, :, 0])
+        gaps = np.diff(angles, append=angles[0] + 2 * np.pi)
+        sweep = 2 * np.pi - gaps.max()
+        if (gaps > 1e-3).sum() < LEAST_DIRECTIONS:
+            return None
+        cone, tolerance = fit_cones(points, cone.axis, steps=3), float(search.tolerance(points)[0])
         front = search.facet(topo.twin[search.doors[search.doors_of.take(members).items]])
-    return (members, cone, tolerance) if reached else None
-
-
-def _directions(cone: Cones, points: Floats) -> int:
-    """In how many directions from the axis the points lie."""
-    angles = np.sort(cone.unrolled(points)[0, :, 0])
-    return int((np.diff(angles, append=angles[0] + 2 * np.pi) > 1e-3).sum())
+    return (members, cone, tolerance) if sweep >= LEAST_SWEEP else None
 
 
 def _flooded(search: _Search, cone: Cones, tolerance: float, members: Ints, front: Ints, label: Ints) -> Ints:

@@ -82,6 +82,13 @@ def test_plate_holes(real_files):
     assert not ((angles > 4.5) & (angles < 40)).any()
 
 
+def test_plate_holes_far_from_the_origin(real_files):
+    obj = imported(real_files / "plate_holes.STL")
+    obj.data.vertices.foreach_set("co", (positions(obj) + np.array([21000, 0, 0])).ravel())
+    assert len(refine(obj)) == len(refine(imported(real_files / "plate_holes.STL")))
+    assert_flat(obj, 0, -1)
+
+
 def test_cylinder_stl(real_files):
     obj = imported(real_files / "cylinder.stl")
     count = len(obj.data.vertices)
@@ -151,6 +158,18 @@ def test_a_fillet_becomes_round_both_ways():
     points = refine(obj)
     fillet = points[(points[:, 2] > -0.1) & (points[:, 2] < 0.5) & (radii(points) < 2)]
     assert len(fillet) == 64 * 17 == len(points) - 4 * 64
+    assert np.abs(np.hypot(radii(fillet) - 1.4, fillet[:, 2] - 0.4) - 0.4).max() < EXACT
+    assert is_watertight(obj)
+
+
+def test_a_fillet_in_rows_of_unequal_counts_becomes_round_about_its_axis():
+    steps = zip((14, 17, 19, 23), np.linspace(0, pi / 2, 4))
+    rows = [(turned(count, t), 1.4 - 0.4 * np.cos(t), 0.4 - 0.4 * np.sin(t)) for count, t in steps]
+    obj = shapes.zipped((23, 2, -0.5), (23, 2, 0), *rows[::-1], (12, 1, 2))
+    count = len(obj.data.vertices)
+    points = refine(obj)
+    assert len(points) == 4 * count
+    fillet = points[(np.abs(points[:, 2] - 0.2) < 0.3) & (radii(points) < 1.9)]
     assert np.abs(np.hypot(radii(fillet) - 1.4, fillet[:, 2] - 0.4) - 0.4).max() < EXACT
     assert is_watertight(obj)
 
@@ -286,9 +305,9 @@ def test_a_rounded_end_of_irregular_triangles():
     assert is_watertight(obj)
 
 
-def test_triangles_with_nothing_to_follow_are_left_and_counted():
-    obj = shapes.primitive("ico_sphere", subdivisions=3)
-    rough = positions(obj) * np.random.default_rng(0).uniform(0.98, 1.02, (162, 1))
-    obj.data.vertices.foreach_set("co", rough.ravel())
-    assert "1 left faceted" in message(obj)
-    assert len(refine(obj)) == 162
+@pytest.mark.parametrize("subdivisions", [3, 6])
+def test_a_scan_is_left_and_counted(subdivisions):
+    obj = shapes.primitive("ico_sphere", subdivisions=subdivisions)
+    points = positions(obj)
+    obj.data.vertices.foreach_set("co", (points * (1 + 0.2 * np.sin(points @ [[3], [2], [0]]))).ravel())
+    assert message(obj).startswith("Nothing to refine: 1 left faceted")

@@ -10,6 +10,7 @@ from mesh_checks import (
     corner_positions,
     edge_ends,
     faces,
+    message,
     radii,
     refine,
     refine_edges,
@@ -216,6 +217,15 @@ def test_all_or_nothing_stays_selected(selected):
     assert {each.select for each in (*obj.data.vertices, *obj.data.edges, *obj.data.polygons)} == {selected}
 
 
+def test_a_face_is_selected_only_with_its_edges_and_they_with_their_vertices():
+    obj = shapes.zipped((8, 1, 0), (13, 1, 2))
+    refine_edges(obj, lambda a, b: min(a[0], b[0]) > -0.2)
+    mesh = obj.data
+    assert any(face.select for face in mesh.polygons)
+    assert all(mesh.vertices[i].select for edge in mesh.edges if edge.select for i in edge.vertices)
+    assert all(mesh.edges[mesh.loops[i].edge_index].select for f in mesh.polygons if f.select for i in f.loop_indices)
+
+
 def test_skin_radii():
     obj = shapes.wire(ring(8))
     bpy.ops.object.modifier_add(type="SKIN")
@@ -253,8 +263,8 @@ def test_multires_is_refused_with_the_way_out():
     obj = shapes.cylinder()
     obj.modifiers.new("Multires", "MULTIRES")
     bpy.ops.object.multires_subdivide(modifier="Multires")
-    with pytest.raises(RuntimeError, match=r"Multires.*apply or remove"):
-        bpy.ops.appint.refine()
+    assert "Multires detail, so apply or remove" in message(obj)
+    assert bpy.ops.appint.refine() == {"CANCELLED"}
     assert len(obj.data.vertices) == 16
 
 

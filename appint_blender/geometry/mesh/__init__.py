@@ -1,5 +1,6 @@
 """The adapter for mesh objects."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -22,26 +23,29 @@ from .describe import describe
 from .stored import Stored, read_mesh, write_keys, write_mesh
 from .transfer import refined_stored
 
+MULTIRES = "as it was: new vertices would destroy its Multires detail, so apply or remove that modifier first"
+
 
 def prepare(obj: bpy.types.Object, settings: Settings) -> Change:
     """Work out the refinement of a mesh."""
     mesh: Any = obj.data
     if not len(mesh.edges):
         return Change()
+    if not settings.measure and _has_multires(obj):
+        return Change(left=Counter([MULTIRES]))
     before = read_mesh(mesh, bool(obj.vertex_groups))
     outcome = refine_mirrored(describe(before, settings.selected_only), _method(obj, settings), mirrors(obj))
     if outcome.refined is None or settings.measure:
         return Change(None, outcome.plans, left=outcome.left)
-    if any(isinstance(modifier, bpy.types.MultiresModifier) and modifier.total_levels for modifier in _modifiers(mesh)):
-        raise ValueError("new vertices would destroy its Multires levels; apply or remove that modifier first")
     after = refined_stored(before, outcome.refined)
     write = partial(_written, before, after)
     return Change(write, outcome.plans, before.count("POINT"), after.count("POINT"), outcome.left)
 
 
-def _modifiers(mesh: bpy.types.Mesh) -> list[bpy.types.Modifier]:
-    """Those of every object that shows the mesh."""
-    return [modifier for obj in bpy.data.objects if obj.data == mesh for modifier in obj.modifiers]
+def _has_multires(obj: bpy.types.Object) -> bool:
+    """On this object, or on another that shows its mesh."""
+    users = [obj] if obj.data and obj.data.users == 1 else [each for each in bpy.data.objects if each.data == obj.data]
+    return any(modifier.type == "MULTIRES" for user in users for modifier in user.modifiers)
 
 
 def _method(obj: bpy.types.Object, settings: Settings) -> Method:

@@ -34,6 +34,7 @@ def refined_stored(stored: Stored, refined: Refined) -> Stored:
         name: layer._replace(values=own[name] if name in own else _carried(name, layer, stored, refined))
         for name, layer in stored.layers.items()
     }
+    _confine_selection(layers, refined)
     normals = None if stored.normals is None else _normals(stored, stored.normals, refined, placed[0])
     return Stored(layers, refined.starts, placed[1:], _new_weights(stored, refined.new_points), normals)
 
@@ -55,6 +56,15 @@ def _carried(name: str, layer: Layer, stored: Stored, refined: Refined) -> Float
     if name == TENSION and layer.kind.mixes:
         values = _halved_tension(values, refined.levels[:, None])
     return np.concatenate([values, np.zeros_like(values[:1])])[refined.edge_source]
+
+
+def _confine_selection(layers: dict[str, Layer], refined: Refined) -> None:
+    """A new triangle can reach out of the selection that the face it stands for was in."""
+    vertices, edges, faces = (layers[name].values[:, 0] for name in (".select_vert", *_SELECTED))
+    if not vertices.all():
+        edges &= vertices[refined.edges].all(axis=1)
+    if len(faces) and not edges.all():
+        faces &= np.logical_and.reduceat(edges[refined.corner_edge], refined.starts[:-1])
 
 
 def _blended(name: str, layer: Layer, blend: Blend) -> Floats:

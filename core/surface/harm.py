@@ -1,0 +1,51 @@
+"""Curves that would harm the faces beside them, as far as the new points on the edges can tell."""
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, dot, unit
+from .cuts import Cuts
+from .graph import flagged, highest
+from .layout import Layout, drawn_edges
+
+
+def heights(layout: Layout, cuts: Cuts, bulges: Floats) -> Floats:
+    """Per half-edge: how far its curve leaves the plane of its face."""
+    topo, nodes = layout.topo, np.arange(len(cuts.node_vertex))
+    half = cuts.nodes.sources[:, 0]
+    out = np.abs(dot(bulges[cuts.spots(nodes)], layout.facets.normals[topo.face[half]]))
+    return highest(len(topo.edge), half, out)
+
+
+def bending_flats(layout: Layout, cuts: Cuts, bulges: Floats) -> Bools:
+    """Per edge: whether its curve leaves the plane of a flat that it borders. Loops picked by hand may."""
+    topo, tolerance = layout.topo, layout.facets.tolerance
+    spokes = topo.points[topo.vertex] - topo.points[topo.vertex[topo.mesh.starts[topo.face]]]
+    warp = highest(len(topo.sides), topo.face, np.abs(dot(spokes, layout.facets.normals[topo.face])))
+    leaving = (heights(layout, cuts, bulges) > 4 * tolerance[topo.face]) & (layout.flat & (warp <= tolerance))[
+        topo.face
+    ]
+    return flagged(len(topo.ends), topo.edge[leaving]) & ~drawn_edges(topo)
+
+
+def pinching(layout: Layout, cuts: Cuts, bulges: Floats) -> Bools:
+    """Per edge: whether it ends at a thin ridge or groove, which the curves there would close to half its angle."""
+    topo = layout.topo
+    ridges = np.flatnonzero(layout.facets.bends[topo.edge] > np.pi / 2)
+    ridges = ridges[topo.opposed(ridges)]
+    arriving, leaving = topo.before[ridges], topo.after[topo.twin[ridges]]
+    ways = [
+        cuts.node(ridges, np.ones_like(ridges)),
+        cuts.node(arriving, cuts.steps(arriving) - 1),
+        cuts.node(leaving, np.ones_like(leaving)),
+    ]
+    chords, spots = cuts.chords(topo.points), cuts.spots(np.stack(ways))
+    before, after = (_opening(places, spots, topo.vertex[ridges]) for places in (chords, chords + bulges))
+    pinched = after * np.sign(before) < np.minimum(np.abs(before) / 2, np.radians(25.0))
+    pinched &= np.abs(before) < np.pi / 2
+    return flagged(len(topo.ends), topo.edge[np.append(arriving[pinched], leaving[pinched])])
+
+
+def _opening(places: Floats, spots: Ints, vertices: Ints) -> Floats:
+    """At each vertex, the signed angle between the ways to the last two spots, about the way to the first."""
+    along, a, b = unit(places[spots] - places[vertices])
+    return np.arctan2(dot(np.cross(a, b), along), dot(a, b) - dot(a, along) * dot(b, along))
