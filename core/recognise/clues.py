@@ -124,6 +124,7 @@ def _chains(local: _Local, kind: str, rounding: Floats, bound: Floats) -> Iterat
         even = np.maximum(abs(a - b), abs(b - c)) <= 4 * bound[rows, 0]
         # Mirror symmetry alone makes four points concyclic, and so do three sides of a square.
         symmetric = np.where(even, local.turn[rows, (starts + 1) % count] > 1.1, abs(a - c) <= 4 * bound[rows, 0])
+        symmetric |= b > 3 * np.maximum(a, c)  # as does, nearly, a flat between two fillets
         entry, exit_ = local.entry[rows, starts], local.exit[rows, (stops - 2) % count]
         digits = np.where(symmetric & (windows == 1), 0, digits + 2 * even) + entry + exit_
         rank += 0.6 * even + 0.6 * (entry > 0) + 0.6 * (exit_ > 0)
@@ -131,7 +132,7 @@ def _chains(local: _Local, kind: str, rounding: Floats, bound: Floats) -> Iterat
         bent = running_sum(np.tile((local.misfit[LINE] > rounding).astype(int), 2))
         digits[bent[rows, starts + windows + 1] == bent[rows, starts]] = 0
     strong = (digits >= _strong(count)) & ((windows > 1) | (kind != LINE))
-    rank += {LINE: 0.1, ARC: 0, HELIX: -2}[kind]
+    rank += {LINE: 0.1, ARC: 0, HELIX: -2}[kind] - 0.4 * ((windows == 1) & ~strong)
     for i in np.flatnonzero((digits >= WEAK) & (contrast > 0.3) & (beyond > 4 * bound[rows, 0])).tolist():
         stop = min(stops[i], starts[i] + count)
         yield Clue(int(rows[i]), kind, int(starts[i]), int(stop), rank[i], bool(strong[i]), bound is rounding)
@@ -159,7 +160,7 @@ def _short_arcs(local: _Local, rounding: Floats, limit: Floats) -> Iterator[Clue
     for row, start in np.argwhere(fillets).tolist():
         yield Clue(row, ARC, start, start + 2, 0.9, True)
 
-    kinked = np.minimum(local.turn, np.roll(local.turn, -2, axis=1)) > 2 * turn
+    kinked = np.minimum(local.turn, np.roll(local.turn, -2, axis=1)) > 1.5 * turn
     rows, starts = np.nonzero(even & bent & kinked & (turn < 0.8))
     centres, radii = local.centre[:, rows, starts], (local.length / turn)[rows, starts]
     play = radii * np.minimum(0.05, 4 * limit[rows, 0] / local.misfit[LINE][rows, starts])

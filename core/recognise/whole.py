@@ -9,6 +9,7 @@ from .batch import Batch, Fit, Recogniser, Stretch, gain_needed
 from .conic import circles, conics, lines
 from .even import even_samples
 from .helix import helices
+from .naming import VAGUE
 
 SHAPES: tuple[Recogniser, ...] = (lines, circles, even_samples, conics, helices)
 
@@ -25,6 +26,7 @@ def fit_whole(stretches: Sequence[Stretch], shapes: Sequence[Recogniser] = SHAPE
             for fit in recogniser(batch[rows]) if len(rows) else ():
                 row = int(rows[fit.row])
                 if fit.residual * gain_needed(fit.surplus) < best[row] and (fit.surplus or best[row] == np.inf):
-                    best[row] = fit.residual
+                    # A sum of many exponentials that only just has evidence gives way to any shape that fits.
+                    best[row] = np.inf if fit.pieces[0].name in VAGUE and fit.surplus < 3 else fit.residual
                     fits[members[row]] = Fit(members[row], fit.residual * batch.size[row], fit.surplus, fit.pieces)
     return fits

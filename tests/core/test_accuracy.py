@@ -38,10 +38,18 @@ def test_the_scoreboard_holds_on_any_seed(seed, which):
     assert error(case, rounded(case.points)) <= 1e-4
 
 
-@pytest.mark.parametrize(("seed", "name"), [(21, "limacon"), (22, "Viviani")])
-def test_rounding_that_looks_like_one_more_harmonic(seed, name):
-    case = next(case for case in shapes.cases(seed) if case.name == name)
+@pytest.mark.parametrize(("seed", "name"), [(21, "limacon"), (22, "Viviani"), (1343, "hyperbola")])
+def test_rounding_that_looks_like_further_exponents(seed, name):
+    case = [case for case in shapes.cases(seed) if case.name == name][-1]
     assert error(case, rounded(case.points)) <= 1e-4
+
+
+@pytest.mark.parametrize(
+    ("seed", "name"), [(1380, "filleted polygon"), (1464, "filleted polygon"), (1424, "coarse gear")]
+)
+def test_arcs_of_two_edges_beside_chance_circles_and_shallow_corners(seed, name):
+    case = next(case for case in hard_shapes.cases(seed) if case.name == name)
+    assert error(case, case.points) <= shapes.EXACT_FLOAT64
 
 
 @each_case
