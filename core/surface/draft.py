@@ -1,24 +1,23 @@
-"""One attempt at the refined mesh, with what went wrong in it."""
+"""One attempt at the refined mesh."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, dot, norm
+from ..arrays import Bools, Floats, Ints
 from .bulges import Bulger, sags
 from .cuts import Cuts
-from .graph import NONE, flagged, highest
-from .harm import heights
+from .graph import NONE, flagged, spread
+from .harm import leaving_flats
 from .layout import Layout
 from .mesh import Blend, Method
 from .nudges import NO_NUDGES, Nudges, nudges
 from .rails import Rails, lay_rails
 from .refill import Refiller
-from .regions import refill_regions, tangled
+from .regions import refill_regions
 from .tiles import Lattice, Tiles, fans, grid_steps, grids, lattice, polygons
-from .topology import area_vectors, corner_order, edge_keys
-
-HARMLESS_SAG = 0.05  # of a face's width: less cannot fold it
+from .topology import edge_keys
 
 
 @dataclass(frozen=True)
@@ -29,6 +28,12 @@ class Draft:
     bulger: Bulger
     rails: Rails
     lattices: list[Lattice]
+    refiller: Refiller
+    bulges: Floats  # of the basis, per spot
+    sag: Floats  # per edge
+    crossed: Bools  # per edge: it stood in the way of new triangles
+    refilled: Bools  # per old face
+    whole: Bools  # per old face: it stays one face
     nudges: Nudges = NO_NUDGES  # of the inner points
 
     @property
@@ -39,6 +44,10 @@ class Draft:
     def new_points(self) -> Blend:
         inner = Blend(self.cuts.topo.mesh.corner_vertex[self.inner.sources], self.inner.weights)
         return Blend.joined([self.cuts.points, inner])
+
+    @cached_property
+    def points(self) -> Floats:
+        return self.place(self.cuts.topo.points)
 
     def place(self, values: Floats) -> Floats:
         """All positions, from (old vertices, 3 k) old ones."""
@@ -51,27 +60,25 @@ class Draft:
         return self.nudges.add(np.concatenate([values, self.new_points.mix(values) + np.concatenate(parts)]), values)
 
 
-@dataclass(frozen=True)
-class Faults:
-    faces: Bools  # flat faces that need new triangles
-    edges: Bools  # edges whose curves do harm
-
-
-def make_draft(layout: Layout, bulger: Bulger, stiff: Bools, troubled: Bools, method: Method) -> tuple[Draft, Faults]:
+def make_draft(layout: Layout, bulger: Bulger, stiff: Bools, troubled: Bools, method: Method) -> Draft:
     """stiff: per end of an edge, a corner or the end of a straight edge. troubled: faces to triangulate afresh."""
     topo, cuts = layout.topo, bulger.cuts
     bulges = bulger(topo.points)
     sag = sags(cuts, bulges)
     taken = set() if (topo.sides == 4).all() and not troubled.any() else set(edge_keys(*topo.ends.T).tolist())
     places = (cuts.chords(topo.points) + bulges).astype(np.float32).astype(float)  # as they will be stored
-    refiller = Refiller(layout, cuts, places, method.triangulate, taken)
+    refiller = Refiller(
+        layout, cuts, places, _bowed(layout, cuts, bulges) & method.carry_across, method.triangulate, taken
+    )
 
     steps, agreeing = grid_steps(cuts, layout.cells)
     gridded = agreeing & (steps > 1).any(axis=1)
     spare = (topo.sides == 3) & ~layout.cells.take(gridded).faces(topo)
     cut_sides = np.bincount(topo.face, cuts.levels[topo.edge] > 0, len(spare))
     latticed = spare & (cut_sides == 3) & ~layout.unrolled & ~topo.faces_at(_unlike_next(cuts))
-    refilled, filled, crossed = refill_regions(refiller, troubled | (spare & (cut_sides > 1) & ~latticed), sag)
+    refilled, filled, crossed = refill_regions(
+        refiller, troubled | refiller.bowed | (spare & (cut_sides > 1) & ~latticed), sag
+    )
 
     gridded &= ~layout.cells.within(topo, filled)
     cells = layout.cells.take(gridded)
@@ -82,20 +89,19 @@ def make_draft(layout: Layout, bulger: Bulger, stiff: Bools, troubled: Bools, me
     fanned = rest & (topo.sides == 3) & (cut_sides == 1)
     fan_tiles = fans(cuts, np.flatnonzero(fanned[topo.face] & (cuts.levels[topo.edge] > 0)))
     whole = rest & ~latticed & ~fanned
-    split = Tiles.joined([grid_tiles, fan_tiles, *(each.tiles for each in lattices)])
-    tiles = Tiles.joined([split, refilled, polygons(cuts, np.flatnonzero(whole))])
-    draft = Draft(cuts, tiles, Blend.joined([inner, *(each.inner for each in lattices)]), bulger, rails, lattices)
-    draft = replace(draft, nudges=_rounding(layout, draft))
-
-    face_sag = highest(len(spare), topo.face, sag[topo.edge])
-    folded = _folded(layout, draft, split, face_sag > HARMLESS_SAG * topo.widths)
-    folded |= tangled(refiller, np.flatnonzero(whole & (face_sag > topo.noise)))
-    level = heights(layout, cuts, bulges) <= layout.facets.tolerance[topo.face]
-    curable = folded & ~troubled & ~layout.unrolled & ~flagged(len(spare), topo.face[~level])
-    harmful = (folded & ~curable & ~troubled & ~layout.unrolled)[topo.face] & (
-        sag[topo.edge] >= 0.5 * face_sag[topo.face]
+    parts = [grid_tiles, fan_tiles, refilled, polygons(cuts, np.flatnonzero(whole)), *(each.tiles for each in lattices)]
+    inner = Blend.joined([inner, *(each.inner for each in lattices)])
+    draft = Draft(
+        cuts, Tiles.joined(parts), inner, bulger, rails, lattices, refiller, bulges, sag, crossed, filled, whole
     )
-    return draft, Faults(curable, (crossed | flagged(len(sag), topo.edge[harmful])) & (sag > topo.noise))
+    return replace(draft, nudges=_rounding(layout, draft))
+
+
+def _bowed(layout: Layout, cuts: Cuts, bulges: Floats) -> Bools:
+    """Per face: whether its facet, taken for a flat, proves to be a strip of some curved wall."""
+    topo = layout.topo
+    bent = flagged(len(topo.sides), topo.face[leaving_flats(layout, cuts, bulges)])
+    return spread(layout.facets.label, bent) & layout.flat & ~layout.cells.faces(topo) & ~topo.mesh.hidden_faces
 
 
 def _rounding(layout: Layout, draft: Draft) -> Nudges:
@@ -105,7 +111,7 @@ def _rounding(layout: Layout, draft: Draft) -> Nudges:
     if len(inner) == 0:
         return NO_NUDGES
     rows = len(draft.cuts.spot) + inner
-    points = draft.place(layout.topo.points)[rows]
+    points = draft.points[rows]
     return nudges(layout, rows, faces[inner], layout.balls.onto(layout.balls.label[faces[inner]], points) - points)
 
 
@@ -122,17 +128,3 @@ def _lattices(cuts: Cuts, faces: Ints, first_node: int) -> list[Lattice]:
         found.append(lattice(cuts, faces[steps == count], count, first_node))
         first_node += len(found[-1].inner.sources)
     return found
-
-
-def _folded(layout: Layout, draft: Draft, tiles: Tiles, at_risk: Bools) -> Bools:
-    """Per old face: whether one of its tiles faces the other way, or in a flat is too thin to tell."""
-    topo = layout.topo
-    at_risk = at_risk & (~topo.empty | layout.flat)
-    if not at_risk[tiles.source].any():
-        return np.zeros(len(at_risk), bool)
-    tiles = tiles.take(np.flatnonzero(at_risk[tiles.source]))
-    corners = draft.place(topo.points)[draft.node_vertex[tiles.nodes]]
-    areas = dot(area_vectors(corners, tiles.starts), layout.facets.normals[tiles.source])
-    face, after, _ = corner_order(tiles.starts)
-    least = topo.noise * highest(len(areas), face, norm(corners[after] - corners)) * layout.flat[tiles.source]
-    return flagged(len(at_risk), tiles.source[areas <= least])

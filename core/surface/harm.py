@@ -8,23 +8,27 @@ from .graph import flagged, highest
 from .layout import Layout, drawn_edges
 
 
-def heights(layout: Layout, cuts: Cuts, bulges: Floats) -> Floats:
-    """Per half-edge: how far its curve leaves the plane of its face."""
-    topo, nodes = layout.topo, np.arange(len(cuts.node_vertex))
-    half = cuts.nodes.sources[:, 0]
-    out = np.abs(dot(bulges[cuts.spots(nodes)], layout.facets.normals[topo.face[half]]))
-    return highest(len(topo.edge), half, out)
+def leaving(layout: Layout, cuts: Cuts, bulges: Floats) -> Bools:
+    """Per half-edge: whether its curve leaves the plane of its face."""
+    topo, half = layout.topo, cuts.nodes.sources[:, 0]
+    heights = dot(bulges[cuts.spot[cuts.node_vertex]], layout.facets.normals[topo.face[half]])
+    return flagged(len(topo.edge), half[np.abs(heights) > 2 * layout.facets.tolerance[topo.face[half]]])
+
+
+def leaving_flats(layout: Layout, cuts: Cuts, bulges: Floats) -> Ints:
+    """The half-edges of flats whose curves leave them. An n-gon that is warped already has no plane to leave."""
+    topo = layout.topo
+    if not layout.flat.any():
+        return np.zeros(0, int)
+    spokes = topo.points[topo.vertex] - topo.points[topo.vertex[topo.mesh.starts[topo.face]]]
+    warp = highest(len(topo.sides), topo.face, np.abs(dot(spokes, layout.facets.normals[topo.face])))
+    return np.flatnonzero(leaving(layout, cuts, bulges) & (layout.flat & (warp <= layout.facets.tolerance))[topo.face])
 
 
 def bending_flats(layout: Layout, cuts: Cuts, bulges: Floats) -> Bools:
-    """Per edge: whether its curve leaves the plane of a flat that it borders. Loops picked by hand may."""
-    topo, tolerance = layout.topo, layout.facets.tolerance
-    spokes = topo.points[topo.vertex] - topo.points[topo.vertex[topo.mesh.starts[topo.face]]]
-    warp = highest(len(topo.sides), topo.face, np.abs(dot(spokes, layout.facets.normals[topo.face])))
-    leaving = (heights(layout, cuts, bulges) > 4 * tolerance[topo.face]) & (layout.flat & (warp <= tolerance))[
-        topo.face
-    ]
-    return flagged(len(topo.ends), topo.edge[leaving]) & ~drawn_edges(topo)
+    """Per edge: whether its curve would bend a flat. Loops picked by hand may."""
+    topo = layout.topo
+    return flagged(len(topo.ends), topo.edge[leaving_flats(layout, cuts, bulges)]) & ~drawn_edges(topo)
 
 
 def pinching(layout: Layout, cuts: Cuts, bulges: Floats) -> Bools:
@@ -32,17 +36,17 @@ def pinching(layout: Layout, cuts: Cuts, bulges: Floats) -> Bools:
     topo = layout.topo
     ridges = np.flatnonzero(layout.facets.bends[topo.edge] > np.pi / 2)
     ridges = ridges[topo.opposed(ridges)]
-    arriving, leaving = topo.before[ridges], topo.after[topo.twin[ridges]]
+    arriving, departing = topo.before[ridges], topo.after[topo.twin[ridges]]
     ways = [
         cuts.node(ridges, np.ones_like(ridges)),
         cuts.node(arriving, cuts.steps(arriving) - 1),
-        cuts.node(leaving, np.ones_like(leaving)),
+        cuts.node(departing, np.ones_like(departing)),
     ]
     chords, spots = cuts.chords(topo.points), cuts.spots(np.stack(ways))
     before, after = (_opening(places, spots, topo.vertex[ridges]) for places in (chords, chords + bulges))
     pinched = after * np.sign(before) < np.minimum(np.abs(before) / 2, np.radians(25.0))
     pinched &= np.abs(before) < np.pi / 2
-    return flagged(len(topo.ends), topo.edge[np.append(arriving[pinched], leaving[pinched])])
+    return flagged(len(topo.ends), topo.edge[np.append(arriving[pinched], departing[pinched])])
 
 
 def _opening(places: Floats, spots: Ints, vertices: Ints) -> Floats:

@@ -45,12 +45,14 @@ class Path(NamedTuple):
 
 @dataclass(frozen=True)
 class Method:
-    """How to refine, and the two services that the caller supplies."""
+    """How to refine, and the services that the caller supplies."""
 
     # Each path's plan, and the level that each of its edges asks for.
     read: Callable[[Sequence[Path]], list[tuple[Plan, Ints]]]
     # The constrained Delaunay triangles of (n, 2) points and (m, 2) edges, anticlockwise; -1 where edges cross.
     triangulate: Callable[[Floats, Ints], Ints]
+    # The (n, 2) pairs of faces that cut through each other, from points, corners and the faces' starts.
+    collide: Callable[[Floats, Ints, Ints], Ints]
     levels: int = 2
     distance: float | None = None  # in the mesh's own units
     angle: float | None = None

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, dot
-from .cones import Cones, frame, wrapped
+from ..arrays import Bools, Floats, Ints, dot, unit
+from .cones import frame, wrapped
 from .cuts import Cuts
 from .graph import NONE, components, flagged, lookup, ragged
 from .layout import Layout
@@ -25,6 +25,7 @@ class Refiller:
     layout: Layout
     cuts: Cuts
     places: Floats  # per spot
+    bowed: Bools  # per face: part of a facet whose cut border leaves its plane
     triangulate: Callable[[Floats, Ints], Ints]
     taken: set[int]  # the keys of the edges that earlier fillings have made
 
@@ -42,12 +43,8 @@ class Refiller:
         spots, first, local = np.unique(cuts.spots(nodes), return_index=True, return_inverse=True)
         limits = local[len(halves) :].reshape(-1, 2)
 
-        if layout.unrolled[faces[0]]:
-            triangles = self._on_wall(faces, self.places[spots], limits)
-        else:
-            points = self.places[spots] - self.places[spots].mean(axis=0)
-            plane = points @ np.stack(frame(layout.facets.normals[faces[0]]), axis=1)
-            triangles = self.triangulate(plane / (np.abs(plane).max() or 1), limits)
+        lay_out = self._on_wall if layout.unrolled[faces[0]] else self._in_plane
+        triangles = lay_out(faces, self.places[spots], limits)
         triangles, missing = _enclosed(triangles, limits)
         if (
             triangles is None
@@ -55,28 +52,31 @@ class Refiller:
             or not self._claim(spots[triangles], spots[limits], edge)
         ):
             return Filling(None, topo.edge[fixed[missing]])
-        if layout.unrolled[faces[0]] and (backward := self._backward(faces, self.places[spots[triangles]])).any():
-            return Filling(None, topo.edge[fixed[np.isin(limits, triangles[backward]).all(axis=1)]])
         corners = _corner_nodes(triangles, limits, border, nodes[first])
         return Filling(Tiles.alike(corners, topo.face[cuts.nodes.sources[corners[:, 0], 0]]), edge[:0])
 
-    def _wall(self, faces: Ints) -> tuple[Cones, int]:
-        """Their cone, and 1 if they face outward or -1 if they line a hole."""
-        topo, walls = self.layout.topo, self.layout.walls
-        cone, corners = walls.cones.take(walls.label[faces[:1]]), topo.points[topo.vertex[topo.mesh.starts[faces]]]
-        return cone, 1 if dot(cone.normals(corners[None])[0], topo.normals[faces]) @ topo.areas[faces] > 0 else -1
-
-    def _backward(self, faces: Ints, triangles: Floats) -> Bools:
-        """A sliver that is sound on the unrolled wall can still turn over in space."""
-        cone, sense = self._wall(faces)
-        normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
-        return sense * dot(normals, cone.normals(triangles[None, :, 0])[0]) < 0
+    def _in_plane(self, faces: Ints, points: Floats, limits: Ints) -> Ints:
+        """Delaunay triangles of a facet. One that bows is squashed along its longest hinge, like a wall."""
+        layout, topo = self.layout, self.layout.topo
+        normal = layout.facets.normals[faces[0]]
+        x, y = frame(normal)
+        if self.bowed[faces].any():
+            edges = topo.edge[topo.halves_of(faces)]
+            straight = ~layout.inner[edges] & (self.cuts.levels[edges] == 0)
+            hinge = edges[(topo.lengths[edges] * straight * np.where(layout.sharp[edges], 1e-3, 1)).argmax()]
+            along = unit(np.subtract(*topo.points[topo.ends[hinge]]))
+            x, y = np.cross(along, normal), along
+            y = y * min(1, 0.05 * np.ptp(points @ x) / (np.ptp(points @ y) or 1))
+        plane = (points - points.mean(axis=0)) @ np.stack([x, y], axis=1)
+        return self.triangulate(plane / (np.abs(plane).max() or 1), limits)
 
     def _on_wall(self, faces: Ints, points: Floats, limits: Ints) -> Ints:
         """Delaunay triangles of the unrolled wall, squashed along its axis so that they run straight along it."""
-        cone, sense = self._wall(faces)
+        topo, walls = self.layout.topo, self.layout.walls
+        cone, corners = walls.cones.take(walls.label[faces[:1]]), topo.points[topo.vertex[topo.mesh.starts[faces]]]
+        outward = dot(cone.normals(corners[None])[0], topo.normals[faces]) @ topo.areas[faces] > 0
         angles, heights = cone.unrolled(points[None])[0].T
-        angles = sense * angles
+        angles = angles if outward else -angles
         ways = wrapped(angles[limits[:, 1]] - angles[limits[:, 0]])
         heights = (heights - heights.mean()) / (np.ptp(heights) or 1) * np.abs(ways).mean()
 

@@ -13,6 +13,7 @@ from .curves import Curves, read_curves
 from .cuts import cut_edges
 from .draft import Draft, make_draft
 from .facets import bends
+from .faults import find_faults
 from .graph import NONE, components, spread
 from .guides import Guides, find_guides
 from .harm import bending_flats, pinching
@@ -22,7 +23,7 @@ from .rings import Rings, find_rings
 from .topology import Topology, topology
 
 NUMBERS_PER_VERTEX = 30  # with its edges, faces and corners
-PATIENCE = 6  # attempts, after which a harmful curve takes its whole ring with it
+PATIENCE = 10  # attempts, after which a harmful curve takes its whole ring with it
 
 STRAIGHT = "straight: edges in line, or between corners that are marked sharp or turn by more than Corner Angle"
 UNSAFE = "as they were: outlines that would fold a face or cross a neighbour"
@@ -78,8 +79,9 @@ def _sound_draft(
     lines = rings.active & (~layout.inner | drawn_edges(layout.topo)) & (layout.topo.lengths > 0)
     least = method.levels * (lines & by_levels)
     unsafe, troubled = np.zeros_like(straight), np.zeros_like(layout.flat)
-    attempts = 0
+    attempt = 0
     while True:
+        attempt += 1
         unbent = straight | unsafe
         levels = rings.agreed(np.maximum(wanted * ~unbent, least))
         if not levels.any():
@@ -87,16 +89,17 @@ def _sound_draft(
         _check_size(layout, levels)
         bulger = edge_bulger(layout, curves, guides, cut_edges(layout.topo, levels), unbent)
         harmful = _harmful_guesses(layout, bulger, ~curves.proven & (guides.half == NONE) & ~unbent)
+        local = np.zeros_like(harmful)
         if not harmful.any():
-            draft, faults = make_draft(layout, bulger, curves.corner | np.repeat(unbent, 2), troubled, method)
-            harmful = faults.edges & ~unbent
-            if not harmful.any() and not faults.faces.any():
+            draft = make_draft(layout, bulger, curves.corner | np.repeat(unbent, 2), troubled, method)
+            faults = find_faults(layout, draft, troubled, bool(guides.astray.any()), method)
+            harmful, local = faults.edges & ~unbent, faults.local & ~unbent
+            if not (harmful | local).any() and not faults.faces.any():
                 return draft, unsafe
             troubled = (troubled & ~layout.topo.faces_at(harmful)) | faults.faces
-        attempts += 1
         # Half a round hole is worse than none: an exact piece goes as a whole, and its parallels with it.
-        whole = spread(curves.piece, harmful & (curves.proven | (attempts > PATIENCE)))
-        unsafe |= (harmful | spread(rings.label, whole)) & ~straight
+        whole = spread(curves.piece, (harmful & curves.proven) | ((harmful | local) & (attempt > PATIENCE)))
+        unsafe |= (harmful | local | spread(rings.label, whole)) & ~straight
 
 
 def _check_size(layout: Layout, levels: Ints) -> None:

@@ -1,5 +1,6 @@
 """Triangulated parts, as CAD programs and Booleans leave them."""
 
+import bmesh
 import bpy
 import mesh_shapes as shapes
 import numpy as np
@@ -140,6 +141,20 @@ def test_a_wall_with_loop_cuts():
     obj = triangulated(shapes.lathe([(1, z) for z in (0, 0.1, 1, 3)], 10))
     assert np.abs(radii(refine(obj)) - 1).max() < EXACT
     assert_round_wall(obj, lambda _, normals: np.abs(normals[:, 2]) < 0.5, 2 * pi / 40)
+
+
+@pytest.mark.parametrize("triangles", [False, True])
+def test_an_elliptic_wall_with_stray_vertices_on_its_edges(triangles):
+    def cut_some(mesh):
+        upright = [edge for edge in mesh.edges if edge.calc_length() > 1.99]
+        bmesh.ops.bisect_edges(mesh, edges=upright[::3], cuts=2)
+        bmesh.ops.scale(mesh, vec=(1.6, 1, 1), verts=mesh.verts)
+
+    obj = shapes.edit(cylinder(12), cut_some)
+    refine(triangulated(obj) if triangles else obj)
+    obj.data.vertices.foreach_set("co", (positions(obj) / [1.6, 1, 1]).ravel())
+    assert np.abs(radii(positions(obj)) - 1).max() < EXACT
+    assert np.sort(bends(obj))[-2 * 48 - 1] < 360 / 48 + 0.5
 
 
 @pytest.mark.parametrize("sides", [8, 16, 40])

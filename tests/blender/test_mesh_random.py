@@ -5,6 +5,7 @@ import bpy
 import mesh_shapes as shapes
 import numpy as np
 import pytest
+from mathutils.bvhtree import BVHTree
 from mesh_checks import is_watertight, refine, refine_edges
 from mesh_shapes import positions, primitive
 
@@ -113,3 +114,18 @@ def test_random_mesh(seed):
     assert bpy.context.mode == "OBJECT"
     assert is_watertight(obj) or not closed
     assert np.abs(points).max(initial=0) <= 4 * np.abs(before).max(initial=0)
+
+
+def crossing_faces(obj):
+    faces = [face.vertices[:] for face in obj.data.polygons]
+    tree = BVHTree.FromPolygons(positions(obj).tolist(), faces)
+    return [(a, b) for a, b in tree.overlap(tree) if set(faces[a]).isdisjoint(faces[b])]
+
+
+@pytest.mark.parametrize("seed", [15, 18, 57, 66, 76, 105, 116])
+def test_rounding_a_boolean_does_not_make_it_cut_through_itself(seed):
+    obj = shapes.triangulated(drilled(np.random.default_rng(seed)))
+    count = len(obj.data.vertices)
+    assert not crossing_faces(obj)
+    assert len(refine(obj)) > count
+    assert not crossing_faces(obj)

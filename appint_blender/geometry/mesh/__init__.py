@@ -9,7 +9,6 @@ from typing import Any
 import bmesh
 import bpy
 import numpy as np
-from mathutils.geometry import delaunay_2d_cdt
 
 from ....core.arrays import Floats, Ints
 from ....core.plan import Plan
@@ -20,6 +19,7 @@ from ..change import Change
 from ..mirror import mirrors
 from ..planning import Polyline, plan_polylines
 from .describe import describe
+from .services import collide, triangulate
 from .stored import Stored, read_mesh, write_keys, write_mesh
 from .transfer import refined_stored
 
@@ -54,7 +54,8 @@ def _method(obj: bpy.types.Object, settings: Settings) -> Method:
     longest, _, shortest = np.linalg.svd(matrix[:3, :3], compute_uv=False).tolist()
     return Method(
         read=partial(_read, matrix, settings, corner_angle),
-        triangulate=_triangulate,
+        triangulate=triangulate,
+        collide=collide,
         levels=settings.levels,
         distance=None if settings.distance is None else settings.distance / (longest or 1.0),
         angle=settings.angle,
@@ -73,12 +74,6 @@ def _read(
     polylines = [Polyline(path.points.astype(np.float32).astype(float), *path[1:]) for path in paths]
     planned = plan_polylines(polylines, matrix, settings, corner_angle)
     return [(each.plan, each.levels) for each in planned]
-
-
-def _triangulate(points: Floats, edges: Ints) -> Ints:
-    _, _, triangles, origins, _, _ = delaunay_2d_cdt(points.tolist(), edges.tolist(), [], 0, 0.0, True)
-    given = np.array([origin[0] if len(origin) == 1 else -1 for origin in origins])
-    return given[np.array(triangles, int).reshape(-1, 3)]
 
 
 @contextmanager
