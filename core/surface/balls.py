@@ -45,7 +45,7 @@ def find_balls(topo: Topology, faces: Bools, sharp: Bools, seeds: Bools, fit_tol
             continue
         members, fit = _grown(topo, start, fits.take(seed), free, sharp, fit_tolerance)
         tried[members], luckless = True, luckless + 1
-        if np.isin(start, members).all() and _is_evident(topo, members, hubs[seed], fit):
+        if np.isin(start, members).all() and _is_evident(topo, members, int(hubs[seed]), fit):
             label[members], free[members], luckless = len(radii), False, 0
             centres.append(fit.centre[0])
             radii.append(fit.radius[0])

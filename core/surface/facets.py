@@ -44,7 +44,7 @@ def find_facets(topo: Topology, fit_tolerance: float) -> Facets:
 
 def _part_sizes(topo: Topology) -> Floats:
     """Per face: about the size of the connected part that it belongs to."""
-    part = components(len(topo.points), topo.ends[:, 0], topo.ends[:, 1])
+    part = topo.part
     return highest(len(part), part, norm(topo.points - topo.points[part]))[part[topo.vertex[topo.mesh.starts[:-1]]]]
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, dot, norm, unit
 from .draft import Draft
-from .graph import components, flagged, highest
+from .graph import flagged, highest
 from .harm import leaving
 from .layout import Layout
 from .mesh import Method
@@ -85,7 +85,7 @@ def _colliding(layout: Layout, draft: Draft, method: Method) -> Tiles:
     pairs = _crossings(places, spots[draft.node_vertex[tiles.nodes]], tiles.starts, method)
     if len(pairs):
         clashed = flagged(len(topo.sides), _crossings(topo.points, topo.vertex, topo.mesh.starts, method))
-        part = components(len(topo.points), topo.ends[:, 0], topo.ends[:, 1])[topo.vertex[topo.mesh.starts[:-1]]]
+        part = topo.part[topo.vertex[topo.mesh.starts[:-1]]]
         a, b = tiles.source[pairs.T]
         pairs = pairs[(part[a] == part[b]) & ~clashed[a] & ~clashed[b]]
     return tiles.take(np.unique(pairs))

@@ -45,7 +45,8 @@ def read_layout(topo: Topology, method: Method) -> Layout:
     scan = _scans(layout)
     if not scan.any():
         return layout
-    walls, balls = (replace(each, label=np.where(scan, NONE, each.label)) for each in (walls, balls))
+    walls = replace(walls, label=np.where(scan, NONE, walls.label))
+    balls = replace(balls, label=np.where(scan, NONE, balls.label))
     cells = cells.take(~(cells.paired & cells.within(topo, scan)))
     return _layout(topo, facets, walls, balls, cells, sharp, kept, scan)
 

@@ -62,6 +62,11 @@ class Topology:
         """One half-edge of every edge that has two faces."""
         return np.flatnonzero(self.twin > np.arange(len(self.twin)))
 
+    @cached_property
+    def part(self) -> Ints:
+        """Per vertex: the first vertex of the connected part that it belongs to."""
+        return components(len(self.points), self.ends[:, 0], self.ends[:, 1])
+
     def opposed(self, halves: Ints) -> Bools:
         """Whether each has a twin that runs the other way, as between faces that face the same side."""
         return (self.twin[halves] != NONE) & (self.forward[halves] != self.forward[self.twin[halves]])

@@ -137,6 +137,17 @@ def test_a_rim_picked_in_edit_mode_takes_the_wall_and_its_other_rim_along():
     assert_round_wall(obj, lambda _, normals: np.abs(normals[:, 2]) < 0.5, 2 * pi / 32)
 
 
+def test_picking_one_rim_rounds_that_hole_alone():
+    obj = triangulated(
+        combined(box(6, 3, 1), cylinder(8, 0.5, location=(-1, 0, 0)), cylinder(8, 0.5, location=(1, 0, 0)))
+    )
+    count = len(obj.data.vertices)
+    new = refine_edges(obj, lambda a, b: all(np.linalg.norm(end - [-1, 0, 0.5]) < 0.51 for end in (a, b)))[count:]
+    assert len(new) >= 2 * 7 * 3
+    assert np.abs(radii(new - [-1, 0, 0]) - 0.5).max() < EXACT
+    assert_flat(obj, 0.5, 1)
+
+
 def test_a_wall_with_loop_cuts():
     obj = triangulated(shapes.lathe([(1, z) for z in (0, 0.1, 1, 3)], 10))
     assert np.abs(radii(refine(obj)) - 1).max() < EXACT

@@ -17,9 +17,13 @@ from mesh_checks import (
     refine,
     refine_edges,
     select_edges,
+    set_values,
 )
 from mesh_shapes import positions, primitive, ring
 from numpy import cos, pi, sin
+
+from appint.appint_blender.geometry.mesh import prepare
+from appint.appint_blender.settings import Settings
 
 
 def on_meridian(a, b):
@@ -236,3 +240,47 @@ def test_an_arc_that_ends_in_corners():
 def test_nothing_selected_changes_nothing():
     obj = shapes.cylinder()
     assert len(refine_edges(obj, lambda a, b: False)) == len(positions(obj)) == 16
+
+
+def test_a_rim_picked_by_its_vertices():
+    def pick(mesh):
+        for vertex in mesh.verts:
+            vertex.select = vertex.co.z > 0
+        mesh.select_flush(False)
+
+    obj = shapes.edit(shapes.cylinder(), pick)
+    bpy.ops.object.mode_set(mode="EDIT")
+    bpy.ops.appint.refine()
+    assert (obj.data.total_vert_sel, obj.data.total_edge_sel, obj.data.total_face_sel) == (32, 32, 1)
+    bpy.ops.object.mode_set(mode="OBJECT")
+    assert face_sizes(obj) == {4: 32, 32: 2}
+
+
+def test_a_mirror_about_another_object():
+    obj = shapes.wire(ring([0, pi / 2], 1) + np.array([3, 2, 0]), closed=False)
+    mirror = obj.modifiers.new("Mirror", "MIRROR")
+    mirror.use_axis, mirror.mirror_object = (True, True, False), bpy.data.objects.new("Centre", None)
+    bpy.context.collection.objects.link(mirror.mirror_object)
+    mirror.mirror_object.location = (3, 2, 0)
+    points = refine(obj)
+    assert len(points) == 5
+    assert np.abs(radii(points - [3, 2, 0]) - 1).max() < EXACT
+
+
+def test_a_chosen_scheme_takes_the_tension_stored_on_the_edges():
+    obj = primitive("torus", major_segments=8, minor_segments=6)
+    points = refine(obj, scheme="CONIC")
+    assert np.abs(np.hypot(radii(points) - 1, points[:, 2]) - 0.25).max() < EXACT
+    obj = shapes.wire(ring(8))
+    set_values(obj, "appint_tension", "FLOAT", "EDGE", [2] * 8)
+    # At v = 1 the weights are -1, 9, 9, -1 over 16.
+    assert radii(refine(obj, levels=1, scheme="CONIC")[8:]) == pytest.approx((9 * cos(pi / 8) - cos(3 * pi / 8)) / 8)
+
+
+def test_inspect_measures_the_loops_and_changes_nothing():
+    obj = shapes.cylinder(radius=1.5)
+    obj.scale = (2, 2, 2)
+    bpy.context.view_layer.update()
+    change = prepare(obj, Settings(levels=1, measure=True))
+    assert change.write is None
+    assert [piece.measurements["radius"] for plan in change.plans for piece in plan.pieces] == pytest.approx([3, 3])

@@ -4,8 +4,8 @@ import numpy as np
 
 from ....core.arrays import Floats
 from ....core.surface.mesh import Mesh
+from ..tension import TENSION, decoded
 from .stored import Stored
-from .transfer import TENSION
 
 
 def describe(stored: Stored, selected_only: bool) -> Mesh:
@@ -17,7 +17,6 @@ def describe(stored: Stored, selected_only: bool) -> Mesh:
     )
     hidden_edges = (stored.column(".hide_edge", "EDGE") > 0) & selected_only
     sharp = (stored.column("sharp_edge", "EDGE") > 0) & (not _is_faceted_import(stored))
-    tension = stored.column(TENSION, "EDGE")
     return Mesh(
         points=points,
         edges=stored.layers[".edge_verts"].values.astype(int),
@@ -27,7 +26,7 @@ def describe(stored: Stored, selected_only: bool) -> Mesh:
         chosen=((stored.column(".select_edge", "EDGE") > 0) | (not selected_only)) & ~hidden_edges,
         sharp=sharp | (stored.column("crease_edge", "EDGE") > 0),
         marked=np.count_nonzero(_table(stored, "EDGE"), axis=1) > 0,
-        tension=np.where(tension > 0, tension - 1.0, np.nan),
+        tension=decoded(stored.column(TENSION, "EDGE")),
         pointed=stored.column("crease_vert", "POINT") > 0,
         hidden_edges=hidden_edges,
         hidden_faces=(stored.column(".hide_poly", "FACE") > 0) & selected_only,

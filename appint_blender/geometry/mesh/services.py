@@ -1,6 +1,7 @@
 """The two pieces of computational geometry that Blender supplies to mesh refinement."""
 
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from mathutils.bvhtree import BVHTree
@@ -21,6 +22,6 @@ def collide(points: Floats, corners: Ints, starts: Ints) -> Ints:
     listed = corners.tolist()
     faces = [listed[start:stop] for start, stop in pairwise(starts.tolist())]
     centred = points - points.mean(axis=0)
-    tree = BVHTree.FromPolygons((centred / (np.abs(centred).max() or 1)).tolist(), faces)
+    tree: Any = BVHTree.FromPolygons((centred / (np.abs(centred).max() or 1)).tolist(), faces)
     pairs = [(a, b) for a, b in tree.overlap(tree) if a < b and set(faces[a]).isdisjoint(faces[b])]
     return np.array(pairs, int).reshape(-1, 2)

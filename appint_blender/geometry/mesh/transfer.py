@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ....core.arrays import Floats, dot, unit
+from ....core.arrays import Floats, Ints, dot, unit
 from ....core.surface.mesh import Blend, Refined
 from ....core.surface.normals import mixed_normals
 from ....core.surface.topology import area_vectors, corner_order
+from ..tension import TENSION, decoded, encoded
 from .stored import Layer, Stored, Weights
 
-TENSION = "appint_tension"  # v + 1 per edge, or 0 where none is set
 KEYS_AT_ONCE = 8
 
 # For selection and hiding, what lies inside an old edge or face takes after it: that edge's and that face's layer.
@@ -54,7 +54,7 @@ def _carried(name: str, layer: Layer, stored: Stored, refined: Refined) -> Float
         new = _blended(name, layer, refined.new_points)
         return np.concatenate([values, np.zeros_like(new) if name in _POINT_MARKS else new])
     if name == TENSION and layer.kind.mixes:
-        values = _halved_tension(values, refined.levels[:, None])
+        values = encoded(_halved(decoded(values), refined.levels[:, None]))
     return np.concatenate([values, np.zeros_like(values[:1])])[refined.edge_source]
 
 
@@ -77,11 +77,11 @@ def _blended(name: str, layer: Layer, blend: Blend) -> Floats:
     return layer.values[blend.nearest()]
 
 
-def _halved_tension(stored: Floats, levels: Floats) -> Floats:
+def _halved(tension: Floats, levels: Ints) -> Floats:
     """An edge's v is the cosine of its angle, and each level halves that angle."""
     for level in range(levels.max(initial=0)):
-        stored = np.where((levels > level) & (stored > 0), 1 + np.sqrt(np.abs(stored) / 2), stored)
-    return stored
+        tension = np.where(levels > level, np.sqrt((1 + tension) / 2), tension)
+    return tension
 
 
 def _new_weights(stored: Stored, blend: Blend) -> Weights:
