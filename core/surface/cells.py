@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, dot, unit
-from .facets import Facets
+from .facets import Facets, lone_facets
 from .graph import NONE, components, flagged, ranked, spread
 from .topology import Topology
 
@@ -60,7 +60,8 @@ def flat_pairs(topo: Topology, facets: Facets, kept: Bools, sharp: Bools) -> Cel
     shared = facets.sizes[topo.face[pairs.sides]] > 2
     rim = sharp[topo.edge[pairs.sides]] | (shared & (facet[topo.twin[pairs.sides]] != facet[pairs.sides]))
     pairs = pairs.take(~(rim & np.roll(rim, 1, 1) & (dot(directions, np.roll(directions, 1, 1)) > 0.45)).any(axis=1))
-    return pairs.take(~pairs.within(topo, spread(facets.label, ~pairs.faces(topo))))
+    cap = (facets.sizes > 2) & lone_facets(topo, facets, sharp)
+    return pairs.take(~pairs.within(topo, cap | spread(facets.label, ~pairs.faces(topo))))
 
 
 def bent_pairs(topo: Topology, facets: Facets, free: Bools, kept: Bools, known: Cells) -> Cells:

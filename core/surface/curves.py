@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, angle_between, dot, norm, unit
+from ..arrays import Bools, Floats, Ints, angle_between, dot, norm, turns, unit
 from ..plan import FREE, LINE, Piece, Plan
 from .graph import NONE, Rows, flagged, highest, ragged, ranked, walks
 from .layout import Layout, drawn_edges
@@ -126,11 +126,31 @@ def path(points: Floats, closed: bool, corners: Bools, tension: Floats) -> Path:
     return Path(points, closed, tuple(np.flatnonzero(corners).tolist()), None if np.isnan(tension).all() else tension)
 
 
+def read_paths(paths: list[Path], method: Method) -> list[tuple[Plan, Ints]]:
+    """Unless a corner angle is given, the tips of a whole ellipse are no corners, however sharply they turn."""
+    readings = method.read(paths, True) if paths else []
+    pointed = [
+        i
+        for i, (each, (plan, _)) in enumerate(zip(paths, readings))
+        if method.corner_angle is None and each.closed and plan.size >= 6 and 0 < len(plan.corners) <= 4
+        if not each.corners and _is_flat_and_convex(each.points)
+    ]
+    for i, reading in zip(pointed, method.read([paths[i] for i in pointed], False) if pointed else []):
+        piece = reading[0].pieces[0]
+        if piece.cyclic and piece.name == "ellipse" and (piece.knots is None or reading[0].size >= 10):
+            readings[i] = reading
+    return readings
+
+
+def _is_flat_and_convex(points: Floats) -> bool:
+    return bool(abs(turns(points, True).sum() - 2 * np.pi) < 0.01)
+
+
 def _read(loops: Loops, which: Ints, corners: Bools, method: Method) -> list[tuple[Plan, Ints]]:
     points, tension = loops.topo.points, sewn_tension(loops.topo)[loops.edge]
     spans = [(loop, loops.span(loop)) for loop in which.tolist()]
     paths = [path(points[loops.vertices(i)], bool(loops.closed[i]), corners[at], tension[at]) for i, at in spans]
-    return method.read(paths) if paths else []
+    return read_paths(paths, method)
 
 
 def _marked_corners(loops: Loops) -> Bools:
@@ -146,6 +166,7 @@ def _judged(layout: Layout, loops: Loops, plans: list[Plan], method: Method) -> 
     """Per step: whether its loop is open to doubt, and whether that loop lies on a CAD surface.
 
     Wires, outlines of flat shapes and loops picked by hand are taken as they are, as is all with a given scheme.
+    So are organic surfaces, which their warped faces give away.
     """
     topo, loop = layout.topo, loops.loop
 
@@ -156,7 +177,8 @@ def _judged(layout: Layout, loops: Loops, plans: list[Plan], method: Method) -> 
     solid = topo.edges_of(topo.faces_at(layout.facets.bends > 1e-3))
     judged = (share(solid) > 0) & (share(drawn_edges(topo)) == 0) & ~given
     machined = judged & (share(layout.machined) > 0.5)
-    return judged & (machined | (method.corner_angle is None)), machined
+    hard = ~topo.edges_of(~layout.facets.planar)[loops.edge]
+    return judged & (machined | ((method.corner_angle is None) & (hard | hard[loops.previous]))), machined
 
 
 @dataclass(frozen=True)
@@ -220,8 +242,8 @@ def _nuts(loops: Loops, found: list[tuple[Piece, Ints]], machined: Bools) -> Boo
 
 def _doubtful(loops: Loops, pieces: _Pieces, machined: Bools) -> Bools:
     """Per step: whether it starts at a corner that recognition took for smooth."""
-    previous, turns, lengths = loops.previous, loops.turns, loops.topo.lengths[loops.edge]
-    ratio, kinked = _ratios(lengths, lengths[previous]), turns > KINK
+    previous, lengths = loops.previous, loops.topo.lengths[loops.edge]
+    ratio, kinked = _ratios(lengths, lengths[previous]), loops.turns > KINK
     unsure = pieces.curved & ~pieces.sure
     two_edges = (loops.steps.sizes == 2)[loops.loop] & (ratio > 1.5)
     corner = np.where(machined, kinked | (ratio > UNLIKE_MACHINED), (kinked & (ratio > UNLIKE)) | two_edges)
@@ -229,7 +251,7 @@ def _doubtful(loops: Loops, pieces: _Pieces, machined: Bools) -> Bools:
 
 
 def _beside_lines(loops: Loops, pieces: _Pieces, rings: Rings) -> Bools:
-    """Per step: whether it starts at either end of a long edge that runs parallel to a straight one of its ring.
+    """Per step: whether it starts at either end of a long edge parallel to a line of its ring, or a copy of one.
 
     The loops along a bevel are as straight as its borders, though they go on over a corner of no exact shape.
     """
@@ -238,8 +260,10 @@ def _beside_lines(loops: Loops, pieces: _Pieces, rings: Rings) -> Bools:
     line = np.append(lines, NONE)[ranked(count, rings.label[lines], -topo.lengths[lines])[0]][rings.label[edge]]
     directions, lengths = unit(np.diff(topo.points[topo.ends], axis=1)[:, 0]), topo.lengths[edge]
     parallel = norm(np.cross(directions[edge], directions[line])) * lengths < 1e-5 * lengths + 4 * topo.noise
-    long = lengths > 1.2 * loops.longer_neighbour
-    return loops.at_either_end(pieces.curved & ~pieces.sure & (line != NONE) & parallel & long)
+    long = ~pieces.sure & (lengths > 1.2 * loops.longer_neighbour)
+    unlike = (_ratios(lengths, loops.longer_neighbour) > 1.02) & (pieces.count < 6)
+    copied = (_ratios(lengths, topo.lengths[line]) < 1.001) & (~pieces.sure | unlike)
+    return loops.at_either_end(pieces.curved & (line != NONE) & parallel & (long | copied))
 
 
 def _at_chords(loops: Loops, pieces: _Pieces) -> Bools:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, angle_between, dot, norm, unit
-from .graph import components, flagged, highest, ranked, spread, totals
+from .graph import components, highest, ranked, spread, totals
 from .topology import Topology
 
 LARGEST_TILT = np.radians(1.0)  # between faces of one facet, however thin they are
@@ -17,6 +17,7 @@ class Facets:
     normals: Floats  # per face: its facet's normal, which is steadier than a sliver's own
     bends: Floats  # per edge: the angle between the facets on its two sides
     tolerance: Floats  # per face: how far from its facet's plane a point may lie
+    planar: Bools  # per face: it is not warped
 
     @property
     def sizes(self) -> Ints:
@@ -36,10 +37,18 @@ def find_facets(topo: Topology, fit_tolerance: float) -> Facets:
         allowed = np.maximum(tolerance / strictness, topo.noise / strictness**0.5)
         label = np.where(unsettled, _coplanar(topo, unsettled, allowed), label)
         normals = unit(totals(count, label, topo.normals * topo.areas[:, None]))[label]
-        unsettled = spread(label, _heights(topo, label, normals) > 2 * tolerance)
+        unsettled = spread(
+            label, (label != np.arange(count)) & spread(label, _heights(topo, label, normals) > 2 * tolerance)
+        )
         label = np.where(unsettled, np.arange(count), label)
         normals = np.where(unsettled[:, None], topo.normals, normals)
-    return Facets(label, normals, bends(topo, normals), tolerance)
+    warps = _heights(topo, np.arange(count), normals)
+    return Facets(label, normals, bends(topo, normals), tolerance, warps <= 2 * tolerance)
+
+
+def lone_facets(topo: Topology, facets: Facets, sharp: Bools) -> Bools:
+    """Per face: whether its facet has sharp edges all around."""
+    return ~spread(facets.label, topo.faces_at(~sharp & ~topo.shared(facets.label)))
 
 
 def _part_sizes(topo: Topology) -> Floats:
@@ -68,8 +77,7 @@ def _heights(topo: Topology, label: Ints, normals: Floats) -> Floats:
     """Per face: how far it reaches out of its facet's plane."""
     anchor = topo.points[topo.vertex[topo.mesh.starts[ranked(len(label), label, -topo.areas)[0][label]]]]
     heights = dot(topo.points[topo.vertex] - anchor[topo.face], normals[topo.face])
-    shared = flagged(len(label), label[label != np.arange(len(label))])[label]
-    return highest(len(label), topo.face, np.abs(heights)) * shared
+    return highest(len(label), topo.face, np.abs(heights))
 
 
 def bends(topo: Topology, normals: Floats) -> Floats:

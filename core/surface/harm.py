@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, dot, unit
 from .cuts import Cuts
-from .graph import flagged, highest
+from .graph import flagged
 from .layout import Layout, drawn_edges
 
 
@@ -20,9 +20,7 @@ def leaving_flats(layout: Layout, cuts: Cuts, bulges: Floats) -> Ints:
     topo = layout.topo
     if not layout.flat.any():
         return np.zeros(0, int)
-    spokes = topo.points[topo.vertex] - topo.points[topo.vertex[topo.mesh.starts[topo.face]]]
-    warp = highest(len(topo.sides), topo.face, np.abs(dot(spokes, layout.facets.normals[topo.face])))
-    return np.flatnonzero(leaving(layout, cuts, bulges) & (layout.flat & (warp <= layout.facets.tolerance))[topo.face])
+    return np.flatnonzero(leaving(layout, cuts, bulges) & (layout.flat & layout.facets.planar)[topo.face])
 
 
 def bending_flats(layout: Layout, cuts: Cuts, bulges: Floats) -> Bools:

@@ -8,7 +8,7 @@ from ..arrays import Bools, Floats, Ints, norm
 from .balls import Balls, find_balls
 from .cells import Cells, bent_pairs, flat_pairs, poles, quads
 from .cones import wrapped
-from .facets import Facets, find_facets
+from .facets import Facets, find_facets, lone_facets
 from .graph import NONE, flagged, spread
 from .mesh import Method
 from .topology import Topology
@@ -55,7 +55,10 @@ def _surfaces(topo: Topology, facets: Facets, cells: Cells, sharp: Bools, fit_to
     """Regular grids need no surface, so the search starts only where the grid fails or meets a sharp edge."""
     odd = ~cells.faces(topo)
     single = odd & (topo.sides == 3) & (facets.sizes == 1)
-    balls = find_balls(topo, ~odd | single, sharp, _off_grid(topo, cells, single), fit_tolerance)
+    # Rectangles that meet along their sides always lie on a sphere, and belong to flats and cylinders.
+    a, b, c, d = topo.points[topo.vertex[cells.corners.T]]
+    boxy = cells.take(norm(a + c - b - d) <= facets.tolerance[topo.face[cells.sides[:, 0]]]).faces(topo)
+    balls = find_balls(topo, (~odd & ~boxy) | single, sharp, _off_grid(topo, cells, single), fit_tolerance)
     on_ball = balls.label != NONE
     seeds = (odd | ((topo.sides == 3) & topo.faces_at(sharp))) & ~on_ball
     return balls, find_walls(topo, facets, sharp | topo.edges_of(on_ball), seeds, fit_tolerance)
@@ -76,14 +79,11 @@ def _layout(
     celled = cells.faces(topo)
     loose = free & ~celled
 
-    lone = ~spread(facets.label, topo.faces_at(~sharp & ~_shared(topo, facets.label)))
-    flat = ~in_wall & ((odd & ~free) | lone)
-    within = _shared(topo, np.where(in_wall, len(topo.sides) + walls.label, facets.label))
+    flat = ~in_wall & ((odd & ~free) | lone_facets(topo, facets, sharp))
+    within = topo.shared(np.where(in_wall, len(topo.sides) + walls.label, facets.label))
     inner = within & ~topo.edges_of(celled) & ~ruling & ~(kept & topo.edges_of(unrolled))
     inner[topo.edge[topo.before[cells.sides[cells.paired, 0]]]] = True
-    outline = (topo.edges_of((flat & ~scan) | in_wall) & ~within) | (
-        topo.edges_of(on_ball) & ~_shared(topo, balls.label)
-    )
+    outline = (topo.edges_of((flat & ~scan) | in_wall) & ~within) | (topo.edges_of(on_ball) & ~topo.shared(balls.label))
     machined |= topo.edges_of(loose) & ~topo.edges_of(celled)
     ruling &= topo.edges_of(mixed_walls(walls, unrolled))
     return Layout(
@@ -112,7 +112,7 @@ def _without_misfits(topo: Topology, cells: Cells, walls: Walls, ruling: Bools) 
     triangles, along = (walls.label != NONE) & (topo.sides == 3), ruling[topo.edge[cells.sides]]
     irregular = triangles | mixed_walls(walls, ~cells.faces(topo))
     cells = cells.take(along[:, 0::2].all(axis=1) | along[:, 1::2].all(axis=1) | ~cells.within(topo, irregular))
-    column = topo.joined_across(_shared(topo, walls.label) & topo.edges_of(irregular) & ~ruling)
+    column = topo.joined_across(topo.shared(walls.label) & topo.edges_of(irregular) & ~ruling)
     return cells.take(~cells.within(topo, triangles & spread(column, ~cells.faces(topo))))
 
 
@@ -133,12 +133,6 @@ def _rulings(topo: Topology, walls: Walls) -> Bools:
     tolerance = walls.tolerances[walls.label[topo.face[halves]]]
     straight = (misses <= 1) & (angles * radii < np.minimum(20 * tolerance, 0.05 * topo.lengths[topo.edge[halves]]))
     return flagged(len(topo.ends), topo.edge[halves[straight]])
-
-
-def _shared(topo: Topology, label: Ints) -> Bools:
-    """Per edge: whether it lies between two faces with the same label."""
-    hinges = topo.hinges
-    return flagged(len(topo.ends), topo.edge[hinges[label[topo.face[hinges]] == label[topo.face[topo.twin[hinges]]]]])
 
 
 def drawn_edges(topo: Topology) -> Bools:

@@ -34,6 +34,8 @@ def join_ends(layout: Layout, sharp_turn: float) -> Ints:
     for edges in (wire, layout.sharp & ~wire, (layout.sharp | layout.outline) & ~wire):
         join(_only_two(topo, open_ends(edges & usable)))
         join(_straightest(topo, open_ends(edges & usable), sharp_turn))
+    caps = topo.edges_of(layout.flat & ~layout.cells.faces(topo)) | (topo.uses == 1)
+    join(_only_two(topo, open_ends(caps & (layout.sharp | layout.outline) & usable)))
     join(across[~gridded])
     join(_straightest(topo, open_ends(drawn), sharp_turn))
     valence = np.bincount(topo.ends.ravel(), minlength=len(topo.points))

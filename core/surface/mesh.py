@@ -47,8 +47,8 @@ class Path(NamedTuple):
 class Method:
     """How to refine, and the services that the caller supplies."""
 
-    # Each path's plan, and the level that each of its edges asks for.
-    read: Callable[[Sequence[Path]], list[tuple[Plan, Ints]]]
+    # Each path's plan, and the level that each of its edges asks for; with or without the default corner angle.
+    read: Callable[[Sequence[Path], bool], list[tuple[Plan, Ints]]]
     # The constrained Delaunay triangles of (n, 2) points and (m, 2) edges, anticlockwise; -1 where edges cross.
     triangulate: Callable[[Floats, Ints], Ints]
     # The (n, 2) pairs of faces that cut through each other, from points, corners and the faces' starts.

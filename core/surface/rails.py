@@ -13,7 +13,7 @@ from ..arrays import Bools, Floats, Ints, norm, running_sum
 from ..plan import Plan
 from ..subdivide import subdivide_many
 from .cells import Cells
-from .curves import path, sewn_tension
+from .curves import path, read_paths, sewn_tension
 from .cuts import Cuts
 from .graph import NONE, Rows, ragged, walks
 from .mesh import Method
@@ -132,7 +132,7 @@ def _bundle(
         for start, stop, loop in zip(bounds[:-1].tolist(), bounds[1:].tolist(), closed.tolist())
     ]
     levels = np.split(np.log2(along).astype(int), rails.starts[1:-1])
-    plans = [plan for plan, _ in method.read(paths)]
+    plans = [plan for plan, _ in read_paths(paths, method)]
     return _Bundle(plans, levels, rungs, bounds, cell, entry, flipped, running_sum(along)[:-1] + open_before)
 
 

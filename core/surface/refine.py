@@ -67,7 +67,9 @@ def _roundest_view(mesh: Mesh, method: Method) -> tuple[Topology, Method]:
     if sharp[0] <= sharp[1]:
         return stored, method
     read = method.read
-    return shown, replace(method, read=lambda paths: read([path._replace(points=path.points @ back) for path in paths]))
+    return shown, replace(
+        method, read=lambda paths, cornered: read([p._replace(points=p.points @ back) for p in paths], cornered)
+    )
 
 
 def _sound_draft(

@@ -81,6 +81,11 @@ class Topology:
     def faces_at(self, edges: Bools) -> Bools:
         return flagged(len(self.sides), self.face[edges[self.edge]])
 
+    def shared(self, label: Ints) -> Bools:
+        """Per edge: whether it lies between two faces with the same label."""
+        alike = label[self.face[self.hinges]] == label[self.face[self.twin[self.hinges]]]
+        return flagged(len(self.ends), self.edge[self.hinges[alike]])
+
     def joined_across(self, edges: Bools) -> Ints:
         """Per face: the first of those that these edges join it to."""
         hinges = self.hinges[edges[self.edge[self.hinges]]]

@@ -92,11 +92,30 @@ def test_a_wider_corner_angle_rounds_a_prism(sides, rings):
     assert volume(obj) == pytest.approx((rings - 1) * 2 * sides * sin(pi / (2 * sides)))
 
 
-@pytest.mark.parametrize("stretch", [1.3, 2, 3])
-def test_an_elliptic_cylinder(stretch):
-    points = refine(shapes.loft(np.array([ring(8, 1, 0), ring(8, 1, 2)]) * [stretch, 1, 1], caps=True))
-    assert len(points) == 64
+@pytest.mark.parametrize("triangles", [False, True])
+@pytest.mark.parametrize(("sides", "stretch"), [(6, 1.5), (7, 2), (8, 1.3), (8, 2), (8, 5), (12, 5)])
+def test_an_elliptic_cylinder(sides, stretch, triangles):
+    obj = shapes.lathe([(1, 0), (1, 2)], 0.3 + np.arange(sides) * 2 * pi / sides)
+    obj.data.vertices.foreach_set("co", (positions(obj) * [stretch, 1, 1]).ravel())
+    points = refine(shapes.triangulated(obj) if triangles else obj)
+    assert len(points) == 8 * sides
     assert off_cylinder(points / [stretch, 1, 1]).max() < EXACT
+
+
+def test_the_tips_of_a_lens_stay_sharp():
+    half = ring(np.linspace(pi / 4, 3 * pi / 4, 5)[:-1]) - [0, sin(pi / 4), 0]
+    outline = np.concatenate([half, -half])
+    points = refine(shapes.loft([outline, outline + np.array([0, 0, 1])], caps=True))
+    assert len(points) == 64
+    assert np.abs(np.hypot(points[:, 0], np.abs(points[:, 1]) + sin(pi / 4)) - 1).max() < EXACT
+
+
+@pytest.mark.parametrize("triangles", [False, True])
+@pytest.mark.parametrize(("width", "segments"), [(0.05, 3), (0.5, 3), (0.8, 2), (0.8, 3)])
+def test_a_bevelled_cube_keeps_its_faces_flat(width, segments, triangles):
+    obj = shapes.applied(primitive("cube"), "BEVEL", width=width, segments=segments)
+    beyond = np.maximum(np.abs(refine(shapes.triangulated(obj) if triangles else obj)) - (1 - width), 0)
+    assert np.abs(np.linalg.norm(beyond, axis=1) - width).max() < 1e-5
 
 
 def test_a_sheared_cylinder_with_a_slanted_top():

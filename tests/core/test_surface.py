@@ -32,7 +32,7 @@ def mesh_of(points, quads):
 
 
 def refined(mesh, levels):
-    def read(paths):
+    def read(paths, cornered):
         plans = [recognise(path.points, closed=path.closed, corners=path.corners) for path in paths]
         return [(plan, levels * ~plan.straight) for plan in plans]
 

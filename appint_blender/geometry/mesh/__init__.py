@@ -68,11 +68,11 @@ def _method(obj: bpy.types.Object, settings: Settings) -> Method:
 
 
 def _read(
-    matrix: Floats, settings: Settings, corner_angle: float | None, paths: Sequence[Path]
+    matrix: Floats, settings: Settings, corner_angle: float | None, paths: Sequence[Path], cornered: bool
 ) -> list[tuple[Plan, Ints]]:
     # Rounding tells recognition that paths between the vertices have no more digits than the vertices.
     polylines = [Polyline(path.points.astype(np.float32).astype(float), *path[1:]) for path in paths]
-    planned = plan_polylines(polylines, matrix, settings, corner_angle)
+    planned = plan_polylines(polylines, matrix, settings, corner_angle if cornered else None)
     return [(each.plan, each.levels) for each in planned]
 
 
