@@ -65,20 +65,15 @@ def make_draft(layout: Layout, bulger: Bulger, stiff: Bools, troubled: Bools, me
     topo, cuts = layout.topo, bulger.cuts
     bulges = bulger(topo.points)
     sag = sags(cuts, bulges)
-    taken = set() if (topo.sides == 4).all() and not troubled.any() else set(edge_keys(*topo.ends.T).tolist())
-    places = (cuts.chords(topo.points) + bulges).astype(np.float32).astype(float)  # as they will be stored
-    refiller = Refiller(
-        layout, cuts, places, _bowed(layout, cuts, bulges) & method.carry_across, method.triangulate, taken
-    )
+    refiller = _refiller(layout, cuts, bulges, troubled, method)
 
     steps, agreeing = grid_steps(cuts, layout.cells)
     gridded = agreeing & (steps > 1).any(axis=1)
     spare = (topo.sides == 3) & ~layout.cells.take(gridded).faces(topo)
     cut_sides = np.bincount(topo.face, cuts.levels[topo.edge] > 0, len(spare))
     latticed = spare & (cut_sides == 3) & ~layout.unrolled & ~topo.faces_at(_unlike_next(cuts))
-    refilled, filled, crossed = refill_regions(
-        refiller, troubled | refiller.bowed | (spare & (cut_sides > 1) & ~latticed), sag
-    )
+    afresh = troubled | refiller.bowed | (spare & (cut_sides > 1) & ~latticed)
+    refilled, filled, crossed = refill_regions(refiller, afresh, sag)
 
     gridded &= ~layout.cells.within(topo, filled)
     cells = layout.cells.take(gridded)
@@ -95,6 +90,14 @@ def make_draft(layout: Layout, bulger: Bulger, stiff: Bools, troubled: Bools, me
         cuts, Tiles.joined(parts), inner, bulger, rails, lattices, refiller, bulges, sag, crossed, filled, whole
     )
     return replace(draft, nudges=_rounding(layout, draft))
+
+
+def _refiller(layout: Layout, cuts: Cuts, bulges: Floats, troubled: Bools, method: Method) -> Refiller:
+    topo = layout.topo
+    idle = (topo.sides == 4).all() and not troubled.any()
+    taken = set() if idle else set(edge_keys(*topo.ends.T).tolist())
+    places = (cuts.chords(topo.points) + bulges).astype(np.float32).astype(float)  # as they will be stored
+    return Refiller(layout, cuts, places, _bowed(layout, cuts, bulges) & method.carry_across, method.triangulate, taken)
 
 
 def _bowed(layout: Layout, cuts: Cuts, bulges: Floats) -> Bools:

@@ -37,9 +37,8 @@ def find_facets(topo: Topology, fit_tolerance: float) -> Facets:
         allowed = np.maximum(tolerance / strictness, topo.noise / strictness**0.5)
         label = np.where(unsettled, _coplanar(topo, unsettled, allowed), label)
         normals = unit(totals(count, label, topo.normals * topo.areas[:, None]))[label]
-        unsettled = spread(
-            label, (label != np.arange(count)) & spread(label, _heights(topo, label, normals) > 2 * tolerance)
-        )
+        shared = np.bincount(label)[label] > 1
+        unsettled = spread(label, shared & (_heights(topo, label, normals) > 2 * tolerance))
         label = np.where(unsettled, np.arange(count), label)
         normals = np.where(unsettled[:, None], topo.normals, normals)
     warps = _heights(topo, np.arange(count), normals)
