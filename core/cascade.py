@@ -46,7 +46,9 @@ def interpolate(levels: Sequence[Rules], points: Floats, cyclic: bool, affine: b
     matrix = _level_by_level(levels, impulse, True, False)[:, ::-1, :, 0]
     used = np.flatnonzero(matrix.any(axis=(0, 2)))
     matrix, before = matrix[:, used[0] : used[-1] + 1], reach - 1 - used[0]
-    samples = _slide(matrix, before, points[:, : edges + (not cyclic)], edges, affine)
+    long = affine and len(points) == 1 and points.shape[2] <= 4 and edges > 16 * matrix.shape[2]
+    once = points[:, : edges + (not cyclic)]
+    samples = _slide_long(matrix[0], before, once[0], edges) if long else _slide(matrix, before, once, edges, affine)
     if not cyclic:
         end = 2 * reach
         samples[:, :end] = _level_by_level(levels, points[:, : 2 * end + 1], False, affine)[:, :end]
@@ -72,6 +74,27 @@ def _slide(matrix: Floats, before: int, points: Floats, edges: int, affine: bool
             terms[:, before] = own
             target[...] = terms.swapaxes(1, 2) @ matrix
             target[..., 0] = own
+    return samples
+
+
+def _slide_long(matrix: Floats, before: int, points: Floats, edges: int) -> Floats:
+    """`_slide` for one long polyline of few columns, which it takes all at once, straight into the result.
+
+    The weights sum to 1, so they can be put on the window's edges and on its own point alone.
+    """
+    (width, count), columns = matrix.shape, points.shape[1]
+    later = matrix[::-1].cumsum(axis=0)[::-1][1:]
+    weights = np.vstack([-matrix.cumsum(axis=0)[:before], later[before:], np.ones(count)])
+    spread = np.kron(weights, np.eye(columns))
+    chords = np.diff(np.concatenate([points[len(points) - before :], points, points[:width]]), axis=0)
+    windows = sliding_window_view(chords.ravel(), (width - 1) * columns)[::columns]
+    samples, block = np.empty((1, edges, count, columns)), max(64, 2 * PRODUCT // spread.size)
+    terms = np.empty((block, width * columns))
+    for low in range(0, edges, block):
+        high = min(low + block, edges)
+        terms[: high - low, :-columns], terms[: high - low, -columns:] = windows[low:high], points[low:high]
+        np.matmul(terms[: high - low], spread, out=samples[0, low:high].reshape(high - low, -1))
+        samples[0, low:high, 0] = points[low:high]
     return samples
 
 

@@ -1,6 +1,6 @@
 """The sizes past which a request is refused before anything is allocated."""
 
-MAX_NUMBERS = 300_000_000  # 100 million points in space: 2.4 GB of float64
+MAX_NUMBERS = 600_000_000  # 200 million points in space: 4.8 GB of float64
 MAX_LEVELS = 30
 
 

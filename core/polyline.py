@@ -1,12 +1,13 @@
 """A polyline as the caller gave it, and its stretches from corner to corner."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from .arrays import Bools, Floats, Ints, running_sum, turns
+from .arrays import TINY, Bools, Floats, Ints, groups, running_sum, turns
 from .plan import LINE, Piece, Plan
 
 
@@ -18,18 +19,25 @@ class Polyline:
     tension: Any = None  # unchecked: its meaning depends on the scheme
 
 
-def all_corners(polyline: Polyline, corner_angle: float | None) -> list[int]:
-    """The corners that the caller named or asked for by angle. The ends of an open polyline are none."""
-    corners, size = polyline.corners, len(polyline.points)
-    if corner_angle is None and not len(corners):
-        return []
-    if corner_angle is not None:
-        points = polyline.points - polyline.points[0]
-        # The margin keeps rounding from picking some corners of a regular polygon that turns by just that angle.
-        sharp = turns(points / (np.abs(points).max() or 1), polyline.closed) > corner_angle + 1e-4
-        sharp[corners] = True
-        corners = np.flatnonzero(sharp)
-    return [corner for corner in corners.tolist() if polyline.closed or 0 < corner < size - 1]
+def all_corners(polylines: Sequence[Polyline], corner_angle: float | None) -> list[list[int]]:
+    """Per polyline, the corners that the caller named or asked for by angle. The ends of an open one are none."""
+    found: list[list[int]] = [[] for _ in polylines]
+    for members in groups((polyline.points.shape, polyline.closed) for polyline in polylines):
+        closed = polylines[members[0]].closed
+        sharp = np.zeros((len(members), len(polylines[members[0]].points)), bool)
+        if corner_angle is not None:
+            points = np.array([polylines[i].points for i in members])
+            points -= points[:, :1].copy()
+            points /= np.maximum(np.abs(points).max(axis=(1, 2), keepdims=True), TINY)
+            # The margin keeps rounding from picking some corners of a regular polygon that turns by just that angle.
+            sharp = turns(points, closed) > corner_angle + 1e-4
+        for row, i in enumerate(members):
+            if len(polylines[i].corners):
+                sharp[row, polylines[i].corners] = True
+        sharp[:, [0, -1]] &= closed
+        for row, corner in np.argwhere(sharp).tolist():
+            found[members[row]].append(corner)
+    return found
 
 
 def stretches(size: int, closed: bool, corners: list[int]) -> list[tuple[int, int]]:

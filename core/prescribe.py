@@ -99,8 +99,8 @@ def _lies_in(rows: Floats, space: Space) -> bool:
 
 def _plans(polylines: Sequence[Polyline], choice: Scheme | Preset, corner_angle: float | None) -> list[Plan]:
     plans, spans = [], []
-    for polyline in polylines:
-        size, corners = len(polyline.points), all_corners(polyline, corner_angle)
+    for polyline, corners in zip(polylines, all_corners(polylines, corner_angle)):
+        size = len(polyline.points)
         cyclic = polyline.closed and not corners
         pieces = tuple(Piece(*ends, CURVE, cyclic=cyclic) for ends in stretches(size, polyline.closed, corners))
         plans.append(Plan(size, polyline.closed, pieces, tuple(corners)))

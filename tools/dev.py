@@ -14,7 +14,7 @@ TIME_LIMIT = 1500  # seconds; Blender can hang at exit
 
 
 def run(*command: str | Path, check: bool = True) -> bool:
-    environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
+    environment = {"OPENBLAS_NUM_THREADS": "1", "PYRIGHT_PYTHON_IGNORE_WARNINGS": "1", **os.environ}
     code = subprocess.run(command, cwd=ROOT, env=environment, timeout=TIME_LIMIT).returncode
     if code and check:
         sys.exit(code)

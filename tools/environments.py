@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-TESTING = ("pytest>=8", "hypothesis", "scipy", "mpmath", "matplotlib", "setuptools>=77")
+# The seeded examples of the property tests depend on the version of hypothesis.
+TESTING = ("pytest>=8", "hypothesis==6.177.*", "scipy", "mpmath", "matplotlib", "setuptools>=77")
 
 # The libraries that `import bpy` links to on Linux, and the Debian package of each.
 SYSTEM_LIBRARIES = {

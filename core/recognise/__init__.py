@@ -72,7 +72,7 @@ def _is_exact(plan: Plan) -> bool:
 
 def _plans(readings: list[_Reading], corner_angle: float | None, fit_tolerance: float) -> list[Plan]:
     parts: list[Stretch] = []
-    given = [all_corners(reading.distinct, corner_angle) for reading in readings]
+    given = all_corners([reading.distinct for reading in readings], corner_angle)
     for (_, polyline, _, rounding), corners in zip(readings, given):
         whole = Stretch(polyline.points, polyline.closed, rounding, max(rounding, REACH * fit_tolerance))
         parts += starmap(whole.part, stretches(len(whole.points), whole.closed, corners)) if corners else [whole]

@@ -107,7 +107,8 @@ def _trace(plane: Floats, closed: bool, circular: bool) -> tuple[Floats, Floats,
 
 
 def _fit(batch: Batch, circular: bool) -> list[Fit]:
-    rows = np.flatnonzero(batch.off[..., 1].max(axis=1) <= batch.limit)
+    off_line, off_plane, _ = batch.off.max(axis=1).T
+    rows = np.flatnonzero((off_plane <= batch.limit) & (off_line > batch.rounding / 4))
     if batch.count > 8 and len(rows):  # a few points tell most stretches that are no conic, at little cost
         few = batch.principal[rows[:, None], spread(batch.count, 8 if batch.count < 64 else 24), :2]
         rows = rows[_trace(few, False, circular)[0].max(axis=1) <= 4 * batch.limit[rows]]
@@ -119,15 +120,18 @@ def _fit(batch: Batch, circular: bool) -> list[Fit]:
     good = (residual <= batch.limit) & np.isfinite(steps).all(axis=1) & (steps.min(axis=1) > 0)
     steps = np.where(good[:, None], steps, 1.0)
     noise = np.maximum(residual, batch.rounding)
-    good &= _plausible(batch, square, steps, noise, circular)
+    flats = _flats(steps, batch.closed)
+    # One or two edges that go nearly all the way round leave no point to say how wide they swing.
+    widest = np.sort(steps * ~flats, axis=1)[:, -2:]
+    good &= _plausible(batch, square, steps, noise, circular) & (widest[:, 1] < 5.5) & (widest.sum(axis=1) < 6.2)
 
     batch = batch[np.flatnonzero(good)]
-    rows, residual, square, steps, noise = (each[good] for each in (rows, residual, square, steps, noise))
+    rows, residual, square, steps, noise, flats = (x[good] for x in (rows, residual, square, steps, noise, flats))
     # By how much of itself a step may differ from the mean, where the points are even but for their noise.
     slack = 4 * noise[:, None] / norm(edge_vectors(batch.points, batch.closed))
     # Roughly how far the conic is from the nearest parabola.
     parabolic = steps.sum(axis=1) ** 2 * batch.off[..., 0].max(axis=1) / 200 <= noise
-    flats, fits = _flats(steps, batch.closed), []
+    fits = []
     for at, (row, cut) in enumerate(zip(rows.tolist(), flats.sum(axis=1).tolist())):
         name = "arc" if circular else "parabola" if parabolic[at] else "hyperbola" if square[at] > 0 else "elliptic arc"
         if cut:
@@ -159,7 +163,7 @@ def _plausible(batch: Batch, square: Floats, steps: Floats, noise: Floats, circu
     """Whether the points run along the conic in order, with no wide swing that few points cannot vouch for."""
     longest, once_round = steps.max(axis=1), steps.sum(axis=1) < 2 * np.pi + 1e-3
     vouched = once_round & (square < 0) & (batch.count >= (5 if circular else 8))
-    good = (longest <= np.pi + 1e-3) | vouched
+    good = (longest <= np.where(once_round, np.pi + 1e-3, 0.95 * np.pi)) | vouched
     if circular:
         if batch.count == 4:  # an isosceles trapezoid is concyclic by symmetry alone
             lengths = norm(edge_vectors(batch.points, batch.closed))

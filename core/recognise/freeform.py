@@ -46,7 +46,12 @@ def _read(points: Floats, closed: bool) -> tuple[Floats, Floats]:
         steps = _slide(steps, chords, closed)
     trust = _trust(steps, chords, lengths, closed)
     # Where neither end is trusted, the knots fall back to the chord lengths that the cautious curve is made for.
-    return lengths * (steps / lengths) ** np.maximum(trust[:, :-1], trust[:, 1:]), trust
+    # That reaches into the windows of trusted points, so those are judged again.
+    mixed = np.flatnonzero(trust.min(axis=1) < 1)
+    steps[mixed] = lengths[mixed] * (steps / lengths)[mixed] ** np.maximum(trust[mixed, :-1], trust[mixed, 1:])
+    if len(mixed := mixed[trust[mixed].max(axis=1) > 0]):
+        trust[mixed] = np.minimum(trust[mixed], _trust(steps[mixed], chords[:, mixed], lengths[mixed], closed))
+    return steps, trust
 
 
 def _length(vectors: Floats) -> Floats:
@@ -84,6 +89,7 @@ def _slide(start: Floats, chords: Floats, closed: bool) -> Floats:
             normal[:, own, own] += tie * (1 + 1e-6)
             normal[:, own, other] -= tie
             push[:, own] += sign * stretch
+        np.einsum("bii->bi", normal)[...] *= 1 + 1e-13  # keeps it regular where the edges differ hugely in length
         shift = np.linalg.solve(normal, push[..., None])[..., 0]
         steps = steps * np.exp(0.4 * np.tanh((shift[:, after] - shift[:, here]) / steps / 0.4))
     return steps

@@ -101,7 +101,7 @@ def _fits(batch: Batch, rows: Floats, axes: Floats) -> list[Fit]:
     steps = np.diff(_unroll(points, axes)[1], axis=1)
     steps *= np.sign(steps[:, :1])
     for row, residual, own, lengths in zip(rows.tolist(), misfit.tolist(), steps, norm(np.diff(points, axis=1))):
-        if residual <= batch.limit[row] and own.min() > 0:
+        if residual <= batch.limit[row] and own.min() > 0 and own.max() < 0.97 * np.pi:
             piece = conic_piece("helix", -1, own, 4 * max(residual, batch.rounding[row]) / lengths, False, linear=True)
             fits.append(Fit(row, residual, 2 * batch.count - 7, (piece,)))
     return fits

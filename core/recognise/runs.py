@@ -62,7 +62,8 @@ def _promising(clues: list[Clue], stretches: Sequence[Stretch]) -> list[Clue]:
 
 
 def _enough(clues: list[Clue], stretch: Stretch) -> bool:
-    return any(clue.strong for clue in clues) or 2 * sum(clue.stop - clue.start for clue in clues) >= stretch.edges
+    covered = sum(clue.stop - clue.start for clue in clues)
+    return any(clue.strong for clue in clues) or (len(clues) > 1 and 2 * covered >= stretch.edges)
 
 
 def _check(clues: list[Clue], stretches: Sequence[Stretch]) -> list[Fit | None]:
@@ -83,8 +84,8 @@ def _choose(found: list[tuple[Clue, Fit]], stretch: Stretch) -> list[Piece]:
     taken, pieces, used = np.zeros(stretch.edges, bool), [], []
     for clue, fit in sorted(found, key=lambda pair: -pair[0].rank):
         edges = np.arange(clue.start, clue.stop) % stretch.edges
-        # A run that only the tolerance holds together gives way to the exact runs inside it.
-        if fit.residual > 30 * stretch.rounding and len(edges) > 4 and exact[edges].mean() > 0.6:
+        # A run that only the tolerance holds together gives way to the exact runs that cover it.
+        if fit.residual > 30 * stretch.rounding and exact[edges].all():
             continue
         if taken[edges].any():
             free = np.flatnonzero(~taken[edges])

@@ -26,8 +26,9 @@ def sampler(pieces: Sequence[Piece], points: Floats, joins: Floats | None = None
 
     left, right = beside(steps, cyclic)
     pace = np.sqrt(np.sqrt(left * right))
-    cautious = derivatives(np.sqrt(steps), chords, cyclic, 3)[0] / pace
-    tangents = cautious + trust * (tangents - cautious)
+    if trust.min() < 1:
+        cautious = derivatives(np.sqrt(steps), chords, cyclic, 3)[0] / pace
+        tangents = cautious + trust * (tangents - cautious)
     if joins is not None:
         given = np.moveaxis(joins, 2, 0)
         tangents[..., [0, -1]] = np.where(np.isnan(given), tangents[..., [0, -1]], given)

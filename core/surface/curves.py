@@ -198,9 +198,9 @@ def _pieces(loops: Loops, plans: list[Plan], machined: Bools) -> _Pieces:
     found: list[tuple[Piece, Ints]] = []
     for start, plan in zip(loops.steps.starts.tolist(), plans):
         found += [(piece, start + plan.edges_of(piece)) for piece in plan.pieces if piece.name != LINE]
-    circular = np.zeros(total, bool)
+    regular = np.zeros(total, bool)  # a circle, or evenly spaced
     for piece, steps in found:
-        circular[steps] = piece.name in ("circle", "arc")
+        regular[steps] = piece.name in ("circle", "arc") or piece.knots is None
         first[steps], curved[steps], exact[steps] = steps[0], True, piece.name != FREE
     lengths = loops.topo.lengths[loops.edge]
     curved &= lengths > 0
@@ -215,7 +215,7 @@ def _pieces(loops: Loops, plans: list[Plan], machined: Bools) -> _Pieces:
     # Long and short edges in turn, as around a square with cut corners, lie on a circle by symmetry alone.
     by_turns = most(_ratios(lengths, lengths[previous[previous]]) * (inside & inside[previous])) < 1.001
     symmetric = by_turns & (uneven > 1.2) & ((turn > KINK) | (count < 4))
-    symmetric |= ~circular & (count < 8) & (uneven > UNLIKE)  # and so do any three points and their images on a conic
+    symmetric |= ~regular & (count < 8) & (uneven > UNLIKE)  # and so do any three points and their images on a conic
     evident = (count >= 4) | ((uneven < 1.005) & (turn < KINK + np.radians(15.0)))
     sure = exact & curved & ~symmetric & (evident | ~machined) & ~_nuts(loops, found, machined)
     return _Pieces(first, count, curved, sure, evident)

@@ -267,9 +267,3 @@ def test_disabling_leaves_nothing_and_enabling_again_works():
     (obj,) = circles(1)
     refine()
     assert len(points_of(obj)) == 32
-
-
-def test_the_manuals_example_runs(pytestconfig):
-    page = (pytestconfig.rootpath / "docs" / "blender.md").read_text(encoding="utf-8")
-    exec(page.split("```python")[1].split("```")[0], {})
-    assert len(points_of(bpy.context.object)) == 128

@@ -68,6 +68,14 @@ def test_free_curves_have_under_a_fifth_of_the_error_of_a_cubic_spline():
     assert np.exp(np.log(ratios).mean()) < 0.2
 
 
+@pytest.mark.parametrize("moved", range(14))
+def test_one_point_slightly_off_costs_no_piece(moved):
+    case = next(case for case in shapes.cases(0) if case.name == "slot")
+    points = case.points
+    points[moved] += 1e-6 * np.ptp(points, axis=0)
+    assert error(case, points) <= 3e-6
+
+
 def test_fit_tolerance_decides_what_is_still_a_circle():
     t = np.arange(12) * np.pi / 6
     points = np.c_[np.cos(t), np.sin(t)] + np.random.default_rng(0).uniform(-1e-3, 1e-3, (12, 2))

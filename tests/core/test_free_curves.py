@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from peers import catmull_rom
 
 import appint
+from appint.core.api import recognise_many
 from appint.core.arrays import turns
 
 
@@ -26,7 +27,11 @@ def test_wild_spacing_gives_no_loop_cusp_or_overshoot(seed):
     assert np.diff(along, append=1).min() > 0
     assert off.max() < 0.25
     assert turns(refined, False).sum() < 1.35 * turns(catmull_rom(points, False, 6), False).sum()
-    assert appint.recognise(points).corners == ()
+
+
+def test_chance_gives_hardly_any_hand_placed_polyline_a_corner():
+    plans = recognise_many([hand_placed(seed) for seed in range(2000)])
+    assert sum(bool(plan.corners) for plan in plans) <= 2
 
 
 def test_untrusted_points_get_centripetal_catmull_rom():

@@ -32,8 +32,8 @@ POINTS = [(0, 0), (1, 1), (2, 0), (3, 2)]
         (None, {}, "sequence of points"),
         *((POINTS, {"levels": levels}, "levels must be a whole number") for levels in (-1, 1.5, "2", None, True)),
         (POINTS, {"levels": 10**9}, "Use fewer levels"),
-        (POINTS, {"levels": 28}, "805,306,368 points, and the limit is 100,000,000"),
-        (POINTS, {"tolerance": 1e-30}, "limit is 100,000,000"),
+        (POINTS, {"levels": 28}, "805,306,368 points, and the limit is 200,000,000"),
+        (POINTS, {"tolerance": 1e-30}, "limit is 200,000,000"),
         (POINTS, {"scheme": "bogus"}, "bogus"),
         (POINTS, {"scheme": 4}, "(?i)scheme"),
         (POINTS, {"tension": 0.5}, "tension belongs to a preset"),
@@ -109,8 +109,28 @@ def test_points_on_a_small_grid_give_a_bounded_result(points, dimension, closed,
     assert str(appint.recognise(points, closed=closed, corner_angle=corner_angle))
 
 
-def test_points_on_two_parallel_lines_are_no_ellipse():
-    assert np.abs(appint.refine([(-1, 0), (-1, -1), (-2, 0), (-1, 0), (-2, 1), (-2, 2)])).max() < 3
+def test_to_and_fro_along_a_diameter_is_no_circle():
+    points = [(-1, 0), (1, -1), (-1, 0), (1, -1), (1, 0)]
+    assert appint.recognise(points, closed=True).pieces[0].name == "free curve"
+
+
+def on_a_helix(steps, rise):
+    t = np.cumsum(steps)
+    return np.c_[np.cos(t), np.sin(t), rise * t]
+
+
+@pytest.mark.parametrize(
+    ("points", "closed"),
+    [
+        ([(-1, 0), (-1, -1), (-2, 0), (-1, 0), (-2, 1), (-2, 2)], False),
+        ([(0, -1), (-1, -2), (-1, -1), (0, -1), (0, -2), (0, -3), (0, -4)], True),
+        (on_a_helix([0, np.pi, np.pi, 1e-4, 1e-4, 1e-4], 0), True),
+        (on_a_helix([0, 1e-4, 0.01, 1e-7, 1e-7, 1e-7, 0.5, 0.5, 1e-7, 1], 1) * (2, 1, 1), False),
+    ],
+    ids=["two parallel lines", "back along a line", "half turns", "tiny edges among long ones"],
+)
+def test_shapes_that_fit_by_accident_do_not_swing_out(points, closed):
+    assert np.abs(appint.refine(points, closed=closed)).max() < 1.5 * np.abs(points).max()
 
 
 @pytest.mark.parametrize("closed", [False, True])

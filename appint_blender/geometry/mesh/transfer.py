@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ....core.arrays import Floats, Ints, dot, unit
+from ....core.arrays import Floats, dot, unit
+from ....core.presets import scaled_tension
 from ....core.surface.mesh import Blend, Refined
 from ....core.surface.normals import mixed_normals
 from ....core.surface.topology import area_vectors, corner_order
@@ -54,7 +55,7 @@ def _carried(name: str, layer: Layer, stored: Stored, refined: Refined) -> Float
         new = _blended(name, layer, refined.new_points)
         return np.concatenate([values, np.zeros_like(new) if name in _POINT_MARKS else new])
     if name == TENSION and layer.kind.mixes:
-        values = encoded(_halved(decoded(values), refined.levels[:, None]))
+        values = encoded(scaled_tension(decoded(values), 0.5 ** refined.levels[:, None]))
     return np.concatenate([values, np.zeros_like(values[:1])])[refined.edge_source]
 
 
@@ -75,13 +76,6 @@ def _blended(name: str, layer: Layer, blend: Blend) -> Floats:
     if layer.kind.dtype is bool:  # a pin or a selection holds between two that have it
         return (layer.values[blend.sources, 0] | (blend.weights == 0)).all(axis=1, keepdims=True)
     return layer.values[blend.nearest()]
-
-
-def _halved(tension: Floats, levels: Ints) -> Floats:
-    """An edge's v is the cosine of its angle, and each level halves that angle."""
-    for level in range(levels.max(initial=0)):
-        tension = np.where(levels > level, np.sqrt((1 + tension) / 2), tension)
-    return tension
 
 
 def _new_weights(stored: Stored, blend: Blend) -> Weights:
