@@ -1,4 +1,4 @@
-"""Every difference between Blender versions that concerns animation, hair and Grease Pencil."""
+"""Every difference between Blender versions, but for those of nodes, which are in nodes/compat.py."""
 
 from typing import Any
 
@@ -54,6 +54,11 @@ def _clear_hair(curves: Any) -> None:
         layer.objects.active = active
         for obj in selected:
             obj.select_set(True)
+
+
+def is_mistyped(attribute: Any) -> bool:
+    """Where a script adds edges to a mesh, Blender 5.0 stores their selection under a type that nothing reads."""
+    return attribute.name == ".select_edge" and attribute.data_type != "BOOLEAN"
 
 
 def can_write_weights(drawing: Any) -> bool:

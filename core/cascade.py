@@ -78,23 +78,26 @@ def _slide(matrix: Floats, before: int, points: Floats, edges: int, affine: bool
 
 
 def _slide_long(matrix: Floats, before: int, points: Floats, edges: int) -> Floats:
-    """`_slide` for one long polyline of few columns, which it takes all at once, straight into the result.
+    """`_slide` for one long polyline of few columns: one product for each block of edges, straight into the result.
 
-    The weights sum to 1, so they can be put on the window's edges and on its own point alone.
+    The weights sum to 1, so each block is taken relative to a point of its own, which a last row adds back.
     """
-    (width, count), columns = matrix.shape, points.shape[1]
-    later = matrix[::-1].cumsum(axis=0)[::-1][1:]
-    weights = np.vstack([-matrix.cumsum(axis=0)[:before], later[before:], np.ones(count)])
-    spread = np.kron(weights, np.eye(columns))
-    chords = np.diff(np.concatenate([points[len(points) - before :], points, points[:width]]), axis=0)
-    windows = sliding_window_view(chords.ravel(), (width - 1) * columns)[::columns]
+    (width, count), (size, columns) = matrix.shape, points.shape
+    spread = np.kron(np.vstack([matrix, np.zeros(count)]), np.eye(columns))[: width * columns + 1]
     samples, block = np.empty((1, edges, count, columns)), max(64, 2 * PRODUCT // spread.size)
-    terms = np.empty((block, width * columns))
+    near, terms = np.empty((block + width - 1, columns)), np.ones((block, len(spread)))
+    windows = sliding_window_view(near.ravel(), width * columns)[::columns]
     for low in range(0, edges, block):
-        high = min(low + block, edges)
-        terms[: high - low, :-columns], terms[: high - low, -columns:] = windows[low:high], points[low:high]
-        np.matmul(terms[: high - low], spread, out=samples[0, low:high].reshape(high - low, -1))
-        samples[0, low:high, 0] = points[low:high]
+        first, used, target = low - before, min(block, edges - low), samples[0, low : low + block]
+        inside = first >= 0 and first + len(near) <= size
+        rows = points[first : first + len(near)] if inside else points[np.arange(first, first + len(near)) % size]
+        for column, origin in enumerate(points[low].tolist()):
+            np.subtract(rows[:, column], origin, out=near[:, column])
+            spread[-1, column::columns] = origin
+        terms[:, :-1] = windows
+        np.matmul(terms[:used], spread, out=target.reshape(used, -1))
+        for column in range(columns):  # quicker than one assignment, whose innermost loop would be this short one
+            target[:, 0, column] = points[low : low + used, column]
     return samples
 
 

@@ -1,4 +1,8 @@
-"""Appint's speed beside its peers', in one run: each figure is the best of several, taken in turn."""
+"""Appint's speed beside its peers', in one run.
+
+The two take turns, with three calls each turn. The first call of a turn finds the caches cold, and has to get fresh
+memory from the system; the later ones are what a drag in the redo panel costs. Each figure is the best of five turns.
+"""
 
 import platform
 import time
@@ -158,14 +162,16 @@ def main() -> None:
         ("10,000 hairs, live modifier", live, False),
     ):
         pair, large = make(1), make(10)[0]
-        ours, peer = np.min([[seconds(setup) for setup in pair] for _ in range(5)], axis=0)
-        growth = min(seconds(large) for _ in range(2)) / ours
+        times = np.min([[[seconds(setup) for _ in range(3)] for setup in pair] for _ in range(5)], axis=0)
+        (ours, peer), (first, peers_first) = times.min(axis=1), times[:, 0]
+        growth = min(seconds(large) for _ in range(2)) / first
         memory = f"{peak_share(pair[0]):.1f}, {peak_share(large):.1f}" if in_numpy else ""
-        rows.append(f"{name:32}{1e3 * ours:9.1f}{1e3 * peer:9.1f}{peer / ours:8.2f}×{growth:13.1f}×{memory:>22}")
+        speeds = f"{peer / ours:8.2f}×{peers_first / first:11.2f}×"
+        rows.append(f"{name:32}{1e3 * ours:9.1f}{1e3 * peer:9.1f}{speeds}{growth:13.1f}×{memory:>22}")
     bpy.ops.wm.read_homefile(use_empty=True)
     appint.unregister()
     print(f"\nBlender {bpy.app.version_string}, numpy {np.__version__}, {platform.system()} {platform.machine()}")
-    print(f"{'':32}{'ours, ms':>9}{'peer, ms':>9}{'speed':>9}{'time at 10×':>14}{'peak/output (1×, 10×)':>22}")
+    print(f"{'':32} ours, ms peer, ms    speed  first call   time at 10× peak/output (1×, 10×)")
     print("\n".join(rows))
     print(f"Enabling the extension: {1e3 * enabling:.0f} ms")
 

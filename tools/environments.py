@@ -54,6 +54,8 @@ BLENDERS = {
     # Blender 4.2 ships numpy 1.24, but its wheel does not ask for it.
     "4.2": Environment("4.2", "3.11", ("bpy==4.2.*", "numpy==1.24.*", *TESTING)),
     "4.5": Environment("4.5", "3.11", ("bpy==4.5.*", *TESTING)),
+    # The last one for Python 3.11.
+    "5.0": Environment("5.0", "3.11", ("bpy==5.0.*", *TESTING)),
     "newest": Environment("newest", "3.13", ("bpy", *TESTING)),
 }
 LINT = Environment(

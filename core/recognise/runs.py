@@ -63,7 +63,8 @@ def _promising(clues: list[Clue], stretches: Sequence[Stretch]) -> list[Clue]:
 
 def _enough(clues: list[Clue], stretch: Stretch) -> bool:
     covered = sum(clue.stop - clue.start for clue in clues)
-    return any(clue.strong for clue in clues) or (len(clues) > 1 and 2 * covered >= stretch.edges)
+    backed = len(clues) > 1 or any(clue.rank > 1 for clue in clues)  # by another clue, or by being even or tangent
+    return any(clue.strong for clue in clues) or (backed and 2 * covered >= stretch.edges)
 
 
 def _check(clues: list[Clue], stretches: Sequence[Stretch]) -> list[Fit | None]:

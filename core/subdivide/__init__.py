@@ -85,7 +85,8 @@ def _subdivide_clean(plans: Sequence[Plan], tables: Sequence[Floats], depths: Se
     starts: dict[int, Ints] = {}
     for members in groups(kinds):
         batch = [jobs[member] for member in members]
-        rows = np.array([piece_rows(job.piece, tables[job.polyline]) for job in batch])
+        each = [piece_rows(job.piece, tables[job.polyline]) for job in batch]
+        rows = each[0][None] if len(each) == 1 else np.array(each)
         sample = _sampler([job.piece for job in batch], rows, _joins(batch, plans, tables))
         if kinds[members[0]][2]:
             first = batch[0].polyline

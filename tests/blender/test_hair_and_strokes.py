@@ -135,6 +135,10 @@ def test_vertex_groups_of_strokes_follow_their_points():
     obj = pencil()
     obj.vertex_groups.new(name="Arm")
     drawing = obj.data.layers["Open"].frames[1].drawing
+    if not hasattr(drawing, "set_vertex_weights"):  # before 4.5
+        with pytest.raises(RuntimeError, match="vertex groups"):
+            refine(levels=1)
+        return
     drawing.set_vertex_weights(vertex_group_name="Arm", indices=[2, 3], weights=[1, 0.5])
     modifier = obj.modifiers.new("Lift", "GREASE_PENCIL_OFFSET")
     modifier.location, modifier.vertex_group_name = (0, 0, 1), "Arm"

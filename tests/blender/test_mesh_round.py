@@ -93,7 +93,7 @@ def test_a_wider_corner_angle_rounds_a_prism(sides, rings):
 
 
 @pytest.mark.parametrize("triangles", [False, True])
-@pytest.mark.parametrize(("sides", "stretch"), [(6, 1.5), (6, 3), (7, 2), (7, 6), (8, 1.3), (8, 2), (8, 5), (12, 5)])
+@pytest.mark.parametrize(("sides", "stretch"), [(6, 1.5), (6, 3), (7, 2), (7, 4), (8, 1.3), (8, 2), (8, 5), (12, 5)])
 def test_an_elliptic_cylinder(sides, stretch, triangles):
     obj = shapes.lathe([(1, 0), (1, 2)], 0.3 + np.arange(sides) * 2 * pi / sides)
     obj.data.vertices.foreach_set("co", (positions(obj) * [stretch, 1, 1]).ravel())

@@ -38,9 +38,9 @@ def test_the_scoreboard_holds_on_any_seed(seed, which):
     assert error(case, rounded(case.points)) <= 1e-4
 
 
-@pytest.mark.parametrize(("seed", "name"), [(21, "limacon"), (22, "Viviani"), (1343, "hyperbola")])
-def test_rounding_that_looks_like_further_exponents(seed, name):
-    case = [case for case in shapes.cases(seed) if case.name == name][-1]
+@pytest.mark.parametrize(("seed", "name"), [(21, "limacon"), (22, "Viviani"), (1343, "hyperbola"), (301, "pie slice")])
+def test_rounding_that_looks_like_another_shape(seed, name):
+    case = [case for case in exact_cases(seed) if case.name == name][-1]
     assert error(case, rounded(case.points)) <= 1e-4
 
 

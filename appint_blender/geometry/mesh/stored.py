@@ -7,6 +7,7 @@ import bmesh
 import numpy as np
 
 from ....core.arrays import Floats, Ints
+from ... import compat
 from ..attribute_types import ATTRIBUTE_TYPES, AttributeType
 
 _ELEMENTS = {"POINT": "vertices", "EDGE": "edges", "FACE": "polygons", "CORNER": "loops"}
@@ -77,6 +78,8 @@ def write_mesh(mesh: Any, stored: Stored) -> None:
     for domain, name in _ELEMENTS.items():
         elements = getattr(mesh, name)
         elements.add(stored.count(domain) - len(elements))
+    if mistyped := next(filter(compat.is_mistyped, mesh.attributes), None):
+        mesh.attributes.remove(mistyped)
     mesh.polygons.foreach_set("loop_start", stored.starts[:-1].astype(np.int32))
     for name, layer in stored.layers.items():
         found = _layers(mesh).get(name)
@@ -122,7 +125,7 @@ def _layers(mesh: Any) -> dict[str, tuple[str, AttributeType, Any]]:
         name, data_type = attribute.name, attribute.data_type
         if data_type not in ATTRIBUTE_TYPES and data_type != "STRING":
             raise ValueError(f'attribute "{name}" is of a type that cannot be refined; remove it first')
-        if (name, data_type) != ("custom_normal", "INT16_2D"):
+        if (name, data_type) != ("custom_normal", "INT16_2D") and not compat.is_mistyped(attribute):
             found[name] = (attribute.domain, ATTRIBUTE_TYPES.get(data_type, _TEXT), attribute.data)
     # What some versions of Blender keep outside the attributes.
     if "skin_modifier_radius" not in found and len(mesh.skin_vertices):
