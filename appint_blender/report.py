@@ -8,10 +8,9 @@ import bpy
 import numpy as np
 
 from ..core.arrays import Floats
-from ..core.plan import Piece
+from ..core.plan import LENGTHS, Piece
 from .geometry.change import Change
 
-_LENGTHS = {"centre", "radius", "axes", "pitch", "length", "residual"}
 _ANGLES = {"sweep"}
 # Each of the scene's length units: its sign, and its size in metres.
 _UNITS = {
@@ -79,12 +78,12 @@ def counted(count: int, noun: str) -> str:
 
 def measurements(piece: Piece, units: bpy.types.UnitSettings) -> list[tuple[str, str]]:
     """A piece's measurements as names and figures, in the scene's units."""
-    lengths = [np.abs(value).max() for name, value in piece.measurements.items() if name in _LENGTHS - {"centre"}]
+    lengths = [np.abs(value).max() for name, value in piece.measurements.items() if name in LENGTHS]
     size = max(lengths, default=0.0)
     sign, factor = _length_unit(units, size)
     rows = []
     for name, value in piece.measurements.items():
-        if name in _LENGTHS:
+        if name in (*LENGTHS, "centre"):
             text = f"{_figure(np.asarray(value) * factor, size * factor * (1e-3 if name == 'residual' else 1))} {sign}"
         elif name in _ANGLES:
             text = f"{value:.5g} rad" if units.system_rotation == "RADIANS" else f"{degrees(value):.5g}°"

@@ -40,6 +40,15 @@ def angle_between(a: Floats, b: Floats) -> Floats:
     return 2 * np.arctan2(norm(a - b), norm(a + b))
 
 
+def frame(normal: Floats) -> tuple[Floats, Floats]:
+    """Two directions that make a right-handed frame with each unit normal."""
+    x, y, z = normal[..., 0], normal[..., 1], normal[..., 2]
+    sign = np.copysign(1.0, z)
+    a = -1 / (sign + z)
+    b = x * y * a
+    return np.stack([1 + sign * x * x * a, sign * b, -sign * x], -1), np.stack([b, sign + y * y * a, -y], -1)
+
+
 def edge_vectors(points: Floats, closed: bool) -> Floats:
     """(..., n, d) points to (..., edges, d) vectors."""
     return np.roll(points, -1, axis=-2) - points if closed else np.diff(points, axis=-2)

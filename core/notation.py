@@ -18,7 +18,7 @@ from .spaces import MAX_DEGREE, Space, as_space, missing_conjugates
 
 CONSTANTS = {"pi": cmath.pi, "π": cmath.pi, "tau": cmath.tau, "i": 1j, "j": 1j}
 FUNCTIONS = {"sqrt": cmath.sqrt, "log": cmath.log, "ln": cmath.log}
-SIGNS = {"+": (1,), "-": (-1,), "−": (-1,), "±": (1, -1), "+-": (1, -1), "+/-": (1, -1)}
+SIGNS = {"+": (1,), "-": (-1,), "−": (-1,), "–": (-1,), "±": (1, -1), "+-": (1, -1), "+/-": (1, -1)}
 PRODUCTS = {"*": operator.mul, "×": operator.mul, "·": operator.mul, "/": operator.truediv}
 MAX_NESTING = 50
 
@@ -39,6 +39,10 @@ class _Token(NamedTuple):
 def parse_exponents(text: str) -> Space:
     """The space that the text names. A complex exponent brings its conjugate, where that is not typed as well."""
     reader = _Reader(text)
+    # A comma between digits, where the others have a space, or after ±0, is more likely a decimal comma.
+    spaced = re.search(r", |;", text) and "." not in text
+    if comma := re.search(r"(?<=[0-9]),(?=0*[1-9])" if spaced else r"(?<=[±+\-]0),(?=0*[1-9])", text):
+        reader.fail(_Token("mark", ",", comma.start()), "write a decimal with a point, or put a space after this comma")
     values = reader.listing()
     return as_space(values + missing_conjugates(values))
 

@@ -13,6 +13,7 @@ FREE = "free curve"
 CURVE = "curve"  # refined by a scheme that the caller chose
 
 Measurements = Mapping[str, float | Floats]
+LENGTHS = ("radius", "axes", "pitch", "length", "residual")  # the measurements that grow with the curve
 
 
 @dataclass(frozen=True, eq=False)

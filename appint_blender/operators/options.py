@@ -125,7 +125,7 @@ class RefiningOptions(ReadingOptions):
 
 
 class APPINT_PG_options(RefiningOptions, bpy.types.PropertyGroup):
-    """The sidebar's values. They last for the session and are not saved."""
+    """The sidebar's values. They are not saved with the file."""
 
 
 def sidebar(context: Any) -> APPINT_PG_options:

@@ -24,7 +24,7 @@ class TensionOptions:
 
 
 class APPINT_PG_local_tension(TensionOptions, bpy.types.PropertyGroup):
-    """The sidebar's values. They last for the session and are not saved."""
+    """The sidebar's values. They are not saved with the file."""
 
 
 class APPINT_OT_set_tension(TensionOptions, SelectionOperator, bpy.types.Operator):

@@ -6,7 +6,7 @@ the direction of the axis to search for.
 
 import numpy as np
 
-from ..arrays import TINY, Bools, Floats, dot, groups, norm, running_sum, unit
+from ..arrays import TINY, Bools, Floats, dot, frame, groups, norm, running_sum, unit
 from .batch import Batch, Fit, strides_for
 from .conic import conic_piece
 
@@ -57,7 +57,7 @@ def _descend(points: Floats, axes: Floats, rounds: int) -> tuple[Floats, Floats]
     """Gauss-Newton steps on the axes. Returns them, and the largest distance of a point from each helix."""
     errors = _unroll(points, axes)[0]
     for _ in range(rounds):
-        across = _across(axes)
+        across = frame(axes)
         slopes = np.stack([_unroll(points, unit(axes + NUDGE * way))[0] - errors for way in across], axis=1) / NUDGE
         slopes = slopes.reshape(len(points), 2, -1)
         normal = slopes @ slopes.swapaxes(1, 2)
@@ -69,14 +69,9 @@ def _descend(points: Floats, axes: Floats, rounds: int) -> tuple[Floats, Floats]
     return axes, norm(errors).max(axis=1)
 
 
-def _across(axes: Floats) -> tuple[Floats, Floats]:
-    first = unit(np.cross(axes, np.eye(3)[np.abs(axes).argmin(axis=1)]))
-    return first, np.cross(axes, first)
-
-
 def _unroll(points: Floats, axes: Floats) -> tuple[Floats, Floats]:
     """Per point: its two distances from the best helix about that axis, outward and across, and its angle along it."""
-    x, y, z = ((points - points.mean(axis=1, keepdims=True)) @ np.stack([*_across(axes), axes], axis=2)).transpose(
+    x, y, z = ((points - points.mean(axis=1, keepdims=True)) @ np.stack([*frame(axes), axes], axis=2)).transpose(
         2, 0, 1
     )
     xx, xy, yy, square = dot(x, x), dot(x, y), dot(y, y), (x * x + y * y) / 2

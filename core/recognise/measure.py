@@ -5,14 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats, norm, unit
-from ..plan import FREE, LINE, Piece, Plan
+from ..plan import FREE, LENGTHS, LINE, Piece, Plan
 from ..subdivide import piece_rows, subdivide
 from .even import recurrence_misfit
 from .naming import fit_columns
 
 Figures = dict[str, float | Floats]
 CIRCULAR, ELLIPTIC = ("circle", "arc"), ("ellipse", "elliptic arc")
-LENGTHS = ("radius", "axes", "pitch", "length", "residual")
 
 
 def measured(plan: Plan, points: Floats) -> Plan:

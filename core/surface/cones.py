@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Ints, dot, norm, unit
+from ..arrays import Floats, Ints, dot, frame, norm, unit
 
 FIT_STEPS = 7
 
@@ -60,15 +60,6 @@ class Cones:
         x, y = (direction[:, None] for direction in self.across)
         radii = self.radius[:, None, None] + self.slope[:, None, None] * heights
         return self.origin[:, None] + heights * self.axis[:, None] + radii * (np.cos(angles) * x + np.sin(angles) * y)
-
-
-def frame(normal: Floats) -> tuple[Floats, Floats]:
-    """Two directions that make a right-handed frame with each unit normal."""
-    x, y, z = normal[..., 0], normal[..., 1], normal[..., 2]
-    sign = np.copysign(1.0, z)
-    a = -1 / (sign + z)
-    b = x * y * a
-    return np.stack([1 + sign * x * x * a, sign * b, -sign * x], -1), np.stack([b, sign + y * y * a, -y], -1)
 
 
 def wrapped(angles: Floats) -> Floats:

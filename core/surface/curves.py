@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, angle_between, dot, norm, turns, unit
-from ..plan import FREE, LINE, Piece, Plan
+from ..plan import CURVE, FREE, LINE, Piece, Plan
 from .graph import NONE, Rows, flagged, highest, ragged, ranked, walks
 from .layout import Layout, drawn_edges
 from .loops import join_ends
@@ -173,7 +173,7 @@ def _judged(layout: Layout, loops: Loops, plans: list[Plan], method: Method) -> 
     def share(edges: Bools) -> Floats:
         return (np.bincount(loop, edges[loops.edge], len(plans)) / loops.steps.sizes)[loop]
 
-    given = np.array([any(piece.scheme for piece in plan.pieces) for plan in plans], bool)[loop]
+    given = np.array([any(piece.name == CURVE for piece in plan.pieces) for plan in plans], bool)[loop]
     solid = topo.edges_of(topo.faces_at(layout.facets.bends > 1e-3))
     judged = (share(solid) > 0) & (share(drawn_edges(topo)) == 0) & ~given
     machined = judged & (share(layout.machined) > 0.5)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, dot, unit
-from .cones import frame, wrapped
+from ..arrays import Bools, Floats, Ints, dot, frame, unit
+from .cones import wrapped
 from .cuts import Cuts
 from .graph import NONE, components, flagged, lookup, ragged
 from .layout import Layout

@@ -62,3 +62,13 @@ def test_any_text_gives_a_real_space_or_a_value_error(text):
         assert "exponent" in str(error)
     else:
         assert abs(sum(space).imag) <= 1e-9 * (1 + np.abs(space).sum())
+
+
+@pytest.mark.parametrize("text", ["0; 0; ±0,5i", "0, 0, ±0,5i", "0,0,±0,5i", "0, 0, 1,25i"])
+def test_a_decimal_comma_is_not_taken_for_two_exponents(text):
+    with pytest.raises(ValueError, match="write a decimal with a point"):
+        parse_exponents(text)
+
+
+def test_commas_need_no_spaces():
+    assert parse_exponents("0,0,1,–1") == parse_exponents("0,0, ±1") == (0, 0, 1, -1)
