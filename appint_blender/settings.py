@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ..core.api import FIT_TOLERANCE
 from ..core.presets import APPROXIMATING, PRESETS
 from ..core.schemes import Scheme
 
@@ -16,7 +17,7 @@ class Settings:
 
     # How to read the points.
     corner_angle: float | None = None  # sharper turns are corners; None leaves it to the kind of geometry
-    fit_tolerance: float = 1e-5  # as a share of each polyline's size
+    fit_tolerance: float = FIT_TOLERANCE  # as a share of each polyline's size
     scheme: str | Scheme = "auto"
     tension: float | None = None  # a preset's v, where the geometry stores none
 
@@ -27,6 +28,11 @@ class Settings:
     carry_across: bool = True  # meshes: refine the loops parallel to the selected ones as well
 
     measure: bool = False  # Inspect: the plans carry their measurements, in world space
+
+    @property
+    def adaptive(self) -> bool:
+        """Whether a distance or an angle decides each edge's levels."""
+        return self.distance is not None or self.angle is not None
 
     @property
     def approximating(self) -> bool:

@@ -46,9 +46,8 @@ def plan_polylines(
         seen = [replace(each, points=(each.points @ linear.T).astype(np.float32)) for each in polylines]
         plans = [min(pair, key=_doubt) for pair in zip(plans, _recognise(seen, settings, corner_angle))]
 
-    adaptive = settings.distance is not None or settings.angle is not None
-    world = [each.points @ linear.T + shift for each in polylines] if adaptive or settings.measure else []
-    if adaptive:
+    world = [each.points @ linear.T + shift for each in polylines] if settings.adaptive or settings.measure else []
+    if settings.adaptive:
         levels = needed_levels(plans, world, settings.distance, settings.angle)
     else:
         levels = [_even_levels(plan, settings) for plan in plans]

@@ -7,6 +7,7 @@ from typing import Any
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
 
+from ...core.api import FIT_TOLERANCE
 from ...core.presets import APPROXIMATING
 from ..settings import Settings
 from .scheme_options import FRESH, SchemeOptions, chosen_scheme, infer_scheme
@@ -36,7 +37,7 @@ class ReadingOptions(SchemeOptions):
         name="Fit Tolerance",
         description="How far points may lie off a circle or other shape and still count as on it, "
         "as a share of the outline's size. Raise it for imports with rounded numbers",
-        default=1e-5,
+        default=FIT_TOLERANCE,
         min=1e-8,
         max=0.1,
         soft_max=0.01,

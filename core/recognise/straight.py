@@ -55,15 +55,13 @@ class Gaps:
         self.lengths, self.turns = norm(self.chords), turns(stretch.points, stretch.closed)
         self.ending = {piece.stop % self.size: piece for piece in runs}
         self.starting = {piece.start: piece for piece in runs}
-        if not stretch.closed:
-            self.lengths[-1] = 0
+        self.lone = lone_edges(stretch.points[None], stretch.closed, LONE)[0]
 
     def fill(self) -> Iterator[tuple[int, int, bool]]:
         """Every gap in parts: the first point, the last, and whether the part is straight."""
         for start, stop in gaps(self.runs, self.stretch):
             edges = np.arange(start, stop) % self.size
-            beside = np.maximum(self.lengths[edges - 1], self.lengths[(edges + 1) % self.size])
-            straight = self.lengths[edges] > LONE * beside
+            straight = self.lone[edges]
             sides = (
                 self._side(self.ending.get(start), edges[0], 1),
                 self._side(self.starting.get(stop % self.size), edges[-1], 0),

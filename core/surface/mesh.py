@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..api import FIT_TOLERANCE
 from ..arrays import Bools, Floats, Ints
 from ..plan import Plan
 
@@ -59,7 +60,7 @@ class Method:
     cut_straight: bool = False
     carry_across: bool = True
     corner_angle: float | None = None  # None: CORNER_ANGLE, and doubtful kinks stay sharp too
-    fit_tolerance: float = 1e-5
+    fit_tolerance: float = FIT_TOLERANCE
     stretch: Floats | None = None  # the 3 by 3 matrix under which the mesh is shown, where that changes its angles
 
     @property

@@ -121,7 +121,7 @@ def levels_for(reading: Reading, planned: Ints, chosen: Bools, matrix: Floats, s
     drawing, levels = reading.drawing, planned.copy()
     own = drawing.drawn & ~reading.on_plan
     levels[own] = 0
-    if settings.distance is None and settings.angle is None:
+    if not settings.adaptive:
         has_length = np.ptp(drawing.controls, axis=1).max(axis=1) > bezier.noise(drawing.controls)
         levels[own & has_length & (~drawing.straight | settings.cut_straight)] = settings.levels
     else:

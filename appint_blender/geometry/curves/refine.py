@@ -52,7 +52,7 @@ def refine_splines(
     points, radius, tilt = _points_and_profile(curves, cuts)
     handles, handle_types = fit_handles(curves, cuts, points, chosen, changed & (kinds == BEZIER))
 
-    by_levels = settings.distance is None and settings.angle is None and settings.levels > 0
+    by_levels = not settings.adaptive and settings.levels > 0
     reasons = {LEFT_NURBS: nurbs, LEFT_STRAIGHT: wanted & ~changed & by_levels, LEFT_TWISTED: twisted}
     if settings.scheme != "auto" and curves.reading:
         ignored = curves.drawn_edges & chosen & ~curves.reading.on_plan & ~curves.reading.drawing.straight
