@@ -1,10 +1,10 @@
 """Appint: refine coarse curves onto the circle, conic, helix, spiral or trigonometric curve they came from."""
 
-from .core.api import recognise, refine, refine_many
-from .core.plan import Piece, Plan
-from .core.primitives import primitive
-from .core.schemes import Scheme
-from .core.symbols import Mask
+from .core.curves.api import recognise, refine, refine_many
+from .core.curves.plan import Piece, Plan
+from .core.curves.primitives import primitive
+from .core.schemes.scheme import Scheme
+from .core.schemes.symbols import Mask
 
 __all__ = ["Mask", "Piece", "Plan", "Scheme", "primitive", "recognise", "refine", "refine_many"]
 

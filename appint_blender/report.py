@@ -8,7 +8,7 @@ import bpy
 import numpy as np
 
 from ..core.arrays import Floats
-from ..core.plan import LENGTHS, Piece
+from ..core.curves.plan import LENGTHS, Piece
 from .geometry.change import Change
 
 _ANGLES = {"sweep"}

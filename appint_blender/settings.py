@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from ..core.api import FIT_TOLERANCE
-from ..core.presets import APPROXIMATING, PRESETS
-from ..core.schemes import Scheme
+from ..core.curves.api import FIT_TOLERANCE
+from ..core.schemes.presets import APPROXIMATING, PRESETS
+from ..core.schemes.scheme import Scheme
 
 
 @dataclass(frozen=True)

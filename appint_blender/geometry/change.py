@@ -12,7 +12,7 @@ from typing import TypeVar
 
 import bpy
 
-from ...core.plan import Plan
+from ...core.curves.plan import Plan
 
 State = TypeVar("State")
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ...core.adaptive import needed_levels
-from ...core.api import recognise_many
 from ...core.arrays import Floats, Ints
-from ...core.plan import FREE, LINE, Plan
-from ...core.recognise.measure import measured
+from ...core.curves.adaptive import needed_levels
+from ...core.curves.api import recognise_many
+from ...core.curves.plan import FREE, LINE, Plan
+from ...core.curves.recognise.measure import measured
 from ..settings import Settings
 
 

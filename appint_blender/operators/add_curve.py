@@ -9,9 +9,9 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
 from bpy_extras import object_utils
 
 from ...core.arrays import Floats
-from ...core.formulas import SHAPES
+from ...core.curves.formulas import SHAPES
+from ...core.curves.primitives import PARAMETERS, Parameter, formula, measures_of, primitive
 from ...core.limits import check_output
-from ...core.primitives import PARAMETERS, Parameter, formula, measures_of, primitive
 from ..nodes import modifier
 from .add_modifier import Levels
 from .options import FRESH

@@ -7,7 +7,7 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...core.plan import Piece
+from ...core.curves.plan import Piece
 from .. import report
 from . import options, recent
 from .selection import Job, SelectionOperator, chosen_objects, message_for, object_mode, prepare_all

@@ -7,8 +7,8 @@ from typing import Any
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
 
-from ...core.api import FIT_TOLERANCE
-from ...core.presets import APPROXIMATING
+from ...core.curves.api import FIT_TOLERANCE
+from ...core.schemes.presets import APPROXIMATING
 from ..settings import Settings
 from .scheme_options import FRESH, SchemeOptions, chosen_scheme, infer_scheme
 

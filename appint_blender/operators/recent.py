@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from ...core.plan import LINE, Piece
-from ...core.spaces import Space
+from ...core.curves.plan import LINE, Piece
+from ...core.schemes.spaces import Space
 
 # By the identifier of the scheme that was chosen: the name of the first piece that masks refined, and its space.
 spaces: dict[str, tuple[str, Space]] = {}

@@ -5,10 +5,10 @@ from typing import Any
 
 from bpy.props import EnumProperty, FloatProperty, IntProperty, StringProperty
 
-from ...core.notation import parse_exponents
-from ...core.presets import MAX_TENSION, PRESETS, plain_name
-from ...core.schemes import Scheme
-from ...core.spaces import MAX_DEGREE
+from ...core.schemes.notation import parse_exponents
+from ...core.schemes.presets import MAX_TENSION, PRESETS, plain_name
+from ...core.schemes.scheme import Scheme
+from ...core.schemes.spaces import MAX_DEGREE
 
 # An operator never inherits its last call's values. What should last is kept in the sidebar.
 FRESH: Any = {"SKIP_SAVE"}

@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from ...core.formulas import FAMILIES
+from ...core.curves.formulas import FAMILIES
 from ..nodes import bevel, compat, interface, modifier
 from .sidebar import SidebarPanel
 

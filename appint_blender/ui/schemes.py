@@ -6,8 +6,8 @@ from typing import Any
 
 import bpy
 
-from ...core.schemes import Scheme
-from ...core.spaces import Space, space_text
+from ...core.schemes.scheme import Scheme
+from ...core.schemes.spaces import Space, space_text
 from ..operators import options, recent, set_tension
 from ..operators.scheme_options import (
     described_scheme,

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, norm, running_sum
-from ..plan import Plan
-from ..subdivide import subdivide_many
+from ..curves.plan import Plan
+from ..curves.subdivide import subdivide_many
 from .curves import Curves
 from .cuts import Cuts
 from .graph import NONE, highest, ragged

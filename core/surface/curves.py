@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, angle_between, dot, norm, turns, unit
-from ..plan import CURVE, FREE, LINE, Piece, Plan
+from ..curves.plan import CURVE, FREE, LINE, Piece, Plan
 from .graph import NONE, Rows, flagged, highest, ragged, ranked, walks
 from .layout import Layout, drawn_edges
 from .loops import join_ends

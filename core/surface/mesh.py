@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..api import FIT_TOLERANCE
 from ..arrays import Bools, Floats, Ints
-from ..plan import Plan
+from ..curves.api import FIT_TOLERANCE
+from ..curves.plan import Plan
 
 CORNER_ANGLE = np.radians(70.0)
 

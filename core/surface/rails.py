@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, norm, running_sum
-from ..plan import Plan
-from ..subdivide import subdivide_many
+from ..curves.plan import Plan
+from ..curves.subdivide import subdivide_many
 from .cells import Cells
 from .curves import path, read_paths, sewn_tension
 from .cuts import Cuts

@@ -8,8 +8,8 @@ import pytest
 from curve_scenes import edit, evaluated, leave_edit, off_circle, points_of, poly, ring, world
 
 from appint.appint_blender.nodes import layout
-from appint.core.formulas import SHAPES
-from appint.core.primitives import measures_of, primitive
+from appint.core.curves.formulas import SHAPES
+from appint.core.curves.primitives import measures_of, primitive
 
 add_curve = bpy.ops.appint.add_curve
 LIVE = {"circle", "arc", "ellipse", "parabola", "hyperbola", "catenary", "helix", "sine_wave"}

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from peers import catmull_rom
 
 import appint
-from appint.core.api import recognise_many
 from appint.core.arrays import turns
+from appint.core.curves.api import recognise_many
 
 
 def along_and_off(points, refined):

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from numpy.polynomial import Polynomial
 
 from appint import Scheme
-from appint.core.roots import PartialFractions, decomposition
+from appint.core.schemes.roots import PartialFractions, decomposition
 
 REFERENCES = json.loads((ROOT / "tests" / "data" / "masks.json").read_text())
 solvers = pytest.mark.parametrize("solver", ["matrix", "roots"])

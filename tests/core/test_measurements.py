@@ -9,7 +9,7 @@ from numpy import cos, cosh, exp, pi, sin, sinh
 from shapes import xyz
 
 import appint
-from appint.core.recognise.measure import measured
+from appint.core.curves.recognise.measure import measured
 
 TURN = np.linalg.qr(np.random.default_rng(5).normal(size=(3, 3)))[0]
 TURN *= np.linalg.det(TURN)

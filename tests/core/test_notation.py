@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from appint.core.notation import parse_exponents
-from appint.core.spaces import space_text
+from appint.core.schemes.notation import parse_exponents
+from appint.core.schemes.spaces import space_text
 
 
 @pytest.mark.parametrize(

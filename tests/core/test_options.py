@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import appint
-from appint.core.adaptive import needed_levels
 from appint.core.arrays import turns
+from appint.core.curves.adaptive import needed_levels
 
 SQUARE = np.array([(1, 1), (-1, 1), (-1, -1), (1, -1.0)])
 

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 import appint
 from appint import Scheme
-from appint.core.presets import PRESETS
-from appint.core.subdivide import subdivide
+from appint.core.curves.subdivide import subdivide
+from appint.core.schemes.presets import PRESETS
 
 presets = pytest.mark.parametrize("name", PRESETS)
 either = pytest.mark.parametrize("closed", [False, True])

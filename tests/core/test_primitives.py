@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 import appint
 from appint import primitive
-from appint.core.formulas import SHAPES
-from appint.core.primitives import PARAMETERS, formula, measures_of
+from appint.core.curves.formulas import SHAPES
+from appint.core.curves.primitives import PARAMETERS, formula, measures_of
 
 
 def curve(shape, levels=4, **measures):

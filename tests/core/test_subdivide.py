@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import appint
-from appint.core.plan import Piece, Plan
-from appint.core.subdivide import subdivide
+from appint.core.curves.plan import Piece, Plan
+from appint.core.curves.subdivide import subdivide
 
 CASES = shapes.cases(2) + hard_shapes.cases(2)
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from appint.core.api import recognise
+from appint.core.curves.api import recognise
 from appint.core.surface.cones import fit_cones
 from appint.core.surface.graph import NONE, components, walks
 from appint.core.surface.mesh import Blend, Mesh, Method

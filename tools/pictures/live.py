@@ -38,7 +38,7 @@ def sheet(rows: int, columns: int, height: float) -> Any:
 
 
 def primitives() -> None:
-    from appint.core.formulas import SHAPES
+    from appint.core.curves.formulas import SHAPES
 
     for axes, shape in zip(sheet(3, 6, 5.6).flat, SHAPES):
         bpy.ops.appint.add_curve(shape=shape.upper(), levels=4)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ....core.arrays import Bools, Floats, Ints
-from ....core.strands import Cuts, Strands
+from ....core.curves.strands import Cuts, Strands
 from ..attribute_types import ATTRIBUTE_TYPES
 from ..tension import TENSION, Store, attribute_store, decoded, encoded
 from .splines import BEZIER, Refined, Splines, chosen_edges

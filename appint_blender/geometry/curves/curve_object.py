@@ -11,7 +11,7 @@ import bpy
 import numpy as np
 
 from ....core.arrays import Bools, Floats
-from ....core.strands import Strands
+from ....core.curves.strands import Strands
 from ...settings import Settings
 from ..change import Change, reversible
 from ..mirror import mirrors

@@ -11,11 +11,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from ....core import bezier
 from ....core.arrays import Bools, Floats, Ints, angle_between, gap_to_chord, norm
-from ....core.bezier_arcs import Arcs, arc_piece, read_arcs
-from ....core.plan import FREE, LINE, Piece, Plan
-from ....core.strands import Cuts, Strands
+from ....core.curves import bezier
+from ....core.curves.bezier_arcs import Arcs, arc_piece, read_arcs
+from ....core.curves.plan import FREE, LINE, Piece, Plan
+from ....core.curves.strands import Cuts, Strands
 from ...settings import Settings
 from .guides import Guide, subdivide_along
 from .splines import AUTO_HANDLE, VECTOR_HANDLE, Splines

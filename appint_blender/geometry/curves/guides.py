@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ....core.arrays import Bools, Floats, Ints
-from ....core.plan import Piece, Plan
-from ....core.strands import Cuts
-from ....core.subdivide import subdivide_many
+from ....core.curves.plan import Piece, Plan
+from ....core.curves.strands import Cuts
+from ....core.curves.subdivide import subdivide_many
 from ...progress import with_progress
 from ...settings import Settings
 from ..mirror import Mirror, Unfolding, unfold

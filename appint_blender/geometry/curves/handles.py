@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ....core import bezier
 from ....core.arrays import FINE_LEVELS, Bools, Floats, Ints, angle_between, norm
-from ....core.strands import Cuts
+from ....core.curves import bezier
+from ....core.curves.strands import Cuts
 from .splines import ALIGNED_HANDLE, BEZIER, FREE_HANDLE
 from .true_curves import TrueCurves
 

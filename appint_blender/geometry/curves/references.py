@@ -9,7 +9,7 @@ import bpy
 import numpy as np
 
 from ....core.arrays import Ints, running_sum
-from ....core.strands import Strands
+from ....core.curves.strands import Strands
 from ... import compat
 from .splines import BEZIER, Refined
 

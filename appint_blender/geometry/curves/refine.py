@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ....core.arrays import FINE_LEVELS, Bools, Floats, Ints
+from ....core.curves.plan import Plan
+from ....core.curves.strands import Cuts, unwind, without_overshoot
 from ....core.limits import check_output
-from ....core.plan import Plan
-from ....core.presets import scaled_tension
-from ....core.strands import Cuts, unwind, without_overshoot
+from ....core.schemes.presets import scaled_tension
 from ...settings import Settings
 from ..mirror import Mirror
 from . import drawn

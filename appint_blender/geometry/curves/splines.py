@@ -4,8 +4,8 @@ from collections import Counter
 from dataclasses import dataclass
 
 from ....core.arrays import Bools, Floats, Ints
-from ....core.plan import Plan
-from ....core.strands import Cuts, Strands
+from ....core.curves.plan import Plan
+from ....core.curves.strands import Cuts, Strands
 
 # Blender's own numbers for the kinds of spline, and of handle.
 CATMULL_ROM, POLY, BEZIER, NURBS = range(4)

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....core.arrays import Floats
-from ....core.strands import Strands
-from ....core.tracking import carried
+from ....core.curves.strands import Strands
+from ....core.curves.tracking import carried
 from ..tension import TENSION, decoded, encoded
 from .splines import Splines
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....core.arrays import Bools, Floats
-from ....core.strands import Cuts
+from ....core.curves.strands import Cuts
 from . import drawn
 from .guides import Guide, subdivide_along
 from .splines import Splines

@@ -11,7 +11,7 @@ import bpy
 import numpy as np
 
 from ....core.arrays import Floats, Ints
-from ....core.plan import Plan
+from ....core.curves.plan import Plan
 from ....core.surface.mesh import CORNER_ANGLE, Method, Path
 from ....core.surface.mirror import refine_mirrored
 from ...settings import Settings

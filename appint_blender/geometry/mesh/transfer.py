@@ -3,7 +3,7 @@
 import numpy as np
 
 from ....core.arrays import Floats, dot, unit
-from ....core.presets import scaled_tension
+from ....core.schemes.presets import scaled_tension
 from ....core.surface.mesh import Blend, Refined
 from ....core.surface.normals import mixed_normals
 from ....core.surface.topology import area_vectors, corner_order

@@ -1,0 +1,1 @@
+"""Polylines: plans for them, and subdivision by a plan."""

@@ -1,0 +1,147 @@
+"""The public functions: check the input, make a plan, subdivide by it."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats
+from ..inputs import as_corners, as_flag, as_levels, as_points, as_positive, one_each
+from ..limits import check_output
+from ..schemes.scheme import Scheme
+from .adaptive import needed_levels
+from .plan import Plan
+from .polyline import Polyline
+from .prescribe import prescribe
+from .recognise import find_plans
+from .recognise.measure import measured
+from .subdivide import subdivide_many
+
+FIT_TOLERANCE = 1e-5
+
+
+def refine(
+    points: ArrayLike,
+    levels: int = 3,
+    *,
+    closed: bool = False,
+    scheme: str | Scheme = "auto",
+    tension: ArrayLike | None = None,
+    corners: Iterable[int] = (),
+    corner_angle: float | None = None,
+    tolerance: float | None = None,
+    fit_tolerance: float = FIT_TOLERANCE,
+) -> Floats:
+    """Put new points between the given ones, on the curve that those came from.
+
+    points: (n, d), in any dimension.
+    levels: how often every edge is halved.
+    closed: whether an edge leads from the last point back to the first.
+    scheme: "auto" finds the curve from the points; else a preset's name, or a `Scheme`.
+    tension: a preset's v, one for all edges or one for each.
+    corners: indices of points that stay sharp.
+    corner_angle: points where the polyline turns by more than this, in radians, stay sharp too.
+    tolerance: in place of `levels`, halve each edge until it is within this distance of the curve.
+    fit_tolerance: how far each coordinate may be off a shape that is still recognised, as a share of the diagonal.
+
+    Returns float64 points. Without `tolerance` there are 2**levels for each edge, plus the last point when open, and
+    `result[::2**levels]` is the input. Raises ValueError for bad input.
+    """
+    polyline = _polyline(points, closed, corners, tension)
+    return _refine([polyline], levels, tolerance, scheme, corner_angle, fit_tolerance)[0]
+
+
+def refine_many(
+    polylines: Iterable[ArrayLike],
+    levels: int = 3,
+    *,
+    closed: bool | Iterable[bool] = False,
+    scheme: str | Scheme = "auto",
+    tension: float | Iterable[ArrayLike | None] | None = None,
+    corners: Iterable[Iterable[int]] = (),
+    corner_angle: float | None = None,
+    tolerance: float | None = None,
+    fit_tolerance: float = FIT_TOLERANCE,
+) -> list[Floats]:
+    """`refine` for many polylines, much faster than one call each.
+
+    `closed` and `tension` are one value for all, or one for each polyline. `corners` has a sequence for each polyline.
+    """
+    given = _polylines(polylines, closed, corners, tension)
+    return _refine(given, levels, tolerance, scheme, corner_angle, fit_tolerance)
+
+
+def recognise(
+    points: ArrayLike,
+    *,
+    closed: bool = False,
+    scheme: str | Scheme = "auto",
+    tension: ArrayLike | None = None,
+    corners: Iterable[int] = (),
+    corner_angle: float | None = None,
+    fit_tolerance: float = FIT_TOLERANCE,
+) -> Plan:
+    """The plan that `refine` would follow with these arguments, with each piece's measurements. It prints readably."""
+    polyline = _polyline(points, closed, corners, tension)
+    return measured(_plans([polyline], scheme, corner_angle, fit_tolerance)[0], polyline.points)
+
+
+def recognise_many(
+    polylines: Iterable[ArrayLike],
+    *,
+    closed: bool | Iterable[bool] = False,
+    scheme: str | Scheme = "auto",
+    tension: float | Iterable[ArrayLike | None] | None = None,
+    corners: Iterable[Iterable[int]] = (),
+    corner_angle: float | None = None,
+    fit_tolerance: float = FIT_TOLERANCE,
+) -> list[Plan]:
+    """The plans that `refine_many` would follow, without measurements."""
+    return _plans(_polylines(polylines, closed, corners, tension), scheme, corner_angle, fit_tolerance)
+
+
+def _polyline(points: Any, closed: Any, corners: Any, tension: Any, name: str = "points") -> Polyline:
+    array = as_points(points, name)
+    return Polyline(array, as_flag(closed, "closed"), as_corners(corners, len(array)), tension)
+
+
+def _polylines(polylines: Any, closed: Any, corners: Any, tension: Any) -> list[Polyline]:
+    if not isinstance(polylines, Iterable):
+        raise ValueError(f"polylines must be a sequence of point arrays, not {type(polylines).__name__}.")
+    arrays = list(polylines)
+
+    def spread(value: Any, name: str) -> list[Any]:
+        single = not isinstance(value, Iterable) or getattr(value, "ndim", 1) == 0
+        return [value] * len(arrays) if single else one_each(value, len(arrays), name)
+
+    corners = list(corners) if isinstance(corners, Iterable) else [corners]
+    sharp = one_each(corners, len(arrays), "corners") if corners else [()] * len(arrays)
+    rows = zip(arrays, spread(closed, "closed"), sharp, spread(tension, "tension"))
+    return [_polyline(*row, name=f"polyline {i}") for i, row in enumerate(rows)]
+
+
+def _plans(polylines: Sequence[Polyline], scheme: Any, corner_angle: Any, fit_tolerance: Any) -> list[Plan]:
+    if corner_angle is not None:
+        meaning = "a turn in radians; for degrees, pass math.radians(degrees)"
+        corner_angle = as_positive(corner_angle, "corner_angle", meaning, zero=True, most=float(np.float32(math.pi)))
+    fit_tolerance = as_positive(fit_tolerance, "fit_tolerance", "a share of the polyline's size", zero=True, most=0.1)
+    if not (isinstance(scheme, str) and scheme == "auto"):
+        return prescribe(polylines, scheme, corner_angle)
+    if any(polyline.tension is not None for polyline in polylines):
+        raise ValueError('tension belongs to a preset, and scheme="auto" has none. Name a preset, or leave it out.')
+    return find_plans(polylines, corner_angle, fit_tolerance)
+
+
+def _refine(
+    polylines: Sequence[Polyline], levels: Any, tolerance: Any, scheme: Any, corner_angle: Any, fit_tolerance: Any
+) -> list[Floats]:
+    levels, arrays = as_levels(levels), [polyline.points for polyline in polylines]
+    if tolerance is None:
+        edges = sum(len(polyline.points) - (not polyline.closed) for polyline in polylines)
+        check_output(edges * 2**levels, max((array.shape[1] for array in arrays), default=0))
+    else:
+        tolerance = as_positive(tolerance, "tolerance", "a distance, in the units of the points")
+    plans = _plans(polylines, scheme, corner_angle, fit_tolerance)
+    return subdivide_many(plans, arrays, levels if tolerance is None else needed_levels(plans, arrays, tolerance))

@@ -1,0 +1,178 @@
+"""Lines, circles and conics at any spacing.
+
+A conic Q = 0 has a natural parameter: the time of the flow x′ = J ∇Q. That flow is linear, so the curve lies in the
+space [0, λ, −λ], where λ² passes through 0 without a jump from ellipse to parabola to hyperbola.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import TINY, Bools, Floats, dot, edge_vectors, norm, running_sum, turns
+from ..plan import LINE, Piece
+from ..polyline import stretches
+from .batch import Batch, Fit, null_vector, spread
+
+
+def lines(batch: Batch) -> list[Fit]:
+    residual = batch.off[..., 0].max(axis=1)
+    piece = Piece(0, batch.edges, LINE, (0, 0))
+    found = np.flatnonzero((residual <= batch.limit) | (batch.count == 2)).tolist()
+    return [Fit(row, residual[row], batch.count - 2, (piece,)) for row in found]
+
+
+def circles(batch: Batch) -> list[Fit]:
+    if batch.closed and batch.count == 3:
+        return []
+    fits = _fit(batch, circular=True)
+    if batch.closed and batch.count == 4:  # a rectangle is concyclic, but as a parallelogram it is an even ellipse
+        skew = norm(np.array([1, -1, 1, -1]) @ batch.points) / 4
+        return [fit for fit in fits if skew[fit.row] > batch.limit[fit.row]]
+    return fits
+
+
+def conics(batch: Batch) -> list[Fit]:
+    return _fit(batch, circular=False) if batch.count > 5 else []
+
+
+def _flats(steps: Floats, closed: bool) -> Bools:
+    """Which edges, of points that all lie on one conic, are straight cuts across it, as in a D shape.
+
+    Those are lone edges that sweep much further than the others. `steps` is (batch, edges), in radians on an ellipse.
+    """
+    found = np.zeros(steps.shape, bool)
+    for row in np.flatnonzero(steps.max(axis=1) > 2 * steps.min(axis=1)).tolist():
+        ordered = np.sort(steps[row])[::-1]
+        for last in np.flatnonzero(ordered[:-1] > 2 * ordered[1:]).tolist():
+            long, ratio = steps[row] >= ordered[last], ordered[last] / ordered[last + 1]
+            if (long & np.roll(long, 1)).any() or (not closed and (long[0] or long[-1])):
+                break
+            even = len(ordered) - last > 3 and ordered[last + 1] < 1.01 * ordered[-1]
+            half_turn = abs(ordered[last] - np.pi) < 0.01
+            thinned = ratio < 3.5 and abs(ratio - round(ratio)) < 0.02  # an even circle less a point or two
+            if ratio > 5 or (half_turn and ratio > 2.5) or (even and not thinned):
+                found[row] = long
+    return found
+
+
+def conic_piece(name: str, square: float, steps: Floats, slack: Floats, closed: bool, linear: bool = False) -> Piece:
+    """The piece in the space [0, λ, −λ] for λ² = `square`, with the mean step as its unit. `linear` adds a 0.
+
+    Its knots count as even if no step differs from the mean by more than its share `slack`.
+    """
+    mean = float(steps.sum()) / len(steps)
+    rate = complex(square) ** 0.5 * mean
+    rate = complex(rate.real, 0) if square > 0 else complex(0, rate.imag)
+    if (closed or len(steps) > 2) and (np.abs(steps / mean - 1) <= slack).all():
+        return Piece(0, len(steps), name, (0, 0, rate, -rate), cyclic=closed)
+    return Piece(0, len(steps), name, (0,) * (1 + linear) + (rate, -rate), running_sum(steps) / mean, cyclic=closed)
+
+
+def _trace(plane: Floats, closed: bool, circular: bool) -> tuple[Floats, Floats, Floats]:
+    """Fit (batch, n, 2) centred points. Returns their distances from the conic, its λ², and the time along each edge.
+
+    λ² is scaled to ±1 unless it is 0. An edge that the conic does not join takes an infinite time.
+    """
+    scale = np.maximum(np.abs(plane).max(axis=1), TINY)
+    x, y = plane[..., 0], plane[..., 1]
+    wide, high = scale[:, :1], np.maximum(scale[:, 1:], 1e-12 * scale[:, :1])
+    u, v = (x / wide)[:, spread(x.shape[1])], (y / high)[:, spread(x.shape[1])]
+    quadratic = [u * u + (v * high / wide) ** 2] if circular else [u * u, u * v, v * v]
+    *second, d, e, f = null_vector(np.stack([*quadratic, u, v, np.ones_like(u)], axis=2)).T[..., None]
+    if circular:
+        a, b, c = second[0] / wide**2, 0 * d, second[0] / wide**2
+    else:
+        a, b, c = second[0] / wide**2, second[1] / (wide * high), second[2] / high**2
+    slope_x, slope_y = 2 * a * x + b * y + d / wide, b * x + 2 * c * y + e / high
+    value = ((slope_x + d / wide) * x + (slope_y + e / high) * y) / 2 + f
+    distance = np.abs(value) / np.maximum(np.hypot(slope_x, slope_y), TINY)
+
+    # Along the flow, a chord is the sum of the velocities at its ends, times tanh(λt / 2) / λ.
+    square = b * b - 4 * a * c
+    rate = np.maximum(np.sqrt(np.abs(square)), 1e-12)
+    velocity = np.stack([-slope_y, slope_x], axis=2) / rate[..., None]
+    chords = edge_vectors(plane, closed)
+    along = dot(2 * velocity[:, : chords.shape[1]] + edge_vectors(velocity, closed), chords)
+    length = dot(chords, chords)
+    forward, backward = 2 * np.arctan2(length, along), 2 * np.arctan2(length, -along)
+    turn_back = backward.sum(axis=1, keepdims=True) < forward.sum(axis=1, keepdims=True)
+    along = np.where(turn_back, -along, along)
+    joined = along > length
+    hyperbolic = np.where(joined, 2 * np.arctanh(length / np.where(joined, along, np.inf)), np.inf)
+    times = np.where(square > 0, hyperbolic, 2 * np.arctan2(length, along))
+    if not circular:  # two parallel lines are nearly an ellipse, whose ends lie far away
+        bulge = norm(edge_vectors(velocity, closed)) * np.tan(np.minimum(times, 6) / 4) / 2
+        times = np.where((square < 0) & (bulge > 4 * wide), np.inf, times)
+    return distance, np.where(square[:, 0] > 0, 1.0, -1.0), times
+
+
+def _fit(batch: Batch, circular: bool) -> list[Fit]:
+    off_line, off_plane, _ = batch.off.max(axis=1).T
+    rows = np.flatnonzero((off_plane <= batch.limit) & (off_line > batch.rounding / 4))
+    if batch.count > 8 and len(rows):  # a few points tell most stretches that are no conic, at little cost
+        few = batch.principal[rows[:, None], spread(batch.count, 8 if batch.count < 64 else 24), :2]
+        rows = rows[_trace(few, False, circular)[0].max(axis=1) <= 4 * batch.limit[rows]]
+    if not len(rows):
+        return []
+    batch = batch[rows]
+    distance, square, steps = _trace(batch.principal[..., :2], batch.closed, circular)
+    residual = np.hypot(distance, batch.off[..., 1]).max(axis=1)
+    good = (residual <= batch.limit) & np.isfinite(steps).all(axis=1) & (steps.min(axis=1) > 0)
+    steps = np.where(good[:, None], steps, 1.0)
+    noise = np.maximum(residual, batch.rounding)
+    flats = _flats(steps, batch.closed)
+    # One or two edges that go nearly all the way round leave no point to say how wide they swing.
+    widest = np.sort(steps * ~flats, axis=1)[:, -2:]
+    good &= _plausible(batch, square, steps, noise, circular) & (widest[:, 1] < 5.5) & (widest.sum(axis=1) < 6.2)
+
+    batch = batch[np.flatnonzero(good)]
+    rows, residual, square, steps, noise, flats = (x[good] for x in (rows, residual, square, steps, noise, flats))
+    # By how much of itself a step may differ from the mean, where the points are even but for their noise.
+    slack = 4 * noise[:, None] / norm(edge_vectors(batch.points, batch.closed))
+    # Roughly how far the conic is from the nearest parabola.
+    parabolic = steps.sum(axis=1) ** 2 * batch.off[..., 0].max(axis=1) / 200 <= noise
+    fits = []
+    for at, (row, cut) in enumerate(zip(rows.tolist(), flats.sum(axis=1).tolist())):
+        name = "arc" if circular else "parabola" if parabolic[at] else "hyperbola" if square[at] > 0 else "elliptic arc"
+        if cut:
+            pieces = _between_flats(name, square[at], steps[at], slack[at], flats[at], batch.closed)
+            if not circular and max(piece.stop - piece.start for piece in pieces) < 4:
+                continue  # what the flats leave could be any conic
+        else:
+            name = name if not batch.closed else "circle" if circular else "ellipse"
+            pieces = (conic_piece(name, square[at], steps[at], slack[at], batch.closed),)
+        fits.append(Fit(row, residual[at], batch.count - (3 if circular else 5), pieces))
+    return fits
+
+
+def _between_flats(
+    name: str, square: float, steps: Floats, slack: Floats, flats: Bools, closed: bool
+) -> tuple[Piece, ...]:
+    ends = sorted({(edge + end) % len(steps) for edge in np.flatnonzero(flats).tolist() for end in (0, 1)})
+    pieces = []
+    for start, stop in stretches(len(steps) + (not closed), closed, ends):
+        own = np.arange(start, stop) % len(steps)
+        if len(own) == 1:
+            pieces.append(Piece(start, stop, LINE, (0, 0)))
+        else:
+            pieces.append(replace(conic_piece(name, square, steps[own], slack[own], False), start=start, stop=stop))
+    return tuple(pieces)
+
+
+def _plausible(batch: Batch, square: Floats, steps: Floats, noise: Floats, circular: bool) -> Bools:
+    """Whether the points run along the conic in order, with no wide swing that few points cannot vouch for."""
+    longest, once_round = steps.max(axis=1), steps.sum(axis=1) < 2 * np.pi + 1e-3
+    vouched = once_round & (square < 0) & (batch.count >= (5 if circular else 8))
+    good = (longest <= np.where(once_round, np.pi + 1e-3, 0.95 * np.pi)) | vouched
+    if circular:
+        if batch.count == 4:  # an isosceles trapezoid is concyclic by symmetry alone
+            lengths = norm(edge_vectors(batch.points, batch.closed))
+            isosceles = np.abs(lengths[:, 0] - lengths[:, 2]) <= 2 * batch.limit
+            good &= ~(isosceles & (lengths[:, 0] > 5 * lengths[:, 1]))
+        return good
+    # A pair of lines is a conic too. It shows as a point that does not bend, in a stretch that has a real turn.
+    angles = turns(batch.points, False)[:, 1:-1]
+    lengths = norm(np.diff(batch.points, axis=1))
+    rise = np.sin(angles) * lengths[:, :-1] * lengths[:, 1:] / (lengths[:, :-1] + lengths[:, 1:])
+    unbent = (rise <= 4 * noise[:, None]) & (np.minimum(lengths[:, :-1], lengths[:, 1:]) > 0.02)
+    return good & ~(unbent.any(axis=1) & (angles.max(axis=1) > 0.3))

@@ -1,0 +1,132 @@
+"""Many polylines laid end to end in one array, and values that run along them.
+
+Every point owns the edge that starts at it. The last point of an open polyline owns an edge to itself, which is never
+cut, so that arrays over points and over edges are the same length.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, running_sum
+
+
+@dataclass(frozen=True)
+class Strands:
+    """How many points each polyline has, and whether it is closed."""
+
+    sizes: Ints
+    closed: Bools
+
+    @cached_property
+    def offsets(self) -> Ints:
+        """Where each polyline starts, and where the last one ends."""
+        return running_sum(self.sizes)
+
+    @cached_property
+    def owner(self) -> Ints:
+        """Per point: its polyline."""
+        return np.repeat(np.arange(len(self.sizes)), self.sizes)
+
+    @cached_property
+    def following(self) -> Ints:
+        """Per point: the other end of its edge."""
+        return self._neighbours(1, self.offsets[1:] - 1, self.offsets[:-1])
+
+    @cached_property
+    def preceding(self) -> Ints:
+        """Per point: the point before it, or itself at an open start."""
+        return self._neighbours(-1, self.offsets[:-1], self.offsets[1:] - 1)
+
+    @cached_property
+    def has_edge(self) -> Bools:
+        """Per point: whether its edge leads anywhere."""
+        return self.following != np.arange(len(self.following))
+
+    def rows(self, polyline: int) -> slice:
+        """The points of one polyline."""
+        return slice(self.offsets[polyline], self.offsets[polyline + 1])
+
+    def count(self, values: Ints | Bools) -> Ints:
+        """Per polyline: the sum over its points."""
+        return np.diff(running_sum(values.astype(np.int64))[self.offsets])
+
+    def _neighbours(self, step: int, ends: Ints, other_ends: Ints) -> Ints:
+        neighbours = np.arange(self.offsets[-1]) + step
+        filled = self.sizes > 0
+        neighbours[ends[filled]] = np.where(self.closed, other_ends, ends)[filled]
+        return neighbours
+
+
+@dataclass(frozen=True)
+class Cuts:
+    """Strands with edge i halved `levels[i]` times. A row is a point of the result."""
+
+    before: Strands
+    levels: Ints
+
+    @cached_property
+    def counts(self) -> Ints:
+        """Per old point: the rows from it up to the next."""
+        return 1 << self.levels
+
+    @cached_property
+    def after(self) -> Strands:
+        """The refined strands."""
+        return Strands(self.before.count(self.counts), self.before.closed)
+
+    @cached_property
+    def kept(self) -> Ints:
+        """Per old point: its row."""
+        return running_sum(self.counts)[:-1]
+
+    @cached_property
+    def share(self) -> Floats:
+        """Per row: how far along its old edge it lies."""
+        return (np.arange(self.counts.sum()) - self.repeat(self.kept)) / self.repeat(self.counts)
+
+    def repeat(self, values: Floats) -> Floats:
+        """Give each row the value at the start of its edge."""
+        return np.repeat(values, self.counts, axis=0)
+
+    def blend(self, values: Floats, steps: Floats | None = None) -> Floats:
+        """Interpolate linearly; `steps` is the change along each edge, where it is not the plain difference."""
+        if steps is None:
+            steps = values[self.before.following] - values
+        rows = self.repeat(steps)
+        rows *= self.share.reshape(-1, *[1] * (values.ndim - 1))
+        rows += self.repeat(values)
+        rows[self.kept] = values
+        return rows
+
+
+def unwind(strands: Strands, angles: Floats) -> tuple[Floats, Floats]:
+    """For (n, k) angles: their change along each edge, and the angles with any whole turns around a loop taken out.
+
+    An angle that makes full turns around a closed polyline must jump back somewhere. That is the one step of over a
+    half turn that stands out from the rest, and it is taken the short way.
+    """
+    steps, level = angles[strands.following] - angles, angles.copy()
+    points, columns = np.nonzero((np.abs(steps) > np.pi) & strands.closed[strands.owner, None])
+    for polyline, column in set(zip(strands.owner[points].tolist(), columns.tolist())):
+        own = steps[strands.rows(polyline), column]
+        second, seam = np.argsort(np.abs(own))[-2:]
+        if abs(own[seam]) > 1.4 * abs(own[second]):
+            usual = -own[seam] / (len(own) - 1)
+            turns = 2 * np.pi * np.round((0.01 * usual - own[seam]) / (2 * np.pi))
+            own[seam] += turns
+            index = np.arange(len(own))
+            level[strands.rows(polyline), column] += turns * ((index > seam) - index / len(own))
+    return steps, level
+
+
+def without_overshoot(cuts: Cuts, values: Floats, steps: Floats, rows: Floats) -> Floats:
+    """Hold refined `rows` between the values at the ends of their edge, unless these lie either side of a peak."""
+    strands = cuts.before
+    peak = steps[strands.preceding] * steps[strands.following] < 0
+    low = np.where(peak, -np.inf, values + np.minimum(steps, 0))
+    high = np.where(peak, np.inf, values + np.maximum(steps, 0))
+    rows = np.clip(rows, cuts.repeat(low), cuts.repeat(high))
+    rows[cuts.kept] = values
+    return rows
