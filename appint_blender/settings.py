@@ -18,6 +18,7 @@ class Settings:
     # How to read the points.
     corner_angle: float | None = None  # sharper turns are corners; None leaves it to the kind of geometry
     fit_tolerance: float = FIT_TOLERANCE  # as a share of each polyline's size
+    read_as: str = "auto"  # or "outline", "smooth"
     scheme: str | Scheme = "auto"
     tension: float | None = None  # a preset's v, where the geometry stores none
 

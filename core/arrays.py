@@ -29,6 +29,12 @@ def norm(a: Floats) -> Floats:
     return np.sqrt(dot(a, a))
 
 
+def cross(a: Floats, b: Floats) -> Floats:
+    """Cross products of (n, 3) arrays, without the overhead of numpy's own."""
+    (ax, ay, az), (bx, by, bz) = a.T, b.T
+    return np.stack([ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx], axis=1)
+
+
 def unit(a: Floats) -> Floats:
     """Directions along the last axis; zero vectors stay zero."""
     return a / np.maximum(norm(a), TINY)[..., None]
@@ -83,6 +89,11 @@ def running_sum(steps: Floats) -> Floats:
     sums = np.zeros((*steps.shape[:-1], steps.shape[-1] + 1), steps.dtype)
     np.cumsum(steps, axis=-1, out=sums[..., 1:])
     return sums
+
+
+def thinned(count: int, most: int) -> Ints | slice:
+    """At most `most` of `count` indices, from first to last."""
+    return slice(None) if count <= most else np.linspace(0, count - 1, most).astype(np.int64)
 
 
 def groups(keys: Iterable[Hashable]) -> list[list[int]]:

@@ -10,7 +10,7 @@ import numpy as np
 from .arrays import Floats, Ints
 from .limits import MAX_LEVELS
 
-NO_CORNERS = np.zeros(0, int)
+NO_CORNERS = np.zeros(0, np.int64)
 
 
 def as_points(points: Any, name: str = "points") -> Floats:
@@ -84,7 +84,7 @@ def as_corners(corners: Any, size: int) -> Ints:
     for index in given:
         if not -size <= index < size:
             raise ValueError(f"corners names point {index}, but the points are numbered 0 to {size - 1}.")
-    return np.array(sorted({int(index) % size for index in given}), int)
+    return np.array(sorted({int(index) % size for index in given}), np.int64)
 
 
 def one_each(values: Any, count: int, name: str) -> list[Any]:

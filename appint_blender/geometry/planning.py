@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Floats, Ints
+from ...core.arrays import Bools, Floats, Ints
 from ...core.curves.adaptive import needed_levels
 from ...core.curves.api import recognise_many
 from ...core.curves.plan import FREE, LINE, Plan
 from ...core.curves.recognise.measure import measured
+from ...core.curves.recognise.stretch import AUTO, Family
+from ...core.curves.requests import lone_runs
 from ..settings import Settings
 
 
@@ -20,6 +22,7 @@ class Polyline:
     closed: bool
     corners: Sequence[int] | Ints = ()
     tension: Floats | None = None  # v for each edge, NaN where the geometry stores none
+    requested: Bools | None = None  # per edge: it was selected by hand
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,13 +41,15 @@ def plan_polylines(
     matrix = np.array(matrix_world, float)
     linear, shift = matrix[:3, :3], matrix[:3, 3]
     corner_angle = default_corner_angle if settings.corner_angle is None else settings.corner_angle
-    plans = _recognise(polylines, settings, corner_angle)
+    # The loops of a surface run every way across it, and are no drawing.
+    family = Family.DRAWING if default_corner_angle is None else Family.POLYLINE
+    plans = _read(polylines, settings, corner_angle, family)
 
     scales = np.linalg.svd(linear, compute_uv=False)
     if settings.scheme == "auto" and 1e-6 * scales[0] < scales[2] < (1 - 1e-6) * scales[0]:
         # Rounding again tells recognition that these points have no more digits than the stored ones.
         seen = [replace(each, points=(each.points @ linear.T).astype(np.float32)) for each in polylines]
-        plans = [min(pair, key=_doubt) for pair in zip(plans, _recognise(seen, settings, corner_angle))]
+        plans = [min(pair, key=_doubt) for pair in zip(plans, _read(seen, settings, corner_angle, family))]
 
     world = [each.points @ linear.T + shift for each in polylines] if settings.adaptive or settings.measure else []
     if settings.adaptive:
@@ -56,7 +61,24 @@ def plan_polylines(
     return [Planned(*pair) for pair in zip(plans, levels)]
 
 
-def _recognise(polylines: Sequence[Polyline], settings: Settings, corner_angle: float | None) -> list[Plan]:
+def _read(polylines: Sequence[Polyline], settings: Settings, corner_angle: float | None, family: Family) -> list[Plan]:
+    """The plans, with those selections read on their own that would otherwise get no curve."""
+    plans = _recognise(polylines, settings, corner_angle, family)
+    if settings.scheme != "auto" or settings.read_as != AUTO:
+        return plans
+    again = {
+        i: replace(each, corners=[*each.corners, *ends])
+        for i, each in enumerate(polylines)
+        if each.requested is not None and (ends := lone_runs(plans[i], each.points, each.requested))
+    }
+    for i, plan in zip(again, _recognise(list(again.values()), settings, corner_angle, Family.STRETCH)):
+        plans[i] = plan
+    return plans
+
+
+def _recognise(
+    polylines: Sequence[Polyline], settings: Settings, corner_angle: float | None, family: Family
+) -> list[Plan]:
     return recognise_many(
         [each.points for each in polylines],
         closed=[each.closed for each in polylines],
@@ -65,6 +87,8 @@ def _recognise(polylines: Sequence[Polyline], settings: Settings, corner_angle: 
         corners=[each.corners for each in polylines],
         corner_angle=corner_angle,
         fit_tolerance=settings.fit_tolerance,
+        read_as=settings.read_as if settings.scheme == "auto" else AUTO,
+        family=family,
     )
 
 
@@ -78,7 +102,9 @@ def _tension(polyline: Polyline, settings: Settings) -> Floats | float | None:
 
 def _doubt(plan: Plan) -> tuple[int, int]:
     """Orders the readings of one polyline: the fewer edges unexplained, and then the fewer pieces, the better."""
-    guessed = (piece for piece in plan.pieces if piece.name == FREE or piece.stop - piece.start == 1)
+    guessed = (
+        piece for piece in plan.pieces if piece.name == FREE or not piece.certain or piece.stop - piece.start == 1
+    )
     return sum((piece.stop - piece.start) * (1 if piece.name == LINE else 2) for piece in guessed), len(plan.pieces)
 
 

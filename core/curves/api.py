@@ -17,6 +17,7 @@ from .polyline import Polyline
 from .prescribe import prescribe
 from .recognise import find_plans
 from .recognise.measure import measured
+from .recognise.stretch import AUTO, READINGS, Family
 from .subdivide import subdivide_many
 
 FIT_TOLERANCE = 1e-5
@@ -33,6 +34,7 @@ def refine(
     corner_angle: float | None = None,
     tolerance: float | None = None,
     fit_tolerance: float = FIT_TOLERANCE,
+    read_as: str = AUTO,
 ) -> Floats:
     """Put new points between the given ones, on the curve that those came from.
 
@@ -44,13 +46,15 @@ def refine(
     corners: indices of points that stay sharp.
     corner_angle: points where the polyline turns by more than this, in radians, stay sharp too.
     tolerance: in place of `levels`, halve each edge until it is within this distance of the curve.
-    fit_tolerance: how far each coordinate may be off a shape that is still recognised, as a share of the diagonal.
+    fit_tolerance: how far each coordinate may be off a shape, as a share of the diagonal. More noise than that is
+        estimated from the points.
+    read_as: "outline" keeps flats and corners wherever there is doubt; "smooth" makes one fair curve.
 
     Returns float64 points. Without `tolerance` there are 2**levels for each edge, plus the last point when open, and
     `result[::2**levels]` is the input. Raises ValueError for bad input.
     """
     polyline = _polyline(points, closed, corners, tension)
-    return _refine([polyline], levels, tolerance, scheme, corner_angle, fit_tolerance)[0]
+    return _refine([polyline], levels, tolerance, scheme, corner_angle, fit_tolerance, read_as)[0]
 
 
 def refine_many(
@@ -64,13 +68,14 @@ def refine_many(
     corner_angle: float | None = None,
     tolerance: float | None = None,
     fit_tolerance: float = FIT_TOLERANCE,
+    read_as: str = AUTO,
 ) -> list[Floats]:
     """`refine` for many polylines, much faster than one call each.
 
     `closed` and `tension` are one value for all, or one for each polyline. `corners` has a sequence for each polyline.
     """
     given = _polylines(polylines, closed, corners, tension)
-    return _refine(given, levels, tolerance, scheme, corner_angle, fit_tolerance)
+    return _refine(given, levels, tolerance, scheme, corner_angle, fit_tolerance, read_as)
 
 
 def recognise(
@@ -82,10 +87,11 @@ def recognise(
     corners: Iterable[int] = (),
     corner_angle: float | None = None,
     fit_tolerance: float = FIT_TOLERANCE,
+    read_as: str = AUTO,
 ) -> Plan:
     """The plan that `refine` would follow with these arguments, with each piece's measurements. It prints readably."""
     polyline = _polyline(points, closed, corners, tension)
-    return measured(_plans([polyline], scheme, corner_angle, fit_tolerance)[0], polyline.points)
+    return measured(_plans([polyline], scheme, corner_angle, fit_tolerance, read_as)[0], polyline.points)
 
 
 def recognise_many(
@@ -97,9 +103,12 @@ def recognise_many(
     corners: Iterable[Iterable[int]] = (),
     corner_angle: float | None = None,
     fit_tolerance: float = FIT_TOLERANCE,
+    read_as: str = AUTO,
+    family: Family = Family.POLYLINE,
 ) -> list[Plan]:
     """The plans that `refine_many` would follow, without measurements."""
-    return _plans(_polylines(polylines, closed, corners, tension), scheme, corner_angle, fit_tolerance)
+    given = _polylines(polylines, closed, corners, tension)
+    return _plans(given, scheme, corner_angle, fit_tolerance, read_as, family)
 
 
 def _polyline(points: Any, closed: Any, corners: Any, tension: Any, name: str = "points") -> Polyline:
@@ -122,20 +131,39 @@ def _polylines(polylines: Any, closed: Any, corners: Any, tension: Any) -> list[
     return [_polyline(*row, name=f"polyline {i}") for i, row in enumerate(rows)]
 
 
-def _plans(polylines: Sequence[Polyline], scheme: Any, corner_angle: Any, fit_tolerance: Any) -> list[Plan]:
+def _plans(
+    polylines: Sequence[Polyline],
+    scheme: Any,
+    corner_angle: Any,
+    fit_tolerance: Any,
+    read_as: Any,
+    family: Family = Family.POLYLINE,
+) -> list[Plan]:
     if corner_angle is not None:
         meaning = "a turn in radians; for degrees, pass math.radians(degrees)"
         corner_angle = as_positive(corner_angle, "corner_angle", meaning, zero=True, most=float(np.float32(math.pi)))
     fit_tolerance = as_positive(fit_tolerance, "fit_tolerance", "a share of the polyline's size", zero=True, most=0.1)
+    if not (isinstance(read_as, str) and read_as in READINGS):
+        raise ValueError(f'read_as must be "auto", "outline" or "smooth", not {read_as!r}.')
     if not (isinstance(scheme, str) and scheme == "auto"):
+        if read_as != AUTO:
+            raise ValueError(
+                f'read_as="{read_as}" steers recognition, and a given scheme needs none. Leave out one of the two.'
+            )
         return prescribe(polylines, scheme, corner_angle)
     if any(polyline.tension is not None for polyline in polylines):
         raise ValueError('tension belongs to a preset, and scheme="auto" has none. Name a preset, or leave it out.')
-    return find_plans(polylines, corner_angle, fit_tolerance)
+    return find_plans(polylines, corner_angle, fit_tolerance, read_as, family)
 
 
 def _refine(
-    polylines: Sequence[Polyline], levels: Any, tolerance: Any, scheme: Any, corner_angle: Any, fit_tolerance: Any
+    polylines: Sequence[Polyline],
+    levels: Any,
+    tolerance: Any,
+    scheme: Any,
+    corner_angle: Any,
+    fit_tolerance: Any,
+    read_as: Any,
 ) -> list[Floats]:
     levels, arrays = as_levels(levels), [polyline.points for polyline in polylines]
     if tolerance is None:
@@ -143,5 +171,5 @@ def _refine(
         check_output(edges * 2**levels, max((array.shape[1] for array in arrays), default=0))
     else:
         tolerance = as_positive(tolerance, "tolerance", "a distance, in the units of the points")
-    plans = _plans(polylines, scheme, corner_angle, fit_tolerance)
+    plans = _plans(polylines, scheme, corner_angle, fit_tolerance, read_as)
     return subdivide_many(plans, arrays, levels if tolerance is None else needed_levels(plans, arrays, tolerance))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,10 +11,21 @@ from ..schemes.scheme import Scheme
 
 LINE = "line"
 FREE = "free curve"
+QUADRATIC, CUBIC = "parabola", "cubic curve"
 CURVE = "curve"  # refined by a scheme that the caller chose
 
 Measurements = Mapping[str, float | Floats]
 LENGTHS = ("radius", "axes", "pitch", "length", "residual")  # the measurements that grow with the curve
+
+
+class Shaping(NamedTuple):
+    """The weights of a free curve."""
+
+    # (points, 3): a point's tangent from the edge before it, the edge after it, and the tangent of high order. At an
+    # open end, the tangent at the next point stands in for the missing edge.
+    lean: Floats
+    reach: Floats  # (edges, 2): what scales those tangents to the velocity at both ends of an edge
+    trust: Floats  # (edges, 2): how much of the bend of high order it takes there
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +52,10 @@ class Piece:
     scheme: Scheme | None = None  # the caller's scheme, in place of the space's own
     spaces: Complexes | None = None  # local tension: the space of each edge, of which `space` is the first
     tight_ends: bool = False  # where its exponents are large and real, its end edges take the centred 4-point rule
-    trust: Floats | None = None  # free curves: per point, from 0 (cautious tangent) to 1 (high order)
+    shaping: Shaping | None = None  # free curves
     joins: tuple[float, float] = (0.0, 0.0)  # free curves: what scales each neighbour's tangent to ours; 0 for none
+    certain: bool = True  # False where the points allow this reading, but do not prove it
+    parts: tuple["Piece", ...] = ()  # what is refined in its place, numbered from its start
 
     def __str__(self) -> str:
         figures = [f"{key} {_figure(value)}" for key, value in self.measurements.items()]

@@ -61,7 +61,7 @@ def without_repeats(polyline: Polyline, doubled: Bools, returns: bool) -> list[P
     if len(live) < 2:
         return []
     tension = polyline.tension[live] if np.ndim(polyline.tension) else polyline.tension
-    corners, found = running_sum((~doubled).astype(int))[polyline.corners], []
+    corners, found = running_sum((~doubled).astype(np.int64))[polyline.corners], []
     for closed in (True, False) if returns and len(live) > 2 else (polyline.closed,):
         rows = live if closed else np.append(live, live[-1] + 1)
         found.append(Polyline(polyline.points[rows], closed, np.unique(corners % len(rows)), tension))

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, angle_between, dot, norm, turns, unit
-from ..curves.plan import CURVE, FREE, LINE, Piece, Plan
-from .graph import NONE, Rows, flagged, highest, ragged, ranked, walks
+from ..curves.plan import CUBIC, CURVE, FREE, LINE, QUADRATIC, Piece, Plan
+from .graph import NONE, Rows, flagged, highest, ragged, ranked, spread, walks
 from .layout import Layout, drawn_edges
 from .loops import join_ends
 from .mesh import Method, Path
@@ -90,7 +90,8 @@ def read_curves(layout: Layout, rings: Rings, method: Method) -> Curves:
     partner = join_ends(layout, method.sharp_turn)
     loops = Loops(topo, *walks(partner, rings.active & (partner.reshape(-1, 2) != NONE).any(axis=1)))
     corners, edge = _marked_corners(loops), loops.edge
-    readings = _read(loops, np.arange(len(loops.closed)), corners, method)
+    requested = (spread(rings.label, drawn_edges(topo)) & rings.active)[edge]
+    readings = _read(loops, np.arange(len(loops.closed)), corners, requested, method)
     judged, machined = _judged(layout, loops, [plan for plan, _ in readings], method)
 
     pieces = _pieces(loops, [plan for plan, _ in readings], machined)
@@ -98,18 +99,18 @@ def read_curves(layout: Layout, rings: Rings, method: Method) -> Curves:
     doubtful |= machined & _at_chords(loops, pieces)
     again = np.unique(loops.loop[doubtful & ~corners])
     corners |= doubtful
-    for loop, reading in zip(again, _read(loops, again, corners, method)):
+    for loop, reading in zip(again, _read(loops, again, corners, requested, method)):
         readings[loop] = reading
     plans = [plan for plan, _ in readings]
     pieces = _pieces(loops, plans, machined)
     curved = pieces.curved & (pieces.sure | ~machined | (pieces.count >= 4))
 
     count = len(topo.ends)
-    wanted, piece = np.zeros(count, int), np.arange(count)
+    wanted, piece = np.zeros(count, np.int64), np.arange(count)
     wanted[edge] = np.concatenate([edge[:0], *(levels for _, levels in readings)]) * curved
     piece[edge[pieces.sure]] = edge[pieces.first[pieces.sure]]
     at = [loops.steps.starts[loop] + corner for loop, plan in enumerate(plans) for corner in plan.corners]
-    entered = loops.steps.items[np.array(at, int)]
+    entered = loops.steps.items[np.array(at, np.int64)]
     corner = flagged(2 * count + 1, np.append(entered, partner[entered]))[:-1]
     curved, sure, evident = (flagged(count, edge[steps]) for steps in (curved, pieces.sure, pieces.evident))
     return Curves(loops, plans, corner, wanted, curved, sure, sure & evident, piece)
@@ -122,8 +123,9 @@ def sewn_tension(topo: Topology) -> Floats:
     return tension
 
 
-def path(points: Floats, closed: bool, corners: Bools, tension: Floats) -> Path:
-    return Path(points, closed, tuple(np.flatnonzero(corners).tolist()), None if np.isnan(tension).all() else tension)
+def path(points: Floats, closed: bool, corners: Bools, tension: Floats, requested: Bools | None = None) -> Path:
+    given = None if np.isnan(tension).all() else tension
+    return Path(points, closed, tuple(np.flatnonzero(corners).tolist()), given, requested)
 
 
 def read_paths(paths: list[Path], method: Method) -> list[tuple[Plan, Ints]]:
@@ -146,10 +148,13 @@ def _is_flat_and_convex(points: Floats) -> bool:
     return bool(abs(turns(points, True).sum() - 2 * np.pi) < 0.01)
 
 
-def _read(loops: Loops, which: Ints, corners: Bools, method: Method) -> list[tuple[Plan, Ints]]:
+def _read(loops: Loops, which: Ints, corners: Bools, requested: Bools, method: Method) -> list[tuple[Plan, Ints]]:
     points, tension = loops.topo.points, sewn_tension(loops.topo)[loops.edge]
     spans = [(loop, loops.span(loop)) for loop in which.tolist()]
-    paths = [path(points[loops.vertices(i)], bool(loops.closed[i]), corners[at], tension[at]) for i, at in spans]
+    paths = [
+        path(points[loops.vertices(i)], bool(loops.closed[i]), corners[at], tension[at], requested[at])
+        for i, at in spans
+    ]
     return read_paths(paths, method)
 
 
@@ -157,7 +162,7 @@ def _marked_corners(loops: Loops) -> Bools:
     """Per step: whether it starts at a creased vertex, or where the loop crosses an edge marked sharp."""
     topo, previous = loops.topo, loops.previous
     sharp = topo.any_side(topo.mesh.sharp)
-    vertex, own = topo.ends.ravel()[loops.steps.items], sharp[loops.edge].astype(int)
+    vertex, own = topo.ends.ravel()[loops.steps.items], sharp[loops.edge].astype(np.int64)
     crossed = np.bincount(topo.ends[sharp].ravel(), minlength=len(topo.points))[vertex] > own + own[previous]
     return (crossed | flagged(len(topo.points), topo.home[topo.mesh.pointed])[vertex]) & (previous != NONE)
 
@@ -199,12 +204,14 @@ def _pieces(loops: Loops, plans: list[Plan], machined: Bools) -> _Pieces:
     for start, plan in zip(loops.steps.starts.tolist(), plans):
         found += [(piece, start + plan.edges_of(piece)) for piece in plan.pieces if piece.name != LINE]
     regular = np.zeros(total, bool)  # a circle, or evenly spaced
+    drawn, certain = np.zeros((2, total), bool)  # a proven Bézier segment; any proven piece
     for piece, steps in found:
         regular[steps] = piece.name in ("circle", "arc") or piece.knots is None
         first[steps], curved[steps], exact[steps] = steps[0], True, piece.name != FREE
+        drawn[steps], certain[steps] = piece.certain and piece.name in (QUADRATIC, CUBIC), piece.certain
     lengths = loops.topo.lengths[loops.edge]
     curved &= lengths > 0
-    count = np.bincount(first, curved, total)[first].astype(int)
+    count = np.bincount(first, curved, total)[first].astype(np.int64)
 
     def most(values: Floats) -> Floats:
         return highest(total, first, values)[first]
@@ -216,7 +223,8 @@ def _pieces(loops: Loops, plans: list[Plan], machined: Bools) -> _Pieces:
     by_turns = most(_ratios(lengths, lengths[previous[previous]]) * (inside & inside[previous])) < 1.001
     symmetric = by_turns & (uneven > 1.2) & ((turn > KINK) | (count < 4))
     symmetric |= ~regular & (count < 8) & (uneven > UNLIKE)  # and so do any three points and their images on a conic
-    evident = (count >= 4) | ((uneven < 1.005) & (turn < KINK + np.radians(15.0)))
+    evident = drawn | (count >= 4) | ((uneven < 1.005) & (turn < KINK + np.radians(15.0)))
+    exact &= certain | (uneven < 1.005)
     sure = exact & curved & ~symmetric & (evident | ~machined) & ~_nuts(loops, found, machined)
     return _Pieces(first, count, curved, sure, evident)
 

@@ -42,6 +42,7 @@ class Path(NamedTuple):
     closed: bool
     corners: tuple[int, ...]
     tension: Floats | None
+    requested: Bools | None = None  # per edge: it was picked by hand, or is parallel to one that was
 
 
 @dataclass(frozen=True)

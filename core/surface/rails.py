@@ -106,11 +106,11 @@ def _bundle(
     closed = closed & (np.bincount(rail, turned) % 2 == 0)  # a Möbius strip does not close
     flips = np.cumsum(turned)
     flipped = (flips - flips[rails.starts[rail]]) % 2 == 1
-    bounds, open_before = running_sum(rails.sizes + ~closed), running_sum((~closed).astype(int))[rail]
+    bounds, open_before = running_sum(rails.sizes + ~closed), running_sum((~closed).astype(np.int64))[rail]
     rung = np.arange(len(cell)) + open_before
     next_rung = np.where(rung + 1 == bounds[rail + 1], bounds[rail], rung + 1)
 
-    rungs, corners = np.empty((bounds[-1], across + 1), int), np.zeros(bounds[-1], bool)
+    rungs, corners = np.empty((bounds[-1], across + 1), np.int64), np.zeros(bounds[-1], bool)
     tension, given = np.full(bounds[-1], np.nan), np.append(sewn_tension(topo), np.nan)
     for side in range(4):
         rows = entry == side
@@ -131,7 +131,7 @@ def _bundle(
         path(middles[start:stop], loop, corners[start:stop], tension[start : stop - (not loop)])
         for start, stop, loop in zip(bounds[:-1].tolist(), bounds[1:].tolist(), closed.tolist())
     ]
-    levels = np.split(np.log2(along).astype(int), rails.starts[1:-1])
+    levels = np.split(np.log2(along).astype(np.int64), rails.starts[1:-1])
     plans = [plan for plan, _ in read_paths(paths, method)]
     return _Bundle(plans, levels, rungs, bounds, cell, entry, flipped, running_sum(along)[:-1] + open_before)
 

@@ -76,11 +76,19 @@ def test_one_point_slightly_off_costs_no_piece(moved):
     assert error(case, points) <= 3e-6
 
 
-def test_fit_tolerance_decides_what_is_still_a_circle():
+@pytest.mark.parametrize(
+    ("noise", "options", "name"),
+    [
+        (5e-4, {}, "circle"),
+        (5e-4, {"fit_tolerance": 1e-8}, "free curve"),
+        (2e-2, {}, "free curve"),
+        (2e-2, {"fit_tolerance": 1e-2}, "circle"),
+    ],
+)
+def test_fit_tolerance_bounds_the_noise_that_is_estimated(noise, options, name):
     t = np.arange(12) * np.pi / 6
-    points = np.c_[np.cos(t), np.sin(t)] + np.random.default_rng(0).uniform(-1e-3, 1e-3, (12, 2))
-    assert appint.recognise(points, closed=True).pieces[0].name == "free curve"
-    assert appint.recognise(points, closed=True, fit_tolerance=1e-3).pieces[0].name == "circle"
+    points = np.c_[np.cos(t), np.sin(t)] + np.random.default_rng(0).uniform(-noise, noise, (12, 2))
+    assert [piece.name for piece in appint.recognise(points, closed=True, **options).pieces] == [name]
 
 
 @pytest.mark.parametrize("count", [4, 5, 6, 8, 16])

@@ -1,14 +1,18 @@
 """Points that lie on no known shape: a fair curve, with no corners of its own."""
 
+from itertools import islice
+
 import numpy as np
 import pytest
 from hard_shapes import hand_placed
 from hypothesis import given
 from hypothesis import strategies as st
-from peers import catmull_rom
+from outlines import bending, ours, rough_paths
+from peers import catmull_rom, hobby
+from scipy.spatial import ConvexHull, KDTree
 
 import appint
-from appint.core.arrays import turns
+from appint.core.arrays import edge_vectors, turns
 from appint.core.curves.api import recognise_many
 
 
@@ -26,7 +30,8 @@ def test_wild_spacing_gives_no_loop_cusp_or_overshoot(seed):
     along, off = along_and_off(points, refined)
     assert np.diff(along, append=1).min() > 0
     assert off.max() < 0.25
-    assert turns(refined, False).sum() < 1.35 * turns(catmull_rom(points, False, 6), False).sum()
+    peer = catmull_rom(points @ [1, 1j], False)[:, :-1].ravel()
+    assert turns(refined, False).sum() < 1.35 * turns(np.c_[peer.real, peer.imag], False).sum()
 
 
 def test_chance_gives_hardly_any_hand_placed_polyline_a_corner():
@@ -34,9 +39,74 @@ def test_chance_gives_hardly_any_hand_placed_polyline_a_corner():
     assert sum(bool(plan.corners) for plan in plans) <= 2
 
 
-def test_untrusted_points_get_centripetal_catmull_rom():
-    points = np.array([(0, 0), (10, 0), (10.2, 0.3), (4, 6), (3.9, 5.5), (-3, 9), (-2.8, 8.4)])
-    assert np.allclose(appint.refine(points, closed=True), catmull_rom(points, True, 3))
+def test_rough_paths_bend_less_than_hobbys_spline():
+    ratios = [bending(ours()(z, False)) / bending(hobby(z, False)) for z in islice(rough_paths(7), 100)]
+    assert np.median(ratios) < 1
+
+
+@pytest.mark.parametrize("grid", [0, 0.5, 1])
+@pytest.mark.parametrize("placement", [1, 0.37 * np.exp(0.6j)], ids=["as snapped", "scaled and turned"])
+def test_rough_paths_get_no_corners_and_no_flats(grid, placement):
+    paths = [z * placement for z in rough_paths(8, grid)]
+    plans = recognise_many([np.c_[z.real, z.imag].astype(np.float32) for z in paths])
+    assert sum(bool(plan.corners) or plan.straight.any() for plan in plans) <= (0.02 * len(plans) if grid else 0)
+
+
+def nudged_change(points, rng, closed=False):
+    """How far the curve moves, over how far one of its points does."""
+    moved, step = points.copy(), 0.01 * np.exp(2j * np.pi * rng.random())
+    moved[rng.integers(len(points))] += step.real, step.imag
+    return np.abs(appint.refine(moved, closed=closed) - appint.refine(points, closed=closed)).max() / 0.01
+
+
+@given(st.integers(0, 10**6), st.sampled_from([0, 1]))
+def test_moving_a_point_a_little_moves_the_curve_a_little(seed, grid):
+    z = next(rough_paths(seed, grid))
+    assert nudged_change(np.c_[z.real, z.imag], np.random.default_rng(seed)) < 8
+
+
+@given(st.integers(0, 10**6), st.integers(3, 5), st.booleans())
+def test_mirror_symmetry_is_no_evidence(seed, count, through_a_point):
+    z = next(rough_paths(seed))[:count] * np.exp(0.3j) + 1.3 * (not through_a_point)
+    z = np.concatenate([-z[::-1].conj(), z[through_a_point:]])
+    assert nudged_change(np.c_[z.real, z.imag], np.random.default_rng(seed)) < 8
+
+
+def inward_turn(points):
+    edges = edge_vectors(points, True) @ [1, 1j]
+    angles = np.angle(np.roll(edges, -1) / edges)
+    return -angles[angles < 0].sum()
+
+
+@given(st.integers(0, 10**6), st.integers(8, 400))
+def test_a_convex_hull_stays_convex(seed, count):
+    cloud = np.random.default_rng(seed).normal(size=(count, 2)) * (2, 1)
+    assert inward_turn(appint.refine(cloud[ConvexHull(cloud).vertices], 4, closed=True)) < 1e-9
+
+
+@given(st.integers(0, 10**6), st.integers(6, 60), st.floats(2.2, 6), st.sampled_from([0, 0.6]))
+def test_a_squarish_oval_stays_convex(seed, count, power, unevenness):
+    t = np.cumsum(np.random.default_rng(seed).uniform(1 - unevenness, 1 + unevenness, count))
+    t = t * 2 * np.pi / t[-1] + 0.1
+    oval = (
+        np.c_[np.cos(t), np.sin(t)]
+        / ((np.abs(np.cos(t)) ** power + np.abs(np.sin(t)) ** power) ** (1 / power))[:, None]
+    )
+    assert inward_turn(appint.refine(oval, 4, closed=True)) < 0.02
+
+
+def test_a_wing_section_has_its_nose_round():
+    def section(t):
+        x = (1 + np.cos(t)) / 2
+        return np.c_[
+            x,
+            0.6 * np.sign(np.sin(t)) * (0.297 * x**0.5 - 0.126 * x - 0.352 * x**2 + 0.284 * x**3 - 0.103 * x**4)
+            + 0.1 * x * (1 - x),
+        ]
+
+    truth = section(np.linspace(0, 2 * np.pi, 20001))
+    refined = appint.refine(section(np.linspace(0, 2 * np.pi, 20)))
+    assert KDTree(truth).query(refined)[0].max() < 6e-4
 
 
 @pytest.mark.parametrize("unevenness", [0, 0.6])

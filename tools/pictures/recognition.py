@@ -1,4 +1,4 @@
-"""The gallery of docs/recognition.md, and its comparison with centripetal Catmull-Rom."""
+"""The gallery of docs/recognition.md, and its comparison with Hobby's spline."""
 
 import sys
 from pathlib import Path
@@ -10,14 +10,15 @@ import hard_shapes
 import matplotlib.pyplot as plt
 import numpy as np
 import shapes
-from peers import catmull_rom
+from drawings import LETTER, flattened
+from peers import hobby
 
 appint = checkout.load()
 IMAGES = checkout.ROOT / "docs" / "images"
 GALLERY = (
     *("circle, 3 points", "ellipse, 10 points", "helix, 3 points a turn", "logarithmic spiral", "torus knot 2:3"),
     *("rounded rectangle", "slot", "D of 4 edges", "pointed arch", "keyhole"),
-    *("coarse gear", "filleted polygon", "pipe run", "spring with leads", "bean"),
+    *("coarse gear", "pipe run", "spring with leads", "bean"),
 )
 COLOURS = {"line": "#2b6cb0", "free curve": "#2f855a"}
 EXACT = "#e8590c"
@@ -37,7 +38,8 @@ def draw(axes: plt.Axes, points: np.ndarray, closed: bool, title: str = "") -> N
     axes.plot(*flat.T, ".", color="0.1", markersize=4)
     axes.plot(*flat[list(plan.corners)].T, "s", color="0.1", markersize=4)
     if not title:
-        axes.plot(*(catmull_rom(points, closed, 5) @ view[:, :2]).T, "--", color="#9c36b5", linewidth=1)
+        peer = hobby(flat @ [1, 1j], closed).ravel()
+        axes.plot(peer.real, peer.imag, "--", color="#9c36b5", linewidth=1)
     axes.set_title(title, fontsize=10)
     axes.set_aspect("equal", "datalim")
     axes.axis("off")
@@ -48,6 +50,7 @@ def main() -> None:
     figure, grid = plt.subplots(3, 5, figsize=(12, 7), layout="constrained")
     for axes, name in zip(grid.flat, GALLERY):
         draw(axes, cases[name].points, cases[name].closed, name)
+    draw(grid.flat[-1], flattened(LETTER, 2), True, "letter of quadratics")
     figure.savefig(IMAGES / "recognition-gallery.png", dpi=85)
 
     figure, grid = plt.subplots(2, 4, figsize=(12, 4.5), layout="constrained")

@@ -1,57 +1,136 @@
-"""Knots and trust for stretches that are no known shape.
+"""Free curves, for points that are no known shape: their knots, and how far to trust a curve of high order.
 
 The error of a smooth interpolant lies mostly in its knots. They start as arc length, and then slide to where the
-points' high differences are smallest, which comes close to the parameter that the curve was drawn with.
+points' high differences are smallest, which comes close to the parameter that the curve was drawn with. Where the
+points are too rough for that, the curve is the fair one of `fairing`.
 """
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import TINY, Floats, edge_vectors, groups, running_sum
-from ..plan import FREE, Piece
-from ..subdivide.hermite import WIDTH, beside, derivatives
-from .batch import Stretch
+from ...arrays import TINY, Bools, Floats, edge_vectors, groups, norm, running_sum
+from ..plan import FREE, Piece, Shaping
+from ..subdivide.hermite import WIDTH, beside, derivatives, edge_terms, window
+from .bridges import bridged
+from .fairing import Fair, Polygon, at_both_ends, fair
 
 # Sliding solves a dense system. A stretch with more points than this is fine enough for arc length.
 MOST_SLID = 200
 SLIDES = 3
+# Spacing that changes gradually follows the curve's own parameter, so the knots start nearer to even ones.
+GRADUAL = (0.8, 1.2)  # how much the log ratio changes from point to point, over its size
+EVENED = 0.6
+
+# Trust is full below the first figure of each pair, and gone at the second.
+CHANGE = (0.04, 0.1)  # by how much two orders disagree, over the speed
+SWERVE = (0.3, 0.6)  # how far the velocity is from that of the edge
+NOISE = (0.06, 0.12)  # the change over the bend
+JUMP = (5, 8)  # the ratio of neighbouring edges
+CHANGE_AT_JUMP = (0.003, 0.01)  # larger jumps magnify roughness, so only very smooth points may have one
+# On a curve that is well sampled as a whole, a tight bend is no accident, and these bounds are wider by LENIENT.
+WELL_SAMPLED = (0.02, 0.05)  # its median change
+LENIENT = 8.0
+ELLIPTIC = (0.1, 0.4)  # the higher harmonics of a small loop, over the first
 
 
-def free_pieces(stretches: Sequence[Stretch]) -> list[Piece]:
+class Loose(NamedTuple):
+    """Points that get a free curve, and the velocities of the neighbours whose tangents it takes at its ends."""
+
+    points: Floats
+    closed: bool
+    start: Floats | None
+    stop: Floats | None
+
+
+def free_pieces(curves: Sequence[Loose], supple: bool) -> list[Piece]:
     pieces: dict[int, Piece] = {}
-    for members in groups((stretch.points.shape, stretch.closed) for stretch in stretches):
-        closed, count = stretches[members[0]].closed, len(stretches[members[0]].points)
-        block = max(1, 2**18 // count**2)  # keeps the dense systems in the processor's cache
+    for members in groups((curve.points.shape, curve.closed) for curve in curves):
+        block = max(1, 2**18 // len(curves[members[0]].points) ** 2)  # keeps the dense systems in the cache
         for low in range(0, len(members), block):
             part = members[low : low + block]
-            steps, trust = _read(np.array([stretches[member].points for member in part]), closed)
-            for member, knots, row in zip(part, running_sum(steps), trust):
-                pieces[member] = Piece(0, steps.shape[1], FREE, knots=knots, cyclic=closed, trust=row)
-    return [pieces[i] for i in range(len(stretches))]
+            pieces.update(zip(part, _pieces([curves[member] for member in part], supple)))
+    return [pieces[i] for i in range(len(curves))]
 
 
-def _read(points: Floats, closed: bool) -> tuple[Floats, Floats]:
-    chords = np.ascontiguousarray(np.moveaxis(edge_vectors(points, closed), 2, 0))
-    chords /= np.maximum(np.abs(chords).max(axis=(0, 2)), TINY)[:, None]
-    if len(chords) == 1:  # samples of a function: the knots are even, and the trust is that of its graph
-        graph = np.concatenate([chords, np.ones_like(chords)])
-        return graph[1], _trust(graph[1], graph, _length(graph), closed)
+def _pieces(curves: list[Loose], supple: bool) -> list[Piece]:
+    closed, chords = curves[0].closed, edge_vectors(np.array([curve.points for curve in curves]), curves[0].closed)
+    ends = np.zeros((len(curves), 2, chords.shape[2]))
+    for row, curve in enumerate(curves):
+        for end, velocity in enumerate(curve[2:]):
+            if velocity is not None:
+                ends[row, end] = velocity
+    speeds, size = norm(ends), np.maximum(np.abs(chords).max(axis=(1, 2)), TINY)
+    joined, chords = speeds > 0, chords / size[:, None, None]
+    joins = joined * size[:, None] / np.where(joined, speeds, 1)
+    if chords.shape[2] == 1:
+        steps, shaping = _graph(chords, closed)
+    else:
+        steps, shaping = _curve(chords, closed, ends / np.maximum(speeds, TINY)[..., None], joined, supple)
+    return [
+        Piece(0, steps.shape[1], FREE, knots=knots, cyclic=closed, shaping=Shaping(*own), joins=(first, last))
+        for knots, (first, last), *own in zip(running_sum(steps), joins.tolist(), *shaping)
+    ]
+
+
+def _graph(chords: Floats, closed: bool) -> tuple[Floats, Shaping]:
+    """Samples of a function: even knots, the trust of its graph, and Catmull-Rom's tangents where there is none."""
+    graph = np.stack([chords[..., 0], np.ones(chords.shape[:2])])
+    trust = _trust(graph[1], graph, _length(graph), closed)
+    lean = np.full((*trust.shape, 2), 0.5)
+    if not closed:
+        lean[:, 0], lean[:, -1] = (-1, 2), (2, -1)
+    return graph[1], _blended(Fair(lean, np.ones((*graph[1].shape, 2))), trust, np.ones_like(trust), graph[1])
+
+
+def _curve(chords: Floats, closed: bool, ends: Floats, joined: Bools, supple: bool) -> tuple[Floats, Shaping]:
+    columns, polygon = np.ascontiguousarray(np.moveaxis(chords, 2, 0)), Polygon.of(chords, closed, ends, joined)
+    steps, trust = _knots(columns / _length(columns).mean(axis=1, keepdims=True), closed)
+    trust[:, [0, -1]] *= ~joined
+    tangents = derivatives(steps, columns, closed, window(steps.shape[1], closed))[0]
+    speed, convexity = np.maximum(_length(tangents), 1e-30), polygon.convexity
+    guarded, angles = (convexity.degree[:, None] * trust).any(), np.zeros((*steps.shape, 2))
+    if guarded:
+        angles = convexity.angles(chords, np.moveaxis(tangents, 0, 2))
+        trust *= convexity.between_edges(angles, closed)
+    rough = (
+        fair(polygon, angles, trust, supple)
+        if guarded or trust.min() < 1
+        else Fair(np.zeros((*trust.shape, 2)), angles)
+    )
+    if chords.shape[1] < 3:
+        for row in np.flatnonzero(joined.all(axis=1)).tolist():
+            bridged(chords[row], ends[row], Fair(rough.lean[row], rough.reach[row]))
+    shaping = _blended(rough, trust, speed, steps)
+    if guarded:
+        joins = np.where(joined[..., None], ends, np.nan)
+        shaping = _blended(
+            rough, trust, speed, steps, convexity.unbent(edge_terms(steps, columns, closed, shaping, joins))
+        )
+    return steps, shaping
+
+
+def _blended(rough: Fair, trust: Floats, speed: Floats, steps: Floats, sound: Floats | None = None) -> Shaping:
+    """The fair curve where there is no trust, and where there is, the one of high order with this speed.
+
+    An edge that is not `sound` takes only the directions of that one.
+    """
+    lean = np.concatenate([rough.lean * (1 - trust[..., None]), (trust / speed)[..., None]], axis=2)
+    taken = at_both_ends(trust) * (1 if sound is None else sound[..., None])
+    return Shaping(lean, rough.reach + taken * (at_both_ends(speed) * steps[..., None] - rough.reach), taken)
+
+
+def _knots(chords: Floats, closed: bool) -> tuple[Floats, Floats]:
+    """The steps between the knots, and the trust in each point. Chords are (d, batch, edges)."""
     lengths = _length(chords)
-    mean = lengths.mean(axis=1, keepdims=True)
-    chords, lengths = chords / mean, lengths / mean
     steps = _arc_lengths(chords, lengths, closed)
-    if 5 < points.shape[1] <= MOST_SLID:
-        steps = _slide(steps, chords, closed)
-    trust = _trust(steps, chords, lengths, closed)
-    # Where neither end is trusted, the knots fall back to the chord lengths that the cautious curve is made for.
-    # That reaches into the windows of trusted points, so those are judged again.
-    mixed = np.flatnonzero(trust.min(axis=1) < 1)
-    steps[mixed] = lengths[mixed] * (steps / lengths)[mixed] ** np.maximum(trust[mixed, :-1], trust[mixed, 1:])
-    if len(mixed := mixed[trust[mixed].max(axis=1) > 0]):
-        trust[mixed] = np.minimum(trust[mixed], _trust(steps[mixed], chords[:, mixed], lengths[mixed], closed))
-    return steps, trust
+    if 5 < lengths.shape[1] + (not closed) <= MOST_SLID:
+        ratios = edge_vectors(np.log(lengths)[..., None], closed)
+        abrupt = np.abs(edge_vectors(ratios, closed)).mean(axis=(1, 2)) / (np.abs(ratios).mean(axis=(1, 2)) + 0.01)
+        steps = _slide(steps ** (1 - EVENED * _fade(abrupt, *GRADUAL))[:, None], chords, closed)
+    return steps, _trust(steps, chords, lengths, closed)
 
 
 def _length(vectors: Floats) -> Floats:
@@ -125,17 +204,20 @@ def _trust(steps: Floats, chords: Floats, lengths: Floats, closed: bool) -> Floa
     swerve = np.maximum(*beside(np.maximum(ahead, behind) * steps / lengths, closed))
     before, after = beside(lengths, closed)
     jump = np.maximum(after / before, before / after)
-    # A jump in spacing magnifies whatever roughness there is, so only very smooth points may have one.
-    spacing = np.maximum(_fade(jump, 5, 8), _fade(change * jump, 0.003, 0.01) * (edges >= 2 * WIDTH))
+    for _ in range(WIDTH // 2 - 1):  # it counts wherever the window reaches it
+        jump = np.maximum(*beside(np.maximum(jump[:, :-1], jump[:, 1:]), closed))
+    spacing = np.maximum(_fade(jump, *JUMP), _fade(change * jump, *CHANGE_AT_JUMP) * (edges >= 2 * WIDTH))
     # Noise shows as a change that is large beside the bend, however small both are.
     turning = _length(bend) * longer / speed
     noise = change / (np.maximum(*beside(np.maximum(turning[:, :-1], turning[:, 1:]), closed)) + 1e-9)
-    trust = _fade(change, 0.04, 0.1) * _fade(swerve, 0.3, 0.6) * _fade(noise, 0.08, 0.16) * spacing
+    sampled = _fade(np.median(change[:, closed:], axis=1), *WELL_SAMPLED)[:, None] * min(edges / (2 * WIDTH), 1) ** 2
+    slack = 1 + LENIENT * sampled
+    trust = _fade(change / slack, *CHANGE) * _fade(swerve / slack, *SWERVE) * _fade(noise, *NOISE) * spacing
     # A point is trusted no more than its neighbours, which weigh on its tangent.
     trust = np.minimum(*beside(np.minimum(trust[:, :-1], trust[:, 1:]), closed))
     if closed and edges < WIDTH:  # too few points to settle down, but a loop that is nearly an ellipse stays near it
         power = (np.abs(np.fft.rfft(chords)) ** 2).sum(axis=0)
-        trust = np.maximum(trust, _fade(np.sqrt(power[:, 2:].sum(axis=1) / (power[:, 1] + TINY)), 0.1, 0.4)[:, None])
+        trust = np.maximum(trust, _fade(np.sqrt(power[:, 2:].sum(axis=1) / (power[:, 1] + TINY)), *ELLIPTIC)[:, None])
     return trust
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from ...arrays import Floats, norm, unit
 from ..plan import FREE, LENGTHS, LINE, Piece, Plan
 from ..subdivide import piece_rows, subdivide
-from .even import recurrence_misfit
-from .naming import fit_columns
+from .shapes.even import recurrence_misfit
+from .shapes.naming import fit_columns
 
 Figures = dict[str, float | Floats]
 CIRCULAR, ELLIPTIC = ("circle", "arc"), ("ellipse", "elliptic arc")
@@ -97,7 +97,8 @@ def _ellipse(rows: Floats, angle: Floats, circular: bool) -> tuple[Figures, floa
     plane, turned = (rows - middle) @ frame.T @ np.array([1, 1j]), np.exp(1j * angle)
     spoke = np.vdot(turned - turned.mean(), plane) / np.vdot(turned - turned.mean(), turned)
     misfit = float(np.abs(plane - spoke * (turned - turned.mean())).max())
-    if misfit <= 4 * residual + (1e-4 if circular else 2e-7):
+    # Few points leave no residual to tell their noise by.
+    if misfit <= 4 * residual + (2e-7 if not circular else 1e-4 if len(rows) > 5 else 2e-3):
         offset = -spoke * turned.mean()
         centre, radius = middle + np.array([offset.real, offset.imag]) @ frame, float(abs(spoke))
         return {"centre": centre, "radius": radius, **_normal(pair)}, max(misfit, residual)

@@ -1,6 +1,7 @@
 """Subdivision by a plan. It is linear in the values, so positions, shape keys, radius and tilt all take it alike."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from ...arrays import FINE_LEVELS, START_SLOPE, Floats, Ints, groups, running_sum
 from ...limits import check_output
 from ..plan import FREE, LINE, Piece, Plan
+from ..polyline import moved
 from . import hermite, masks, windows
 from .approximation import approximated
 from .repeats import healed, restored
@@ -154,7 +156,11 @@ def _scatter(
 
 
 def _distinct(plan: Plan, table: Floats, levels: Levels) -> tuple[Plan, Floats, Levels]:
-    """The same job without doubled points."""
-    if plan.distinct is None or plan.doubled is None:
-        return plan, table, levels
-    return plan.distinct, healed(plan, table), levels if isinstance(levels, int) else _uniform(levels[~plan.doubled])
+    """The same job without doubled points, and with parts in place of the pieces that have them."""
+    if plan.distinct is not None and plan.doubled is not None:
+        levels = levels if isinstance(levels, int) else _uniform(levels[~plan.doubled])
+        plan, table = plan.distinct, healed(plan, table)
+    if any(piece.parts for piece in plan.pieces):
+        parts = ([moved(part, piece.start, plan.size) for part in piece.parts] or [piece] for piece in plan.pieces)
+        plan = replace(plan, pieces=tuple(part for own in parts for part in own))
+    return plan, table, levels

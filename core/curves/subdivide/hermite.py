@@ -1,7 +1,7 @@
 """Free curves: quintic Hermite edges that share a tangent at every point.
 
 Where a point is trusted, its tangent and bend are those of the polynomial through the nearest knots. Where it is
-not, the curve is centripetal Catmull-Rom, which neither loops nor overshoots. In between the two are blended.
+not, its tangent is a combination of its two edges, and the edge is a cubic. The plan's `Shaping` blends the two.
 """
 
 from collections.abc import Sequence
@@ -9,42 +9,63 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...arrays import Floats
-from ..plan import Piece
+from ..plan import Piece, Shaping
 from .sampler import Sampler, polynomial_sampler
 
 WIDTH = 7
+PROBES = np.linspace(0, 1, 9)  # where along an edge its bend is looked at
 
 
 def sampler(pieces: Sequence[Piece], points: Floats, joins: Floats | None = None) -> Sampler:
     """`joins`: (batch, 2, columns) tangents that the ends must take, NaN where an end is free."""
-    cyclic = pieces[0].cyclic
     steps = np.diff(np.array([piece.knots for piece in pieces]), axis=1)
-    trust = np.array([piece.trust for piece in pieces])
+    shaping = Shaping(*(np.array(column) for column in zip(*(piece.shaping or () for piece in pieces))))
     chords = np.ascontiguousarray(np.moveaxis(np.diff(points, axis=1), 2, 0))
-    # A small loop turns fast, and its window may go round more than once.
-    tangents, bends = derivatives(steps, chords, cyclic, 2 * WIDTH + 1 if cyclic and steps.shape[1] < WIDTH else WIDTH)
-
-    left, right = beside(steps, cyclic)
-    pace = np.sqrt(np.sqrt(left * right))
-    if trust.min() < 1:
-        cautious = derivatives(np.sqrt(steps), chords, cyclic, 3)[0] / pace
-        tangents = cautious + trust * (tangents - cautious)
-    if joins is not None:
-        given = np.moveaxis(joins, 2, 0)
-        tangents[..., [0, -1]] = np.where(np.isnan(given), tangents[..., [0, -1]], given)
-
-    def reach(ends: slice) -> Floats:
-        return steps * (pace[:, ends] / np.sqrt(steps)) ** (1 - trust[:, ends])
-
-    start, stop = tangents[..., :-1] * reach(np.s_[:-1]) - chords, tangents[..., 1:] * reach(np.s_[1:]) - chords
-    # What each end's bend adds to that of the cubic with these tangents.
-    start_bend = trust[:, :-1] * (bends[..., :-1] * steps**2 + 4 * start + 2 * stop)
-    stop_bend = trust[:, 1:] * (bends[..., 1:] * steps**2 - 2 * start - 4 * stop)
-    terms = np.empty((*steps.shape, 6, len(chords)))
+    terms = edge_terms(steps, chords, pieces[0].cyclic, shaping, joins)
     terms[:, :, 0] = points[:, :-1]
+    return polynomial_sampler(_basis, terms)
+
+
+def edge_terms(steps: Floats, chords: Floats, cyclic: bool, shaping: Shaping, joins: Floats | None) -> Floats:
+    """(batch, edges, 6, columns): what multiplies the basis, but for the first term, which is each edge's start."""
+    lean, reach, trust = shaping
+    tangents, bends = np.zeros((2, len(chords), *lean.shape[:2]))
+    if lean[..., 2].any():
+        tangents, bends = derivatives(steps, chords, cyclic, window(steps.shape[1], cyclic))
+        tangents *= lean[..., 2]
+    if joins is not None or lean[..., :2].any():
+        tangents[..., 1:] += lean[:, 1:, 0] * chords
+        tangents[..., :-1] += lean[:, :-1, 1] * chords
+        if joins is not None:
+            given = np.moveaxis(joins, 2, 0)
+            tangents[..., [0, -1]] = np.where(np.isnan(given), tangents[..., [0, -1]], given)
+        beyond = chords[..., [-1, 0]] if cyclic else tangents[..., [1, -2]]
+        free = True if joins is None else np.isnan(joins[..., 0])
+        tangents[..., [0, -1]] += free * lean[:, [0, -1], [0, 1]] * beyond
+
+    start, stop = tangents[..., :-1] * reach[..., 0] - chords, tangents[..., 1:] * reach[..., 1] - chords
+    # What each end's bend adds to that of the cubic with these tangents.
+    start_bend = trust[..., 0] * (bends[..., :-1] * steps**2 + 4 * start + 2 * stop)
+    stop_bend = trust[..., 1] * (bends[..., 1:] * steps**2 - 2 * start - 4 * stop)
+    terms = np.zeros((*steps.shape, 6, len(chords)))
     for slot, term in enumerate((chords, start, stop, start_bend, stop_bend), 1):
         terms[:, :, slot] = np.moveaxis(term, 0, 2)
-    return polynomial_sampler(_basis, terms)
+    return terms
+
+
+def curving(terms: Floats) -> tuple[Floats, Floats]:
+    """The (batch, edges, probes, columns) velocity and acceleration along the edges with these terms."""
+    nodes = np.linspace(0, 1, 6)
+    powers = np.polynomial.polynomial.polyfit(nodes, _basis(nodes).T, 5)
+    first, second = (
+        np.polynomial.polynomial.polyval(PROBES, np.polynomial.polynomial.polyder(powers, k)) for k in (1, 2)
+    )
+    return first.T @ terms, second.T @ terms
+
+
+def window(edges: int, cyclic: bool) -> int:
+    """How many points decide a trusted tangent. A small loop turns fast, and its window goes round more than once."""
+    return 2 * WIDTH + 1 if cyclic and edges < WIDTH else WIDTH
 
 
 def _basis(u: Floats) -> Floats:

@@ -59,7 +59,7 @@ def _rules(spaces: Complexes, owners: Ints, level: int, tight_ends: bool) -> Rul
     inner = weights[owners, width // 2 - 1]
     if tight_ends:
         weights = _tamed(weights, spaces, level)
-    head, tail = (np.array(side, int) for side in end_members(width, width // 2))
+    head, tail = (np.array(side, np.int64) for side in end_members(width, width // 2))
     last = owners.shape[1] - 1
     first_owners = owners[:, np.minimum(np.arange(len(head)) >> level, last)]
     last_owners = owners[:, np.maximum(last - ((tail - 1) >> level), 0)]

@@ -6,7 +6,7 @@ the direction of the axis to search for.
 
 import numpy as np
 
-from ...arrays import TINY, Bools, Floats, dot, frame, groups, norm, running_sum, unit
+from ....arrays import TINY, Bools, Floats, dot, frame, groups, norm, running_sum, unit
 from .batch import Batch, Fit, strides_for
 from .conic import conic_piece
 
@@ -98,5 +98,8 @@ def _fits(batch: Batch, rows: Floats, axes: Floats) -> list[Fit]:
     for row, residual, own, lengths in zip(rows.tolist(), misfit.tolist(), steps, norm(np.diff(points, axis=1))):
         if residual <= batch.limit[row] and own.min() > 0 and own.max() < 0.97 * np.pi:
             piece = conic_piece("helix", -1, own, 4 * max(residual, batch.rounding[row]) / lengths, False, linear=True)
-            fits.append(Fit(row, residual, 2 * batch.count - 7, (piece,)))
+            # How far it leaves a plane counts only where other readings cannot take the points as flat.
+            spatial = batch.off[row, :, 1].max() > batch.length[row] / 20
+            surplus = batch.count - 4 + spatial * (batch.count - 3) + (piece.knots is None) * (batch.edges - 1)
+            fits.append(batch.fit(row, residual, int(surplus), (piece,)))
     return fits

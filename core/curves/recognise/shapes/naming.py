@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...arrays import Complexes, Floats, norm
-from .batch import spread
+from ....arrays import Complexes, Floats, norm
+from .batch import sample
 
 POLYNOMIAL, TRIGONOMETRIC, EXPONENTIAL = VAGUE = ("polynomial curve", "trigonometric curve", "exponential curve")
 
@@ -12,7 +12,7 @@ def name_of(exponents: Complexes, points: Floats, noise: float) -> str:
     """`exponents` are those of the edges, so without the 0 for position. `points` are centred and of size 1."""
     order = len(exponents)
     # The whole stretch is the unit of parameter, so that small exponents are those that hardly show.
-    rates, rows = exponents * (len(points) - 1), spread(len(points))
+    rates, rows = exponents * (len(points) - 1), sample(len(points))
     t, points = np.linspace(-0.5, 0.5, len(points))[rows], points[rows]
     if np.abs(rates).max() < 4 and fit_columns(points, *(t**k for k in range(1, order + 1)))[1] <= 4 * noise:
         return {2: "parabola", 3: "cubic curve"}.get(order, POLYNOMIAL)

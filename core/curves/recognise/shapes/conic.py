@@ -8,17 +8,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import TINY, Bools, Floats, dot, edge_vectors, norm, running_sum, turns
-from ..plan import LINE, Piece
-from ..polyline import stretches
-from .batch import Batch, Fit, null_vector, spread
+from ....arrays import TINY, Bools, Floats, dot, edge_vectors, norm, running_sum, thinned, turns
+from ...plan import LINE, Piece
+from ...polyline import stretches
+from .. import costs
+from .batch import Batch, Fit, null_vector, sample
+
+STANDS_OUT = 1.5  # an edge is considered as a flat from this many times the sweep of the others
+FEW_STEPS = 0.35  # the scatter of log sweeps, where there are too few to show it
+EXACTLY = 0.01  # sweeps that agree to this are the same
+ALIKE = 3.0
+WIDEST_REGULAR = 2.1  # radians: a regular polygon that turns by more than a triangle is a star
 
 
 def lines(batch: Batch) -> list[Fit]:
     residual = batch.off[..., 0].max(axis=1)
     piece = Piece(0, batch.edges, LINE, (0, 0))
     found = np.flatnonzero((residual <= batch.limit) | (batch.count == 2)).tolist()
-    return [Fit(row, residual[row], batch.count - 2, (piece,)) for row in found]
+    return [batch.fit(row, residual[row], 2 * (batch.count - 2), (piece,), True) for row in found]
 
 
 def circles(batch: Batch) -> list[Fit]:
@@ -27,7 +34,7 @@ def circles(batch: Batch) -> list[Fit]:
     fits = _fit(batch, circular=True)
     if batch.closed and batch.count == 4:  # a rectangle is concyclic, but as a parallelogram it is an even ellipse
         skew = norm(np.array([1, -1, 1, -1]) @ batch.points) / 4
-        return [fit for fit in fits if skew[fit.row] > batch.limit[fit.row]]
+        return [fit for fit in fits if skew[fit.row] > max(batch.tolerance[fit.row], 4 * fit.residual)]
     return fits
 
 
@@ -38,24 +45,29 @@ def conics(batch: Batch) -> list[Fit]:
 def _flats(steps: Floats, closed: bool) -> Bools:
     """Which edges, of points that all lie on one conic, are straight cuts across it, as in a D shape.
 
-    Those are lone edges that sweep much further than the others. `steps` is (batch, edges), in radians on an ellipse.
+    Those are lone edges whose sweep is dearer, beside that of the others, than a flat is. `steps` is (batch, edges),
+    in radians on an ellipse.
     """
     found = np.zeros(steps.shape, bool)
-    for row in np.flatnonzero(steps.max(axis=1) > 2 * steps.min(axis=1)).tolist():
+    for row in np.flatnonzero(steps.max(axis=1) > STANDS_OUT * steps.min(axis=1)).tolist():
         ordered = np.sort(steps[row])[::-1]
-        for last in np.flatnonzero(ordered[:-1] > 2 * ordered[1:]).tolist():
-            long, ratio = steps[row] >= ordered[last], ordered[last] / ordered[last + 1]
+        for last in np.flatnonzero(ordered[:-1] > STANDS_OUT * ordered[1:]).tolist():
+            long, others = steps[row] >= ordered[last], ordered[last + 1 :]
             if (long & np.roll(long, 1)).any() or (not closed and (long[0] or long[-1])):
                 break
-            even = len(ordered) - last > 3 and ordered[last + 1] < 1.01 * ordered[-1]
-            half_turn = abs(ordered[last] - np.pi) < 0.01
-            thinned = ratio < 3.5 and abs(ratio - round(ratio)) < 0.02  # an even circle less a point or two
-            if ratio > 5 or (half_turn and ratio > 2.5) or (even and not thinned):
+            ratio, scatter = ordered[last] / others[0], np.log(others).std() if len(others) > 2 else FEW_STEPS
+            spread = max(float(scatter), costs.EVEN_STEPS)
+            as_arc = costs.heavy(np.log(ratio), spread) - costs.heavy(0 * ratio, spread)
+            if scatter < EXACTLY and abs(ratio - round(ratio)) < 2 * EXACTLY:
+                as_arc = min(as_arc, costs.SKIPPED_POINT * (round(ratio) - 1))
+            if as_arc > (costs.FLAT_HALF_TURN if abs(ordered[last] - np.pi) < EXACTLY else costs.FLAT):
                 found[row] = long
     return found
 
 
-def conic_piece(name: str, square: float, steps: Floats, slack: Floats, closed: bool, linear: bool = False) -> Piece:
+def conic_piece(
+    name: str, square: float, steps: Floats, slack: Floats | float, closed: bool, linear: bool = False
+) -> Piece:
     """The piece in the space [0, λ, −λ] for λ² = `square`, with the mean step as its unit. `linear` adds a 0.
 
     Its knots count as even if no step differs from the mean by more than its share `slack`.
@@ -68,6 +80,19 @@ def conic_piece(name: str, square: float, steps: Floats, slack: Floats, closed: 
     return Piece(0, len(steps), name, (0,) * (1 + linear) + (rate, -rate), running_sum(steps) / mean, cyclic=closed)
 
 
+def sweeps(lengths: Floats, curvature: Floats | float) -> Floats:
+    """The angles that edges of these lengths take up on a circle."""
+    return 2 * np.arcsin(np.minimum(lengths * curvature / 2, 1))
+
+
+def arc_through(points: Floats, curvature: float, closed: bool = False) -> Piece:
+    """The piece for points at any spacing on a circle. If it is `closed`, the last point repeats the first."""
+    steps = sweeps(norm(np.diff(points, axis=0)), max(curvature, 1e-9))
+    return conic_piece(
+        "circle" if closed else "arc", -1, steps * (2 * np.pi / steps.sum() if closed else 1), -1, closed
+    )
+
+
 def _trace(plane: Floats, closed: bool, circular: bool) -> tuple[Floats, Floats, Floats]:
     """Fit (batch, n, 2) centred points. Returns their distances from the conic, its λ², and the time along each edge.
 
@@ -76,7 +101,7 @@ def _trace(plane: Floats, closed: bool, circular: bool) -> tuple[Floats, Floats,
     scale = np.maximum(np.abs(plane).max(axis=1), TINY)
     x, y = plane[..., 0], plane[..., 1]
     wide, high = scale[:, :1], np.maximum(scale[:, 1:], 1e-12 * scale[:, :1])
-    u, v = (x / wide)[:, spread(x.shape[1])], (y / high)[:, spread(x.shape[1])]
+    u, v = (x / wide)[:, sample(x.shape[1])], (y / high)[:, sample(x.shape[1])]
     quadratic = [u * u + (v * high / wide) ** 2] if circular else [u * u, u * v, v * v]
     *second, d, e, f = null_vector(np.stack([*quadratic, u, v, np.ones_like(u)], axis=2)).T[..., None]
     if circular:
@@ -110,7 +135,7 @@ def _fit(batch: Batch, circular: bool) -> list[Fit]:
     off_line, off_plane, _ = batch.off.max(axis=1).T
     rows = np.flatnonzero((off_plane <= batch.limit) & (off_line > batch.rounding / 4))
     if batch.count > 8 and len(rows):  # a few points tell most stretches that are no conic, at little cost
-        few = batch.principal[rows[:, None], spread(batch.count, 8 if batch.count < 64 else 24), :2]
+        few = batch.principal[rows[:, None], thinned(batch.count, 8 if batch.count < 64 else 24), :2]
         rows = rows[_trace(few, False, circular)[0].max(axis=1) <= 4 * batch.limit[rows]]
     if not len(rows):
         return []
@@ -141,8 +166,29 @@ def _fit(batch: Batch, circular: bool) -> list[Fit]:
         else:
             name = name if not batch.closed else "circle" if circular else "ellipse"
             pieces = (conic_piece(name, square[at], steps[at], slack[at], batch.closed),)
-        fits.append(Fit(row, residual[at], batch.count - (3 if circular else 5), pieces))
+        regular = circular and not cut and _is_regular(pieces[0], steps[at])
+        surplus = 2 * batch.count - 4 if regular and batch.closed else _surplus(batch, at, noise[at], pieces, circular)
+        fits.append(batch.fit(at, residual[at], surplus, pieces, regular)._replace(row=row))
     return fits
+
+
+def _is_regular(arc: Piece, steps: Floats) -> bool:
+    """Even steps, or so few that a fair curve through the points would be much the same arc."""
+    if len(steps) == 2:
+        return True
+    alike = arc.knots is None or (len(steps) == 3 and not arc.cyclic and steps.max() < ALIKE * steps.min())
+    return bool(alike and steps.max() < WIDEST_REGULAR)
+
+
+def _surplus(batch: Batch, row: int, noise: float, pieces: tuple[Piece, ...], circular: bool) -> int:
+    """Six mirrored points always lie on a conic, and four on a circle, so only points that differ count."""
+    symmetry = batch.symmetry(row, noise)
+    freedoms = {1: 3, 2: 2}.get(symmetry.copies, 1) if circular else {1: 5, 2: 3, 4: 2}.get(symmetry.copies, 1)
+    on_conic = max(symmetry.orbits - freedoms, 0) * symmetry.copies
+    even = sum(piece.stop - piece.start - 1 for piece in pieces if piece.knots is None)
+    # A path of two arcs around a loop is credited with a tangent that it could not miss. This makes up for it.
+    closing = min(on_conic, 1) * batch.closed
+    return min(on_conic, batch.count - (3 if circular else 5)) + even // symmetry.copies * symmetry.copies + closing
 
 
 def _between_flats(
@@ -165,10 +211,6 @@ def _plausible(batch: Batch, square: Floats, steps: Floats, noise: Floats, circu
     vouched = once_round & (square < 0) & (batch.count >= (5 if circular else 8))
     good = (longest <= np.where(once_round, np.pi + 1e-3, 0.95 * np.pi)) | vouched
     if circular:
-        if batch.count == 4:  # an isosceles trapezoid is concyclic by symmetry alone
-            lengths = norm(edge_vectors(batch.points, batch.closed))
-            isosceles = np.abs(lengths[:, 0] - lengths[:, 2]) <= 2 * batch.limit
-            good &= ~(isosceles & (lengths[:, 0] > 5 * lengths[:, 1]))
         return good
     # A pair of lines is a conic too. It shows as a point that does not bend, in a stretch that has a real turn.
     angles = turns(batch.points, False)[:, 1:-1]

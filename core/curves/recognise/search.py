@@ -1,0 +1,175 @@
+"""The cheapest path of candidates through each stretch, by dynamic programming over all stretches at once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints, running_sum
+from .chains import Chains
+from .junctions import Junctions
+from .pieces.candidates import Candidates
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """The chosen candidates of all stretches, in order. A loop's path starts where it was cut."""
+
+    pieces: Candidates
+    owner: Ints  # per piece: its stretch
+    own_cost: Floats  # per piece: with half of each of its junctions
+    corner: Bools  # per piece: whether it starts at a corner
+    kink: Floats  # per piece: the angle there
+    cost: Floats  # per stretch
+    level: Ints  # per stretch: the level of noise under which it is cheapest
+
+    @property
+    def leads(self) -> Bools:
+        """Per piece: whether it is the first of its path."""
+        return np.diff(self.owner, prepend=-1) > 0
+
+    @property
+    def previous(self) -> Ints:
+        """Per piece: the one before it, or the last of its path."""
+        previous, firsts = np.arange(len(self.owner)) - 1, np.flatnonzero(self.leads)
+        previous[firsts] = np.append(firsts[1:], len(previous)) - 1
+        return previous
+
+
+class _Graph:
+    """The candidates that do not pass the cut of their loop, by how far from that cut they start; and their pairs."""
+
+    def __init__(self, chains: Chains, found: Candidates, cuts: Ints) -> None:
+        owner = chains.owner[found.start]
+        sizes, closed = chains.strands.sizes[owner], chains.strands.closed[owner]
+        time = (found.start - cuts[owner]) % sizes
+        left = sizes - 1 + closed - time - found.edges
+        self.rows = rows = np.flatnonzero(left >= 0)[np.argsort(time[left >= 0], kind="stable")]
+        self.found, self.owner, self.closed, self.final = found[rows], owner[rows], closed[rows], left[rows] == 0
+        self.ticks = np.searchsorted(time[rows], np.arange(1, int(time[rows].max()) + 2)).tolist()
+        self.starters = self.ticks[0]  # so many candidates start at a cut, or at the start of an open stretch
+
+        stop = chains.ahead(self.found.start, self.found.edges)
+        arrivals, bounds = np.argsort(stop, kind="stable"), running_sum(np.bincount(stop, minlength=len(chains.owner)))
+        counts = np.diff(bounds)[self.found.start]
+        self.entries = running_sum(counts)  # per candidate: the first of the pairs in which it is the second
+        second = np.repeat(np.arange(len(counts)), counts)
+        first = arrivals[np.arange(len(second)) + np.repeat(bounds[self.found.start] - self.entries[:-1], counts)]
+        self.pairs = Junctions(chains, self.found, first, second)
+        self.seams = np.arange(int(self.entries[self.starters]))  # the pairs that close a loop
+
+    def relax(self, best: Floats, piece_costs: Floats, joint_costs: Floats) -> None:
+        """Fill in the cost of the cheapest path that ends with each candidate, given that of the starters."""
+        first, entries = self.pairs.first, self.entries
+        for low, high in pairwise(self.ticks):
+            some = slice(entries[low], entries[high])
+            through = best.take(first[some], axis=0) + joint_costs[some]
+            best[low:high] = np.minimum.reduceat(through, entries[low:high] - entries[low]) + piece_costs[low:high]
+
+
+class _Ends(NamedTuple):
+    """The table of cheapest costs, and for each stretch the last candidate and the column of its cheapest path."""
+
+    best: Floats
+    last: Ints
+    column: Ints
+    level: Ints
+
+
+def cheapest_paths(
+    chains: Chains,
+    found: Candidates,
+    piece_costs: Floats,
+    junction_costs: Callable[[Junctions], tuple[Floats, Bools]],
+    level_costs: Floats,
+    doubt: Floats,
+) -> Paths:
+    """`piece_costs` is (candidates, levels), and `level_costs` (stretches, levels). `junction_costs` gives those of
+    the junctions, and which of them are corners.
+
+    A loop is cut where the `doubt` that a junction is there is least, and no good candidate runs through.
+    """
+    doubt = doubt + _crossing(chains, found, np.maximum(-piece_costs.min(axis=1), 0))
+    graph = _Graph(
+        chains, found, np.where(chains.strands.closed, _least(doubt, chains.owner), chains.strands.offsets[:-1])
+    )
+    pairs, piece_costs = graph.pairs, piece_costs[graph.rows]
+    joint_costs, corner = junction_costs(pairs)
+    search = _over_levels if level_costs.shape[1] > 1 else _over_starters
+    ends = search(graph, piece_costs, joint_costs, level_costs)
+
+    joint = joint_costs[np.arange(len(pairs.first)), ends.level[pairs.owner]]
+    path, entry = _traced(graph, ends, joint)
+    owner, joined = graph.owner[path], entry >= 0
+    level, entry = ends.level[owner], entry[joined]
+    halves = np.bincount(np.append(pairs.first[entry], path[joined]), np.tile(joint[entry] / 2, 2), len(graph.owner))
+    own_cost, is_corner, kink = piece_costs[path, level] + halves[path], np.zeros(len(path), bool), np.zeros(len(path))
+    is_corner[joined], kink[joined] = corner[entry, level[joined]], pairs[entry].kink
+    cost = np.bincount(owner, own_cost) + level_costs[np.arange(len(level_costs)), ends.level]
+    return Paths(graph.found[path], owner, own_cost, is_corner, kink, cost, ends.level)
+
+
+def _over_levels(graph: _Graph, piece_costs: Floats, joint_costs: Floats, level_costs: Floats) -> _Ends:
+    """One column for each level of noise. The junction that closes a loop has no say."""
+    best, starters = np.empty_like(piece_costs), slice(graph.starters)
+    best[starters] = piece_costs[starters] + level_costs[graph.owner[starters]]
+    graph.relax(best, piece_costs, joint_costs)
+    finals = np.flatnonzero(graph.final)
+    last = finals[_least(best[finals].min(axis=1), graph.owner[finals])]
+    level = best[last].argmin(axis=1)
+    return _Ends(best, last, level, level)
+
+
+def _over_starters(graph: _Graph, piece_costs: Floats, joint_costs: Floats, level_costs: Floats) -> _Ends:
+    """At one level of noise. One column for each candidate with which a loop may start, so that it can be closed."""
+    owner, starters = graph.owner[: graph.starters], np.arange(graph.starters)
+    order, rank = np.argsort(owner, kind="stable"), np.empty_like(starters)
+    rank[order] = starters - np.searchsorted(owner[order], owner[order])
+    rank *= graph.closed[starters]
+    best = np.full((len(graph.owner), rank.max() + 1), np.inf)
+    best[starters, rank] = piece_costs[starters, 0]
+    graph.relax(best, piece_costs, joint_costs)
+
+    seams, open_ends = graph.seams, np.flatnonzero(graph.final & ~graph.closed)
+    last = np.append(graph.pairs.first[seams], open_ends)
+    column = np.pad(rank[graph.pairs.second[seams]], (0, len(open_ends)))
+    winners = _least(best[last, column] + np.pad(joint_costs[seams, 0], (0, len(open_ends))), graph.owner[last])
+    return _Ends(best, last[winners], column[winners], np.zeros(len(level_costs), np.int64))
+
+
+def _traced(graph: _Graph, ends: _Ends, joint: Floats) -> tuple[Ints, Ints]:
+    """The candidates of all paths, and the pair by which each is entered; -1 at an open start."""
+    pairs, entry = graph.pairs, np.full(len(graph.owner), -1)
+    arrivals = _least(ends.best[pairs.first, ends.column[pairs.owner]] + joint, pairs.second)
+    seams = graph.seams[pairs.first[graph.seams] == ends.last[pairs.owner[graph.seams]]]
+    for taken in (arrivals, seams):
+        entry[pairs.second[taken]] = taken
+    previous, path = np.append(pairs.first, -1)[entry].tolist(), []
+    for candidate in ends.last.tolist():
+        own = [candidate]
+        while own[-1] >= graph.starters:
+            own.append(previous[own[-1]])
+        path += own[::-1]
+    return np.array(path, np.int64), entry[path]
+
+
+def _least(values: Floats, keys: Ints) -> Ints:
+    """For each key that occurs, in their order: the position of its least value."""
+    order = np.argsort(keys, kind="stable")
+    if not len(order):
+        return order
+    values, starts = values[order], np.flatnonzero(np.diff(keys[order], prepend=-1))
+    hits = np.flatnonzero(values <= np.repeat(np.minimum.reduceat(values, starts), np.diff(starts, append=len(order))))
+    return order[hits[np.searchsorted(hits, starts)]]
+
+
+def _crossing(chains: Chains, found: Candidates, weights: Floats) -> Floats:
+    """Per point: the sum of the weights of the candidates that pass it."""
+    count, owner = len(chains.owner) + 1, chains.owner[found.start]
+    sizes, offsets = chains.strands.sizes[owner], chains.strands.offsets[owner]
+    beyond = np.maximum(chains.place[found.start] + found.edges - sizes, 0)  # what passes the end of a loop
+    rises = np.bincount(np.append(found.start + 1, offsets), np.tile(weights, 2), count)
+    falls = np.bincount(np.append(found.start + found.edges - beyond, offsets + beyond), np.tile(weights, 2), count)
+    return np.cumsum(rises - falls)[:-1]

@@ -1,0 +1,205 @@
+"""Even samples of any space: a loop's few harmonics, or the recurrence that an open stretch's edges obey (Prony)."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ....arrays import Bools, Complexes, Floats, Ints, groups, norm
+from ....schemes.spaces import recurrence
+from ...plan import Piece
+from .. import costs
+from .batch import Batch, Fit, sample, strides_for
+from .conic import WIDEST_REGULAR
+from .naming import TRIGONOMETRIC, name_of
+
+MAX_HARMONICS = 8
+MAX_ORDER = 12
+# A repeating pattern, such as a gear's teeth, is a sum of harmonics too, but always has one that turns this fast.
+PATTERN_TURN = 2 * np.pi / 3 - 1e-3
+RMS_TO_LARGEST = 1.6
+ABRUPT = 50
+BAR = 2.5  # a rectangle is an ellipse by convention up to this ratio of its sides
+STEADY = 10  # the noise of a recurrence's coefficients over that of the points
+
+
+def even_samples(batch: Batch) -> list[Fit]:
+    return _harmonics(batch) if batch.closed else _recurrences(batch)
+
+
+def _space(exponents: Complexes) -> tuple[complex, ...]:
+    """The edges' exponents, with a 0 for position, and a second one where that centres the mask."""
+    return (0,) * (2 - len(exponents) % 2) + tuple(exponents.tolist())
+
+
+def _harmonics(batch: Batch) -> list[Fit]:
+    count = batch.count
+    spectrum = np.fft.rfft(batch.points, axis=1)
+    power = (spectrum.real**2 + spectrum.imag**2).sum(axis=2) * (2 / count**2)
+    power[:, 0] = 0
+    most = min(MAX_HARMONICS, max(1, (count - 2) // 2))
+    ranked = np.argsort(-power, axis=1)
+    # rest[:, k]: the root mean square of what the k + 1 strongest harmonics leave.
+    tail = np.cumsum(np.take_along_axis(power, ranked[:, ::-1], axis=1), axis=1)[:, ::-1]
+    rest = np.sqrt(tail[:, 1 : most + 1])
+
+    clear = np.take_along_axis(power, ranked[:, :most], axis=1) > batch.limit[:, None] ** 2  # not just noise
+    clear[:, 0] = True
+    taken, best, unsettled = np.zeros(len(batch), np.int64), np.full(len(batch), -np.inf), np.ones(len(batch), bool)
+    for k in range(1, most + 1):
+        # The harmonics of any smooth loop fade gradually. Where the noise is a guess, they must end abruptly.
+        ends = (rest[:, k - 1] <= batch.known) | (tail[:, k - 1] > ABRUPT**2 * tail[:, k])
+        rows = np.flatnonzero(
+            (rest[:, k - 1] <= batch.limit) & ends & unsettled & (2 * ranked[:, :k].max(axis=1) < count)
+        )
+        residual, fast = RMS_TO_LARGEST * rest[rows, k - 1], (3 * ranked[rows, :k] > count).sum(axis=1)
+        earned, price = (
+            np.full(len(rows), 2 * (count - 2 * k - 1)),
+            2 * (k - 1) * costs.PER_EXPONENT + fast * costs.FAST_HARMONIC,
+        )
+        # A pattern that repeats, such as a gear's, has few harmonics in any case, and each copy repeats its luck.
+        for at in np.flatnonzero((k > 1) | (fast > 0)).tolist():
+            row = int(rows[at])
+            symmetry = batch.symmetry(row, residual[at])
+            if fast[at] or residual[at] > batch.rounding[row]:  # a symmetry with flaws leaves the same harmonics
+                symmetry = symmetry._replace(
+                    turns=max(symmetry.turns, _repeats(ranked[row, :k][clear[row, :k]], count))
+                )
+            earned[at] = min(earned[at], 2 * count - k * (4 if symmetry.turns < 3 else 2) * symmetry.turns)
+            price[at] += (symmetry.copies - 1) * (price[at] + costs.WHOLE_SHAPE)
+        saving = batch.saving(rows, residual, earned) - price
+        better = saving > best[rows]
+        unsettled[rows] = rest[rows, k - 1] > batch.rounding[rows] / 2
+        taken[rows[better]], best[rows[better]] = k, saving[better]
+
+    rows = np.flatnonzero((best > 0) | ((taken == 1) & (ranked[:, 0] * 2 * np.pi / count < WIDEST_REGULAR)))
+    kept = np.zeros((len(rows), power.shape[1]), bool)
+    np.put_along_axis(kept, ranked[rows, :most], np.arange(most) < taken[rows, None], axis=1)
+    residuals = norm(np.fft.irfft(spectrum[rows] * ~kept[..., None], count, axis=1)).max(axis=1)
+    fits = []
+    for members in groups(present.tobytes() for present in kept):
+        rates = np.flatnonzero(kept[members[0]]) * (2 * np.pi / count)
+        space, simple = _space(np.concatenate([1j * rates, -1j * rates])), len(rates) == 1
+        loop = Piece(0, count, "ellipse" if simple else TRIGONOMETRIC, space, cyclic=True)
+        for row, residual in zip(rows[members].tolist(), residuals[members].tolist()):
+            if residual <= batch.limit[row] and not (count == 4 and _is_a_bar(batch, row)):
+                # With more points, a circle has been found before.
+                circular = count < 5 and np.ptp(norm(batch.points[row])) <= 2 * max(batch.tolerance[row], residual)
+                circular &= np.ptp(norm(np.diff(batch.points[row], axis=0))) <= 4 * max(batch.tolerance[row], residual)
+                piece = replace(loop, name="circle") if circular else loop
+                # Symmetry has had its say. Against pieces, which earn from every copy, all numbers count.
+                surplus, price = 2 * (count - 2 * len(rates) - 1), 2 * (len(rates) - 1) * costs.PER_EXPONENT
+                fits.append(batch.fit(row, residual, surplus, (piece,), simple and rates[0] < WIDEST_REGULAR, price))
+    return fits
+
+
+def _repeats(harmonics: Ints, count: int) -> int:
+    """The most copies of itself that a loop with these harmonics can consist of: modulo that, they are all ±j."""
+    divisors = (np.flatnonzero(count % np.arange(1, count + 1) == 0) + 1)[:, None]
+    classes = np.minimum(harmonics % divisors, -harmonics % divisors)
+    return int(divisors[np.ptp(classes, axis=1) == 0].max())
+
+
+def _is_a_bar(batch: Batch, row: int) -> bool:
+    """Whether a parallelogram is a thin rectangle. No ellipse is sampled like that."""
+    short, long = np.sort(norm(np.diff(batch.points[row, :3], axis=0)))
+    return bool(long > BAR * short and np.ptp(norm(batch.points[row])) <= batch.limit[row] * short / long)
+
+
+def _recurrences(batch: Batch) -> list[Fit]:
+    """Dense samples are read at a stride, at which the shape stands out from the rounding; failing that, one by one."""
+    strides, rank, fits = strides_for(batch.points), batch.rank, []
+    for rows in groups(zip(strides.tolist(), rank.tolist())):
+        left = np.array(rows)
+        for stride in sorted({int(strides[rows[0]]), 1}, reverse=True):
+            found = _prony(batch[left], stride, int(rank[rows[0]])) if len(left) else []
+            fits += [fit._replace(row=int(left[fit.row])) for fit in found]
+            left = np.delete(left, [fit.row for fit in found])
+    return fits
+
+
+def _prony(batch: Batch, stride: int, rank: int) -> list[Fit]:
+    edges = batch.edges // stride
+    # More equations than unknowns, and enough points for the mask.
+    orders = [order for order in range(1, MAX_ORDER + 1) if (edges - order) * rank > order]
+    if not orders:
+        return []
+    chords = batch.points[:, stride:] - batch.points[:, :-stride]
+    # What the highest order cannot fit, no lower one can.
+    rows = np.flatnonzero(_solve(chords, orders[-1], stride)[1] <= 4 * batch.limit)
+    fits: dict[int, Fit] = {}
+    best, unsettled = np.full(len(batch), -np.inf), np.ones(len(batch), bool)
+    for order in orders:
+        if not len(rows):
+            break
+        surplus, price = (edges - order) * rank - order, costs.PER_EXPONENT * max(order - 3, 0)
+        polynomial, residual = _solve(chords[rows], order, stride)
+        hopeful = batch.saving(rows, residual, surplus * stride) - price > best[rows]
+        near = np.flatnonzero((residual <= batch.limit[rows]) & hopeful)
+        exponents, sound = _exponents(polynomial[near])
+        for at, found in zip(near[sound].tolist(), exponents[sound] / stride):
+            row = int(rows[at])
+            worst = float(residual[at])
+            if stride > 1 or batch.count > 256:
+                worst = max(worst, recurrence_misfit(batch.points[row], found))
+            earned = _earned(batch, row, polynomial[at], worst, edges, rank) * stride
+            # A smooth curve obeys some recurrence locally. Where the noise is a guess, it pays for its whole error.
+            own_price = price + earned * np.log(_noise_gain(polynomial[at])) * (worst > batch.known[row])
+            if worst <= batch.limit[row] and (saving := batch.saving(row, worst, earned) - own_price) > best[row]:
+                name = name_of(found, batch.points[row], max(worst, batch.rounding[row]))
+                fits[row] = batch.fit(
+                    row, worst, earned, (Piece(0, batch.edges, name, _space(found)),), price=own_price
+                )
+                best[row], unsettled[row] = saving, worst > batch.rounding[row]
+        rows = rows[unsettled[rows]]
+    return list(fits.values())
+
+
+def _earned(batch: Batch, row: int, polynomial: Floats, residual: float, edges: int, rank: int) -> int:
+    """The surplus of a recurrence. Points that advance evenly in one direction obey any with a root at 1,
+    so that counts only as far as the other directions bear it out."""
+    order, noise = len(polynomial) - 1, 8 * max(residual, batch.rounding[row])
+    chords = np.diff(batch.principal[row, :, : min(rank, 3)], axis=0)
+    swings = np.linalg.svd(chords - chords.mean(axis=0), compute_uv=False)
+    if rank < 2 or swings[-1] > noise * np.sqrt(len(chords)):
+        return (edges - order) * rank - order
+    # That the other roots neither grow nor fade is evidence, unless the points are mirrored.
+    steady = np.abs(np.abs(polynomial) - np.abs(polynomial[::-1])).max() * swings[0] <= STEADY * noise
+    checked = (edges - order) * (rank - 1) - (order - 1) + int(steady and not batch.symmetry(row, residual).mirrored)
+    return min(3 * checked, (edges - order) * rank - order)
+
+
+def _solve(chords: Floats, order: int, stride: int) -> tuple[Floats, Floats]:
+    """The monic recurrence that fits best, lowest power first, and the noise in the points that its misfit implies."""
+    starts = np.arange(chords.shape[1] - order * stride)
+    windows = chords[:, starts[sample(len(starts))][:, None] + stride * np.arange(order + 1)]
+    triangle = np.asarray(np.linalg.qr(windows.swapaxes(2, 3).reshape(len(chords), -1, order + 1), mode="r"))
+    square, target = triangle[:, :order, :order].copy(), triangle[:, :order, order:]
+    diagonal = np.einsum("bii->bi", square)
+    diagonal[np.abs(diagonal) < 1e-17] = 1e-17
+    polynomial = np.hstack([-np.linalg.solve(square, target)[..., 0], np.ones((len(chords), 1))])
+    return polynomial, norm(np.einsum("bk,bwkd->bwd", polynomial, windows)).max(axis=1) / _noise_gain(polynomial)
+
+
+def _noise_gain(polynomial: Floats) -> Floats:
+    return norm(np.diff(polynomial, prepend=0, append=0))
+
+
+def recurrence_misfit(points: Floats, exponents: Complexes) -> float:
+    """The noise that even samples must have, if their edges have these exponents."""
+    chords, polynomial = np.diff(points, axis=0), recurrence(exponents.tolist())
+    if len(chords) < len(polynomial):
+        return 0.0
+    rest = np.stack([np.correlate(column, polynomial, "valid") for column in chords.T], axis=1)
+    return float(norm(rest).max() / _noise_gain(polynomial))
+
+
+def _exponents(polynomial: Floats) -> tuple[Complexes, Bools]:
+    """The logarithms of the roots, and whether samples can carry them. Clustered roots are left as they come, since
+    their symmetric functions are accurate where they themselves are not."""
+    order = polynomial.shape[1] - 1
+    companion = np.tile(np.eye(order, k=-1), (len(polynomial), 1, 1))
+    companion[:, :, -1] = -polynomial[:, :-1]
+    roots = np.linalg.eigvals(companion).astype(complex)
+    exponents = np.log(np.where(roots == 0, 1e-30, roots))
+    fastest = 0.9 * np.pi if order <= 3 else PATTERN_TURN + 2e-3 * (order < 6)
+    return exponents, (np.abs(np.real(exponents)).max(axis=1) < 2) & (np.abs(np.imag(exponents)).max(axis=1) < fastest)

@@ -1,0 +1,42 @@
+"""The symmetry of a polyline. It predicts most of the points from a few, and no fit earns anything for those again."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....arrays import Floats, edge_vectors, norm
+
+LONGEST_PERIOD = 64  # a longer one leaves evidence enough, mirrored or not
+
+
+class Symmetry(NamedTuple):
+    turns: int  # how many copies of itself a loop consists of
+    mirrored: bool  # each of them reads the same backward
+    orbits: int  # how many points differ from each other
+
+    @property
+    def copies(self) -> int:
+        return self.turns * (1 + self.mirrored)
+
+
+def symmetry_of(principal: Floats, closed: bool, noise: float) -> Symmetry:
+    """Of (n, 3) centred points along their principal axes. A symmetric shape that was stretched still counts."""
+    count, extents = len(principal), np.sqrt((principal**2).mean(axis=0))
+    extents = extents[extents > max(10 * noise, 1e-3 * extents[0])] if extents[0] > 10 * noise else extents[:1]
+    points, slack = principal[:, : len(extents)] / extents, 8 * noise / extents[-1]
+    radii, lengths = norm(points), norm(edge_vectors(points, closed))
+    if not closed:
+        mirrored = bool(max(np.abs(radii - radii[::-1]).max(), np.abs(lengths - lengths[::-1]).max()) <= slack)
+        return Symmetry(1, mirrored, (count + 1) // 2 if mirrored else count)
+
+    # Radii and edges in turn: a shift by two is a step along the loop, and a reflection about an even place a mirror.
+    row = np.stack([radii, lengths], axis=1).ravel()
+    divisors = np.flatnonzero(count % np.arange(1, count + 1) == 0) + 1
+    period = next(int(each) for each in divisors if np.abs(np.roll(row, 2 * each) - row).max() <= slack)
+    if period <= LONGEST_PERIOD:
+        places = np.arange(2 * period)
+        images = row[(2 * np.arange(period)[:, None] - places) % (2 * period)]
+        for centre in np.flatnonzero(np.abs(images - row[places]).max(axis=1) <= slack).tolist():
+            fixed = int(((2 * np.arange(period) - centre) % period == 0).sum())
+            return Symmetry(count // period, True, (period + fixed) // 2)
+    return Symmetry(count // period, False, period)

@@ -1,0 +1,139 @@
+"""Reads a batch of stretches as outlines: first to find their noise and their sure pieces, then in earnest."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints, norm
+from ..plan import Piece
+from . import costs, smooth
+from .chains import Chains
+from .costs import Sort
+from .habits import CURVED, Habits, Witnesses
+from .junctions import junction_costs
+from .pieces import all_candidates
+from .pieces.candidates import Candidates, fit_costs
+from .pieces.runs import PASSES
+from .pieces.shape import shapes_between
+from .search import Paths, cheapest_paths
+from .snapping import grid_steps
+from .stretch import Stretch
+
+HOPELESS = 8.0  # nats an edge: a candidate that costs more is left out of the search
+BEHIND, SHORT = 60.0, 200  # nats that a second reading may make up, in all but a stretch of so few points
+MOST_COPIES = 8
+# What speaks against cutting a loop at a point, the second time: no piece starts there; the first cut put one there;
+# it is no corner.
+NO_JUNCTION, FIRST_CUT, NO_CORNER = 1e6, 20.0, 10.0
+
+
+class Step(NamedTuple):
+    """One piece of a path."""
+
+    start: int
+    edges: int
+    sort: int
+    rate: float
+    corner: bool  # it starts at a corner
+    certain: bool
+    shape: Piece | None  # where it is a whole shape: that, numbered from 0
+
+
+class Verdict(NamedTuple):
+    path: list[Step]
+    cost: float
+    smooth_cost: float  # of one smooth curve in its place
+
+
+class Survey:
+    """The first reading of some stretches, under the usual habits and at every level of noise."""
+
+    def __init__(self, stretches: Sequence[Stretch], members: Ints, keep: bool) -> None:
+        """`keep`: hold on to the candidates, which saves time and takes memory."""
+        self.members, self.stretches = members, [stretches[member] for member in members.tolist()]
+        chains = Chains.of(self.stretches)
+        self.chains = chains = replace(chains, grid=grid_steps(chains))
+        self.sampled = smooth.point_costs(chains)
+        self.smooth_cost = chains.total(smooth.better_costs(chains, self.sampled) - costs.OUTLINE_POINT)
+        found = all_candidates(chains)
+        self.found = found if keep else None
+
+        levels, shown = chains.noise.levels()
+        prices = np.outer(_copies(chains), costs.HIDDEN_NOISE * ~shown)
+        self.first = self._paths(found, Habits.usual(len(members)), levels, prices, -self.sampled)
+        chosen = np.arange(len(members)), self.first.level
+        self.noise, self.noise_price = levels[chosen], prices[chosen]
+
+    @property
+    def has_a_chance(self) -> Bools:
+        """Per stretch: whether a second reading, with habits and whole shapes as pieces, might beat a smooth curve."""
+        return (self.first.cost - self.smooth_cost < BEHIND) | (self.chains.strands.sizes < SHORT)
+
+    def witnesses(self) -> Witnesses:
+        paths, count = self.first, len(self.members)
+        pieces, owner = paths.pieces, paths.owner
+        sure = (paths.own_cost < costs.SURE) & pieces.is_one_of(CURVED) & (paths.cost < self.smooth_cost)[owner]
+        sure &= pieces.misfit <= (PASSES * self.noise[owner]) ** 2 * (pieces.surplus + 1)
+        sorts, (step, sag) = np.zeros((count, len(Sort))), np.zeros((2, count))
+        np.add.at(sorts, (owner[sure], pieces.sort[sure]), 1)
+        np.maximum.at(step, owner[sure], pieces.step[sure])
+        np.maximum.at(sag, owner[sure], pieces.sag[sure])
+        square = np.abs(paths.kink - np.pi / 2) < PASSES * self.chains.noise.known[owner] / pieces.length
+        return Witnesses(self.members, sorts, step, sag, np.bincount(owner), np.bincount(owner, square & paths.corner))
+
+    def read(self, habits: Habits, whole: Bools) -> list[Verdict]:
+        """Each stretch's cheapest path, given the habits of all stretches.
+
+        Those that are known to be one `whole` shape are not searched for the same shape again, less an edge.
+        """
+        chains, first = self.chains, self.first
+        extra, shapes = shapes_between(chains, self.stretches, first, self.noise_price > 0, ~whole[self.members])
+        doubt = np.full(len(chains.owner), NO_JUNCTION)
+        doubt[first.pieces.start] = (
+            first.own_cost / first.pieces.edges + FIRST_CUT * first.leads + NO_CORNER * ~first.corner
+        )
+        found, habits = Candidates.joined([self.found or all_candidates(chains), *extra]), habits.of(self.members)
+        paths = self._paths(found, habits, self.noise[:, None], self.noise_price[:, None], doubt)
+
+        pieces, free = paths.pieces, paths.pieces.is_one_of(costs.FREE)
+        corner = paths.corner | ((paths.kink > costs.NEAR_KINKS[1]) & ~free & ~free[paths.previous])
+        exact = pieces.misfit <= (pieces.edges + 1) * chains.noise.known[paths.owner] ** 2
+        columns = (
+            chains.place[pieces.start],
+            pieces.edges,
+            pieces.sort,
+            pieces.rate,
+            corner,
+            exact & (paths.own_cost < costs.SURE),
+        )
+        verdicts = [Verdict([], *both) for both in zip(paths.cost.tolist(), self.smooth_cost.tolist())]
+        for owner, start, *row in zip(*(column.tolist() for column in (paths.owner, pieces.start, *columns))):
+            verdicts[owner].path.append(Step(*row, shape=shapes[start, row[1]] if row[2] == Sort.SHAPE else None))
+        return verdicts
+
+    def _paths(self, found: Candidates, habits: Habits, noise: Floats, noise_prices: Floats, doubt: Floats) -> Paths:
+        owner = self.chains.owner[found.start]
+        price = habits.prices[owner, found.sort] + habits.bending(owner, found.step, found.sag)
+        piece_costs = fit_costs(self.chains, found, noise) + price[:, None]
+        kept = (piece_costs.min(axis=1) < HOPELESS * found.edges) | (found.edges == 1)
+        return cheapest_paths(
+            self.chains,
+            found[kept],
+            piece_costs[kept],
+            lambda junctions: junction_costs(junctions, noise, habits, self.sampled),
+            noise_prices,
+            doubt,
+        )
+
+
+def _copies(chains: Chains) -> Floats:
+    """Per stretch: about how often its points repeat by symmetry. A near miss in one copy is one in all of them."""
+    sizes = chains.strands.sizes
+    centres = (chains.total(chains.points) / sizes[:, None])[chains.owner]
+    marks = norm(chains.points - centres) + (chains.lengths + chains.previous(chains.lengths)) / np.e
+    order = np.lexsort((marks, chains.owner))
+    distinct = np.abs(np.diff(marks[order], prepend=-1)) > PASSES * chains.noise.rounding[chains.owner]
+    distinct[chains.strands.offsets[:-1]] = True
+    return np.minimum(sizes / chains.total(distinct.astype(np.int64)), MOST_COPIES)
