@@ -18,9 +18,11 @@ from .spaces import MAX_DEGREE, Space, as_space, missing_conjugates
 
 CONSTANTS = {"pi": cmath.pi, "π": cmath.pi, "tau": cmath.tau, "i": 1j, "j": 1j}
 FUNCTIONS = {"sqrt": cmath.sqrt, "log": cmath.log, "ln": cmath.log}
-SIGNS = {"+": (1,), "-": (-1,), "−": (-1,), "–": (-1,), "±": (1, -1), "+-": (1, -1), "+/-": (1, -1)}
+SIGNS = {"+": (1,), "-": (-1,), "±": (1, -1), "+-": (1, -1), "+/-": (1, -1)}
 PRODUCTS = {"*": operator.mul, "×": operator.mul, "·": operator.mul, "/": operator.truediv}
 MAX_NESTING = 50
+# The minus sign, and the hyphens and dashes that a word processor or a PDF puts in its place.
+TYPESET_MINUS = str.maketrans(dict.fromkeys("−‐‑‒–—﹣－", "-"))
 
 _TOKEN = re.compile(
     r"(?P<number>([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?)"
@@ -38,6 +40,7 @@ class _Token(NamedTuple):
 
 def parse_exponents(text: str) -> Space:
     """The space that the text names. A complex exponent brings its conjugate, where that is not typed as well."""
+    text = text.translate(TYPESET_MINUS)
     reader = _Reader(text)
     # A comma between digits, where the others have a space, or after ±0, is more likely a decimal comma.
     spaced = re.search(r", |;", text) and "." not in text

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Complexes, Floats
+from .notation import TYPESET_MINUS
 from .spaces import MAX_DEGREE, Space, check_degree
 
 MAX_TENSION = 1e6
@@ -86,7 +87,7 @@ def scaled_tension(tension: ArrayLike, share: ArrayLike) -> Floats:
 
 def plain_name(name: Any) -> str:
     """Case does not matter, and spaces or underscores serve as hyphens."""
-    return re.sub(r"[ _]", "-", name.strip().lower()) if isinstance(name, str) else ""
+    return re.sub(r"[ _]", "-", name.translate(TYPESET_MINUS).strip().lower()) if isinstance(name, str) else ""
 
 
 def find_preset(name: Any) -> Preset:

@@ -72,3 +72,16 @@ def test_a_decimal_comma_is_not_taken_for_two_exponents(text):
 
 def test_commas_need_no_spaces():
     assert parse_exponents("0,0,1,–1") == parse_exponents("0,0, ±1") == (0, 0, 1, -1)
+
+
+def outcome(text):
+    try:
+        return parse_exponents(text)
+    except ValueError as error:
+        return str(error)
+
+
+@pytest.mark.parametrize("minus", "−‐‑‒–—﹣－")
+@pytest.mark.parametrize("text", ["0,0,-0,5i", "0, 1e-3", "0, +/-2i", "0, +-1", "1-2i", "--1", "1-"])
+def test_a_typeset_minus_is_read_as_the_typed_one_is(text, minus):
+    assert outcome(text.replace("-", minus)) == outcome(text)
