@@ -3,10 +3,13 @@
 import os
 from pathlib import Path
 
+import emulation
 import pytest
 from checkout import ROOT, load
 from hypothesis import settings
 
+if os.environ.get("APPINT_EMULATE"):
+    emulation.install()
 load()
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)

@@ -11,10 +11,13 @@ from environments import BLENDERS, LINT, ROOT, find_python, require_system_libra
 TOOLS = ROOT / "tools"
 DEFAULT_BLENDER = "4.5"
 TIME_LIMIT = 1500  # seconds; Blender can hang at exit
+# The emulation of Windows and macOS runs once, with the oldest numpy, on the tests that do arithmetic on indices.
+EMULATED_BLENDER = "4.2"
+EMULATED_TESTS = ("tests/core", "tests/blender/test_curves.py", *sorted(ROOT.glob("tests/blender/test_mesh_*.py")))
 
 
-def run(*command: str | Path, check: bool = True) -> bool:
-    environment = {"OPENBLAS_NUM_THREADS": "1", "PYRIGHT_PYTHON_IGNORE_WARNINGS": "1", **os.environ}
+def run(*command: str | Path, check: bool = True, **variables: str) -> bool:
+    environment = {"OPENBLAS_NUM_THREADS": "1", "PYRIGHT_PYTHON_IGNORE_WARNINGS": "1", **os.environ, **variables}
     code = subprocess.run(command, cwd=ROOT, env=environment, timeout=TIME_LIMIT).returncode
     if code and check:
         sys.exit(code)
@@ -33,8 +36,14 @@ def lint() -> bool:
     return all(passed)
 
 
+def test_emulated(arguments: list[str]) -> bool:
+    print(f"\nTests on Blender {EMULATED_BLENDER}, with numpy as on Windows and macOS", flush=True)
+    command = (blender(EMULATED_BLENDER), "-m", "pytest", "-q", *EMULATED_TESTS, *arguments)
+    return run(*command, check=False, APPINT_EMULATE="1")
+
+
 def test(only: str | None, arguments: list[str]) -> None:
-    """Without `only`: the linters, and the tests on every Blender whose Python is here."""
+    """Without `only`: the linters, the tests on every Blender whose Python is here, and the emulation."""
     results = {} if only else {"lint": lint()}
     for name, environment in BLENDERS.items():
         if name == only or (only is None and (name != "newest" or find_python(environment.python))):
@@ -42,6 +51,8 @@ def test(only: str | None, arguments: list[str]) -> None:
             results[f"Blender {name}"] = run(blender(name), "-m", "pytest", "-q", *arguments, check=False)
         elif only is None:
             print(f"\nNo tests on the newest Blender: it needs Python {environment.python}.")
+    if only is None:
+        results["emulation"] = test_emulated(arguments)
     if failed := [name for name, passed in results.items() if not passed]:
         sys.exit(f"Failed: {', '.join(failed)}")
 
@@ -53,6 +64,7 @@ def main() -> None:
     commands.add_parser("build", help="build the extension's zip into dist/")
     tests = commands.add_parser("test", help="run the linters and all tests; further arguments go to pytest")
     tests.add_argument("--blender", choices=list(BLENDERS), help="run the tests alone, on this Blender alone")
+    commands.add_parser("emulate", help="run the core and mesh tests with numpy as on Windows and macOS")
     commands.add_parser("lint", help="run ruff and pyright")
     commands.add_parser(
         "score", help="measure the accuracy on known shapes; takes a range of seeds, such as 10 or 20 30"
@@ -63,6 +75,8 @@ def main() -> None:
 
     if options.command == "test":
         test(options.blender, rest)
+    elif options.command == "emulate":
+        sys.exit(not test_emulated(rest))
     elif options.command == "lint":
         sys.exit(not lint())
     elif options.command == "build":

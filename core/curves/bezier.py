@@ -78,7 +78,7 @@ def levels_needed(
 
     `curve(segments, t)` gives their points at the parameters t, as (m, k, d).
     """
-    levels = np.zeros(len(segments), int)
+    levels = np.zeros(len(segments), np.int64)
     waiting = np.arange(len(segments))
     level, steps = 0, 8
     while len(waiting) and (distance is not None or level < MOST_LEVELS_FOR_ANGLE):

@@ -69,7 +69,7 @@ class Cuts:
     @cached_property
     def counts(self) -> Ints:
         """Per old point: the rows from it up to the next."""
-        return 1 << self.levels
+        return 1 << self.levels.astype(np.int64)
 
     @cached_property
     def after(self) -> Strands:

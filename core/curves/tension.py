@@ -35,7 +35,7 @@ class Estimate(NamedTuple):
 
 def estimate(points: Floats, preset: Preset, periodic: bool = False) -> Estimate:
     """For (batch, n, d) stretches, where n exceeds the preset's width or is 3."""
-    starts = np.unique(np.linspace(0, max(points.shape[1] - 1 - preset.width, 0), MAX_WINDOWS).astype(int))
+    starts = np.unique(np.linspace(0, max(points.shape[1] - 1 - preset.width, 0), MAX_WINDOWS).astype(np.int64))
     windows = points[:, starts[:, None] + np.arange(min(preset.width + 1, points.shape[1]))]
     chords = np.diff(windows / (np.abs(windows).max(axis=(1, 2, 3), keepdims=True) + TINY), axis=2)
     if points.shape[1] == 3:

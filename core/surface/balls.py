@@ -33,9 +33,8 @@ def find_balls(topo: Topology, faces: Bools, sharp: Bools, seeds: Bools, fit_tol
     halves = np.flatnonzero(seeds[topo.vertex])
     hubs, hub = np.unique(topo.vertex[halves], return_inverse=True)
     around = Rows.by_label(len(hubs), hub)
-    pairs = np.unique(
-        np.repeat(hub, topo.sides[topo.face[halves]]) << 32 | topo.vertex[topo.halves_of(topo.face[halves])]
-    )
+    owners = np.repeat(hub, topo.sides[topo.face[halves]]).astype(np.int64)
+    pairs = np.unique(owners << 32 | topo.vertex[topo.halves_of(topo.face[halves])])
     fits = _fitted(topo, len(hubs), pairs >> 32, topo.points[pairs & 0xFFFFFFFF], fit_tolerance)
     free, tried, luckless = faces.copy(), np.zeros(len(faces), bool), 0
     promising = np.flatnonzero(fits.sound & (np.bincount(pairs >> 32) >= LEAST_POINTS - 1))
@@ -86,7 +85,7 @@ def _grown(
 ) -> tuple[Ints, _Fits]:
     """The free faces on the sphere that can be reached from the front. It is fitted again as they double in number."""
     found, seen, fitted = [front[:0]], set(), len(front)
-    while len(front := np.array([face for face in set(front.tolist()) - seen if free[face]], int)):
+    while len(front := np.array([face for face in set(front.tolist()) - seen if free[face]], np.int64)):
         seen.update(front.tolist())
         halves, row = topo.halves_of(front), ragged(topo.sides[front])[0]
         off = np.abs(norm(topo.points[topo.vertex[halves]] - fit.centre) - fit.radius) > fit.tolerance
@@ -96,7 +95,7 @@ def _grown(
         if sum(map(len, found)) >= 2 * fitted:
             fitted = sum(map(len, found))
             points = topo.points[np.unique(topo.vertex[topo.halves_of(np.concatenate(found))])]
-            fit = _fitted(topo, 1, np.zeros(len(points), int), points, fit_tolerance)
+            fit = _fitted(topo, 1, np.zeros(len(points), np.int64), points, fit_tolerance)
     return np.concatenate(found), fit
 
 

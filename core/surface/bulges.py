@@ -42,7 +42,7 @@ def edge_bulger(layout: Layout, curves: Curves, guides: Guides, cuts: Cuts, stra
     used = np.unique(loops.loop[bent])
     steps = loops.steps.take(used)
     levels, bent = (cuts.levels[loops.edge] * bent)[np.isin(loops.loop, used)], bent[np.isin(loops.loop, used)]
-    open_before = running_sum((~loops.closed[used]).astype(int))[ragged(steps.sizes)[0]]
+    open_before = running_sum((~loops.closed[used]).astype(np.int64))[ragged(steps.sizes)[0]]
     step, place = ragged((1 << levels) - 1)
     rows = running_sum(1 << levels)[step] + open_before[step] + place + 1
     edge, backward = np.divmod(steps.items[step], 2)

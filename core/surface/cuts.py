@@ -54,6 +54,7 @@ class Cuts:
 
 def cut_edges(topo: Topology, levels: Ints) -> Cuts:
     mesh, count = topo.mesh, len(topo.points)
+    levels = levels.astype(np.int64)  # every count of the new mesh takes its width from these
     gained = (1 << levels) - 1
     first_spot = count + running_sum(gained)
 

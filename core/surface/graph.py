@@ -116,4 +116,4 @@ def walks(partner: Ints, wanted: Bools) -> tuple[Rows, Bools]:
             entries.append(end)
             end = following[end ^ 1]
         starts.append(len(entries))
-    return Rows(np.array(entries, int), np.array(starts)), np.array(closed, bool) & (np.diff(starts) > 2)
+    return Rows(np.array(entries, np.int64), np.array(starts)), np.array(closed, bool) & (np.diff(starts) > 2)

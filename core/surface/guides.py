@@ -69,7 +69,7 @@ def _levels(angles: Floats, radii: Floats, method: Method) -> Ints:
         return np.full(len(angles), method.levels)
     by_angle = angles / (method.angle or np.inf)
     by_distance = angles * np.sqrt(radii / 8 / (method.distance or np.inf))
-    return np.ceil(np.log2(np.maximum(np.maximum(by_angle, by_distance) / 1.001, 1))).astype(int)
+    return np.ceil(np.log2(np.maximum(np.maximum(by_angle, by_distance) / 1.001, 1))).astype(np.int64)
 
 
 def guided_points(layout: Layout, halves: Ints, guesses: Floats) -> Floats:

@@ -19,7 +19,7 @@ def leaving_flats(layout: Layout, cuts: Cuts, bulges: Floats) -> Ints:
     """The half-edges of flats whose curves leave them. An n-gon that is warped already has no plane to leave."""
     topo = layout.topo
     if not layout.flat.any():
-        return np.zeros(0, int)
+        return np.zeros(0, np.int64)
     return np.flatnonzero(leaving(layout, cuts, bulges) & (layout.flat & layout.facets.planar)[topo.face])
 
 

@@ -24,7 +24,7 @@ class Nudges:
         return table
 
 
-NO_NUDGES = Nudges(np.zeros(0, int), Blend(np.zeros((0, 4), int), np.zeros((0, 4))))
+NO_NUDGES = Nudges(np.zeros(0, np.int64), Blend(np.zeros((0, 4), np.int64), np.zeros((0, 4))))
 
 
 def nudges(layout: Layout, rows: Ints, faces: Ints, moves: Floats) -> Nudges:

@@ -84,7 +84,7 @@ class Refiller:
         # The shear settles ties between the diagonals of rectangles alike in all three.
         count, turns = len(points), np.arange(3)[:, None]
         x = (angles + 0.01 * heights + 2 * np.pi * (turns - 1)).ravel()
-        onward = turns + np.rint((angles[limits[:, 0]] + ways - angles[limits[:, 1]]) / (2 * np.pi)).astype(int)
+        onward = turns + np.rint((angles[limits[:, 0]] + ways - angles[limits[:, 1]]) / (2 * np.pi)).astype(np.int64)
         copies = np.stack([limits[:, 0] + count * turns, limits[:, 1] + count * onward], axis=-1)
         triangles = self.triangulate(np.stack([x, np.tile(heights, 3)], axis=1), copies[(onward >= 0) & (onward < 3)])
         triangles = triangles[(triangles != NONE).all(axis=1)]

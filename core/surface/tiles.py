@@ -26,7 +26,7 @@ class Tiles:
 
     @staticmethod
     def joined(many: Sequence["Tiles"]) -> "Tiles":
-        nothing = Tiles(*[np.zeros(0, int)] * 3)
+        nothing = Tiles(*[np.zeros(0, np.int64)] * 3)
         return Tiles(*map(np.concatenate, zip(*(vars(tiles).values() for tiles in [nothing, *many]))))
 
     @property
@@ -62,9 +62,9 @@ def grid_steps(cuts: Cuts, cells: Cells) -> tuple[Ints, Bools]:
 def grids(cuts: Cuts, cells: Cells, steps: Ints, first_node: int) -> tuple[Tiles, Blend]:
     """The faces of cells, and their inner nodes from the old corners, which count on from `first_node`."""
     first = running_sum((steps - 1).prod(axis=1))
-    inner = Blend(np.empty((first[-1], 4), int), np.empty((first[-1], 4)))
+    inner = Blend(np.empty((first[-1], 4), np.int64), np.empty((first[-1], 4)))
     tiles = []
-    kinds = ((steps[:, 0] << 31) + steps[:, 1]) * 3 + cells.paired + 2 * cells.polar
+    kinds = ((steps[:, 0].astype(np.int64) << 31) + steps[:, 1]) * 3 + cells.paired + 2 * cells.polar
     for kind in np.unique(kinds):
         which = np.flatnonzero(kinds == kind)
         alike, (wide, high) = cells.take(which), steps[which[0]].tolist()
@@ -72,7 +72,7 @@ def grids(cuts: Cuts, cells: Cells, steps: Ints, first_node: int) -> tuple[Tiles
         u, v = (share.ravel() for share in np.meshgrid(np.arange(1, wide) / wide, np.arange(1, high) / high))
         inner.sources[rows] = alike.corners[:, None]
         inner.weights[rows] = np.stack([(1 - u) * (1 - v), u * (1 - v), u * v, (1 - u) * v], axis=1)
-        nodes = np.empty((len(which), high + 1, wide + 1), int)
+        nodes = np.empty((len(which), high + 1, wide + 1), np.int64)
         nodes[:, 1:-1, 1:-1] = first_node + rows.reshape(len(which), high - 1, wide - 1)
         for side in (3, 2, 1, 0):
             np.rot90(nodes, side, axes=(1, 2))[:, 0] = cuts.side(alike.sides, side, high if side % 2 else wide)
@@ -113,7 +113,7 @@ def lattice(cuts: Cuts, faces: Ints, steps: int, first_node: int) -> Lattice:
     j, k = np.indices((steps + 1, steps + 1))
     inside = (j > 0) & (k > 0) & (j + k < steps)
     counts = np.stack([steps - j - k, j, k], axis=-1)[inside]
-    nodes = np.zeros((len(faces), steps + 1, steps + 1), int)
+    nodes = np.zeros((len(faces), steps + 1, steps + 1), np.int64)
     nodes[:, inside] = first_node + np.arange(len(faces) * len(counts)).reshape(len(faces), -1)
     run, sides = np.arange(steps + 1), cuts.node(corners[..., None], np.arange(steps + 1))
     nodes[:, run, 0], nodes[:, run[::-1], run], nodes[:, 0, run[::-1]] = np.swapaxes(sides, 0, 1)

@@ -67,7 +67,7 @@ def _discoveries(search: _Search, seeds: Bools, label: Ints) -> Iterator[tuple[I
     """Walls among the facets that have no label yet, until the seeds run out or long fail to give one."""
     waiting = search.doors[spread(search.facets.label, seeds)[search.facet(search.doors)]]
     waiting, routes = np.random.default_rng(0).permutation(waiting), _routes(search)
-    failures, luckless = np.zeros(len(label), int), 0
+    failures, luckless = np.zeros(len(label), np.int64), 0
     while len(waiting) and luckless < PATIENCE:
         batch, waiting, luckless = waiting[:SEEDS_AT_ONCE], waiting[SEEDS_AT_ONCE:], luckless + SEEDS_AT_ONCE
         for cone, tolerance, door in _candidates(search, routes, batch):
@@ -160,7 +160,7 @@ def _strips(route: Ints, doors: Ints, backs: Ints) -> Ints:
 def _grown(search: _Search, cone: Cones, tolerance: float, door: Ints, label: Ints) -> tuple[Ints, Cones, float] | None:
     """The facets of the wall around a door, its cone fitted to all of them, and its tolerance."""
     topo = search.topo
-    members, reached, sweep = np.zeros(0, int), 0, 0.0
+    members, reached, sweep = np.zeros(0, np.int64), 0, 0.0
     front = np.array([search.facet(door)])
     while True:  # a cone fitted to a short strip strays further on, so fit again and look again
         members = _flooded(search, cone, tolerance, members, front, label)
@@ -184,7 +184,7 @@ def _grown(search: _Search, cone: Cones, tolerance: float, door: Ints, label: In
 def _flooded(search: _Search, cone: Cones, tolerance: float, members: Ints, front: Ints, label: Ints) -> Ints:
     """The members, with the free facets on the cone that can be reached from the front."""
     found, seen = [members], set(members.tolist())
-    while len(front := np.array([f for f in set(front.tolist()) - seen if label[f] == NONE], int)):
+    while len(front := np.array([f for f in set(front.tolist()) - seen if label[f] == NONE], np.int64)):
         seen.update(front.tolist())
         found.append(front[_on_cone(search, cone, tolerance, front)])
         front = search.facet(search.topo.twin[search.doors[search.doors_of.take(found[-1]).items]])
@@ -208,7 +208,7 @@ def _on_cone(search: _Search, cone: Cones, tolerance: float, facets: Ints) -> Bo
     # A plane through two straight lines of a cone holds its apex, which for a cylinder lies infinitely far.
     apex_height = cone.slope * dot(normals, cone.origin - anchors) - cone.radius * dot(normals, cone.axis)
     spanning = (np.abs(apex_height) < 2e-3 * radii[first]) & (np.maximum.reduceat(distances, first) <= tolerance)
-    touching = np.add.reduceat(np.abs(distances) <= tolerance, first, dtype=int)
+    touching = np.add.reduceat(np.abs(distances) <= tolerance, first, dtype=np.int64)
     return (
         ((touching == halves.sizes) | (spanning & (touching >= 2)))
         & (extent(angles) < WIDEST_FACET)

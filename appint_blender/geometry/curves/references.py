@@ -24,7 +24,7 @@ def renumber(curve: bpy.types.Curve, old_kinds: Ints, refined: Refined, undo: Ex
             if isinstance(modifier, bpy.types.HookModifier):
                 held = list(modifier.vertex_indices)
                 undo.callback(modifier.vertex_indices_set, held)
-                modifier.vertex_indices_set(_hooked(np.array(held, int), old_kinds, refined).tolist())
+                modifier.vertex_indices_set(_hooked(np.array(held, np.int64), old_kinds, refined).tolist())
     for holder in {curve, *users, *_users([curve, *users])}:
         if holder.library:
             continue
@@ -38,7 +38,7 @@ def renumber(curve: bpy.types.Curve, old_kinds: Ints, refined: Refined, undo: Ex
 def handle_hooks(obj: bpy.types.Object, old_kinds: Ints, refined: Refined) -> int:
     """How many of the object's hooks hold only handles that the refined splines no longer have."""
     hooks = [modifier for modifier in obj.modifiers if isinstance(modifier, bpy.types.HookModifier)]
-    held = [np.array(hook.vertex_indices, int) for hook in hooks if len(hook.vertex_indices)]
+    held = [np.array(hook.vertex_indices, np.int64) for hook in hooks if len(hook.vertex_indices)]
     return sum(not len(_hooked(indices, old_kinds, refined)) for indices in held)
 
 

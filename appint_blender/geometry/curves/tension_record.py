@@ -67,7 +67,7 @@ def write_record(curve: Any, record: Record | None) -> None:
     curve[TENSION] = {
         "version": VERSION,
         "sizes": record.strands.sizes.tolist(),
-        "closed": record.strands.closed.astype(int).tolist(),
+        "closed": record.strands.closed.astype(np.int64).tolist(),
         "points": record.points.ravel().tolist(),
         "values": encoded(record.tension).tolist(),
     }

@@ -13,13 +13,13 @@ def describe(stored: Stored, selected_only: bool) -> Mesh:
     if not np.isfinite(points).all():
         raise ValueError("some vertices have no finite position; remove them first")
     corner_vertex, corner_edge = (
-        stored.column(name, "CORNER").astype(int) for name in (".corner_vert", ".corner_edge")
+        stored.column(name, "CORNER").astype(np.int64) for name in (".corner_vert", ".corner_edge")
     )
     hidden_edges = (stored.column(".hide_edge", "EDGE") > 0) & selected_only
     sharp = (stored.column("sharp_edge", "EDGE") > 0) & (not _is_faceted_import(stored))
     return Mesh(
         points=points,
-        edges=stored.layers[".edge_verts"].values.astype(int),
+        edges=stored.layers[".edge_verts"].values.astype(np.int64),
         starts=stored.starts,
         corner_vertex=corner_vertex,
         corner_edge=corner_edge,

@@ -14,7 +14,7 @@ def triangulate(points: Floats, edges: Ints) -> Ints:
     """See `Method.triangulate`."""
     _, _, triangles, origins, _, _ = delaunay_2d_cdt(points.tolist(), edges.tolist(), [], 0, 0.0, True)
     given = np.array([origin[0] if len(origin) == 1 else -1 for origin in origins])
-    return given[np.array(triangles, int).reshape(-1, 3)]
+    return given[np.array(triangles, np.int64).reshape(-1, 3)]
 
 
 def collide(points: Floats, corners: Ints, starts: Ints) -> Ints:
@@ -24,4 +24,4 @@ def collide(points: Floats, corners: Ints, starts: Ints) -> Ints:
     centred = points - points.mean(axis=0)
     tree: Any = BVHTree.FromPolygons((centred / (np.abs(centred).max() or 1)).tolist(), faces)
     pairs = [(a, b) for a, b in tree.overlap(tree) if a < b and set(faces[a]).isdisjoint(faces[b])]
-    return np.array(pairs, int).reshape(-1, 2)
+    return np.array(pairs, np.int64).reshape(-1, 2)

@@ -51,7 +51,7 @@ class Stored:
     def column(self, name: str, domain: str) -> Floats:
         """A layer of single values, which Blender leaves out while they are all zero."""
         layer = self.layers.get(name)
-        return layer.values[:, 0] if layer and layer.domain == domain else np.zeros(self.count(domain), int)
+        return layer.values[:, 0] if layer and layer.domain == domain else np.zeros(self.count(domain), np.int64)
 
 
 def read_mesh(mesh: Any, has_groups: bool) -> Stored:
@@ -67,8 +67,8 @@ def read_mesh(mesh: Any, has_groups: bool) -> Stored:
     vertex, group, weight = np.reshape(members, (-1, 3)).T
     relative = mesh.has_custom_normals and len(mesh.loops) and "custom_normal" not in layers
     normals = _read(mesh.corner_normals, vector) if relative else None
-    weights = Weights(vertex.astype(int), group.astype(int), weight)
-    return Stored(layers, np.append(starts, len(mesh.loops)).astype(int), keys, weights, normals)
+    weights = Weights(vertex.astype(np.int64), group.astype(np.int64), weight)
+    return Stored(layers, np.append(starts, len(mesh.loops)).astype(np.int64), keys, weights, normals)
 
 
 def write_mesh(mesh: Any, stored: Stored) -> None:
