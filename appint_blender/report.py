@@ -11,6 +11,7 @@ from ..core.arrays import Floats
 from ..core.curves.plan import LENGTHS, Piece
 from .geometry.change import Change
 
+MOST_NAMED = 3
 _ANGLES = {"sweep"}
 # Each of the scene's length units: its sign, and its size in metres.
 _UNITS = {
@@ -74,6 +75,13 @@ def counted(count: int, noun: str) -> str:
         ending, plural = next(pair for pair in (("ix", "ices"), ("ry", "ries"), ("", "s")) if noun.endswith(pair[0]))
         noun = noun.removesuffix(ending) + plural
     return f"{count:,} {noun}"
+
+
+def listed(names: Iterable[str]) -> str:
+    """The first few of them, and how many more there are."""
+    first, *others = sorted(set(names))
+    named, unnamed = [first, *others[: MOST_NAMED - 1]], others[MOST_NAMED - 1 :]
+    return ", ".join(named) + (f" and {len(unnamed):,} more" if unnamed else "")
 
 
 def measurements(piece: Piece, units: bpy.types.UnitSettings) -> list[tuple[str, str]]:

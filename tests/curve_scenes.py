@@ -164,3 +164,10 @@ def snapshot(obj):
 
 
 _LINKS = ("POINTER", "COLLECTION")
+
+
+def said(capfd, operator=None, **options):
+    """Runs Refine or another operator, and returns its report."""
+    capfd.readouterr()
+    (operator or bpy.ops.appint.refine)(**options)
+    return capfd.readouterr().out

@@ -8,7 +8,7 @@ import numpy as np
 from mesh_shapes import edit, focus, positions
 
 from appint.appint_blender import report
-from appint.appint_blender.geometry.mesh import prepare
+from appint.appint_blender.geometry.mesh import forecast
 from appint.appint_blender.settings import Settings
 
 EXACT = 2e-6
@@ -60,7 +60,7 @@ def _checked(obj, before):
 
 def message(obj, **settings):
     """What Refine would report."""
-    return report.summary([prepare(obj, Settings(**settings))], Counter())
+    return report.summary([forecast(obj, Settings(**settings)).build()], Counter())
 
 
 def radii(points):

@@ -70,6 +70,7 @@ def main() -> None:
         "score", help="measure the accuracy on known shapes; takes a range of seeds, such as 10 or 20 30"
     )
     commands.add_parser("bench", help="measure the speed beside the peers")
+    commands.add_parser("memory", help="measure the memory that requests take, beside the estimate; Linux only")
     commands.add_parser("pictures", help="make the manual's pictures again")
     options, rest = parser.parse_known_args()
 
@@ -85,9 +86,8 @@ def main() -> None:
         for script in sorted(TOOLS.glob("pictures/*.py")):
             run(blender(), script)
     else:
-        run(
-            blender(), TOOLS / {"demo": "demo.py", "score": "score.py", "bench": "benchmark.py"}[options.command], *rest
-        )
+        scripts = {"demo": "demo.py", "score": "score.py", "bench": "benchmark.py", "memory": "memory_use.py"}
+        run(blender(), TOOLS / scripts[options.command], *rest)
 
 
 if __name__ == "__main__":

@@ -6,10 +6,10 @@ from importlib import import_module
 import bpy
 
 from ..settings import Settings
-from .change import Change
+from .change import Forecast
 from .tension import Store, mesh_store
 
-# Object type to the module whose `prepare` reads it. They load on first use, which keeps Blender's start quick.
+# Object type to the module whose `forecast` reads it. They load on first use, which keeps Blender's start quick.
 ADAPTERS = {
     "MESH": ".mesh",
     "CURVE": ".curves.curve_object",
@@ -18,9 +18,9 @@ ADAPTERS = {
 }
 
 
-def adapter(obj: bpy.types.Object) -> Callable[[bpy.types.Object, Settings], Change]:
-    """The `prepare` function for this object's type, which must be one of `ADAPTERS`."""
-    return import_module(ADAPTERS[obj.type], __name__).prepare
+def adapter(obj: bpy.types.Object) -> Callable[[bpy.types.Object, Settings], Forecast]:
+    """The `forecast` function for this object's type, which must be one of `ADAPTERS`."""
+    return import_module(ADAPTERS[obj.type], __name__).forecast
 
 
 def tension_stores(obj: bpy.types.Object, selected_only: bool) -> list[Store]:

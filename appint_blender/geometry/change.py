@@ -1,7 +1,9 @@
 """What every geometry adapter hands to the operator.
 
-An adapter is a function `prepare(obj, settings) -> Change`. It sees Object Mode data, works everything out and
-writes nothing, so a failure there leaves the scene as it was. It raises ValueError with a message for the user.
+An adapter is a function `forecast(obj, settings) -> Forecast`. It reads the data as far as it
+takes to know the result's size. Once the operator has held the sizes of all objects against the memory, `build` works
+everything out. Neither writes, so a failure there leaves the scene as it was. They raise ValueError with a message for
+the user.
 """
 
 from collections import Counter
@@ -13,6 +15,8 @@ from typing import TypeVar
 import bpy
 
 from ...core.curves.plan import Plan
+from ..budget import Need
+from .numbering import Numbering
 
 State = TypeVar("State")
 
@@ -28,6 +32,15 @@ class Change:
     points_after: int = 0
     # What was left as it was: a reason that reads well after a count and "left", to how often it applied.
     left: Counter[str] = field(default_factory=Counter)
+    numbering: Numbering | None = None  # without one, whatever refers to a point by number is named in the report
+    # The change to make instead if the curve serves as a path.
+    as_path: Callable[[], "Change"] | None = None
+
+
+@dataclass(frozen=True)
+class Forecast:
+    need: Need = field(default_factory=Need)
+    build: Callable[[], Change] = Change
 
 
 @contextmanager

@@ -11,7 +11,8 @@ from bpy_extras import object_utils
 from ...core.arrays import Floats
 from ...core.curves.formulas import SHAPES
 from ...core.curves.primitives import PARAMETERS, Parameter, formula, measures_of, primitive
-from ...core.limits import check_output
+from ..budget import LIVE_POINT, Need, check_result, shown
+from ..geometry.curves.size import Size, curve_need
 from ..nodes import modifier
 from .add_modifier import Levels
 from .options import FRESH
@@ -109,7 +110,9 @@ class APPINT_OT_add_curve(Measures, Levels, object_utils.AddObjectHelper, bpy.ty
         fewest = max(curve.fewest_points, len(curve.space) + 2 if live and not curve.closed else 0)
         if 0 < self.points < fewest:
             notes.append(f"This shape needs {fewest} control points")
-        made = primitive(shape, max(self.points, fewest) if self.points else None, **measures)
+        count = max(self.points, fewest) if self.points else curve.usual_points
+        check_result(self._need(context, count, curve.closed, live), way_out="Use fewer levels or control points.")
+        made = primitive(shape, count, **measures)
         points = made.refined(self.levels) if self.output == "CURVE" else made.points
         _keep_alignment(context, self)
         if editing:
@@ -117,6 +120,15 @@ class APPINT_OT_add_curve(Measures, Levels, object_utils.AddObjectHelper, bpy.ty
         else:
             _add_object(context, self, points, made.closed, live)
         return notes
+
+    def _need(self, context: Any, count: int, closed: bool, live: bool) -> Need:
+        refined = (count - (not closed)) * 2**self.levels + (not closed)
+        if live:
+            return Need(refined, LIVE_POINT * refined + curve_need(Size(count), editing=False).peak)
+        size, editing = Size(refined if self.output == "CURVE" else count), context.mode != "OBJECT"
+        return curve_need(size, editing) + (
+            shown(context.view_layer.objects.active, size.points) if editing else Need()
+        )
 
     def draw(self, context: Any) -> None:
         layout: Any = self.layout
@@ -148,8 +160,6 @@ def _add_object(context: Any, operator: Any, points: Floats, closed: bool, live:
         undo.callback(bpy.data.curves.remove, data)  # which takes its object along
         data.dimensions, data.fill_mode = "3D", "FULL"
         _add_spline(data, points, closed)
-        if live:
-            check_output(len(points) * 2**operator.levels)
         obj = object_utils.object_data_add(context, data, operator=operator)
         if live:
             with modifier.attached(obj, {"Levels": operator.levels}):

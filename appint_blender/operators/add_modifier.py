@@ -1,7 +1,7 @@
 """The Add Live Modifier operator."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from typing import Any
 
@@ -9,11 +9,15 @@ import bpy
 import numpy as np
 from bpy.props import EnumProperty, IntProperty
 
-from ...core.limits import MAX_LEVELS, check_output
+from ...core.limits import MAX_LEVELS
 from .. import report
+from ..budget import LIVE_POINT, Need, check_result, control_points, shown
+from ..libraries import is_foreign, linked_advice
 from ..nodes import bevel, interface, modifier
+from ..references.index import vertex_children
+from ..references.paths import IGNORED_LIVE, followers
 from .options import FRESH
-from .selection import SelectionOperator, chosen_objects, object_mode
+from .selection import SelectionOperator, chosen_objects, message_for, object_mode
 
 _MODES = {name.upper().replace(" ", "_"): name for name in interface.MODES}
 
@@ -57,23 +61,32 @@ class APPINT_OT_add_modifier(Levels, SelectionOperator, bpy.types.Operator):
             with object_mode(context):
                 reasons = {obj: _obstacle(obj, chosen) for obj in chosen}
                 objects = [obj for obj in chosen if reasons[obj] is None]
-                _attach_all(objects, given, self.levels)
-        except ValueError as error:
-            self.report({"ERROR"}, str(error))
+                _attach_all(objects, given)
+        except (ValueError, MemoryError) as error:
+            self.report({"ERROR"}, message_for(error))
             return {"CANCELLED"}
         notes = report.notes([], Counter(filter(None, reasons.values())))
         if not objects:
             self.report({"WARNING"}, f"No modifier added: {'; '.join(notes) or 'select a curve, a wire mesh or hair'}")
             return {"CANCELLED"}
+        notes += _cautions(objects)
         done = f"Live modifier on {report.counted(len(objects), 'object')}"
         self.report({"WARNING" if notes else "INFO"}, "; ".join([done, *notes]))
         return {"FINISHED"}
 
 
-def _attach_all(objects: Sequence[Any], given: dict[str, Any], levels: int) -> None:
+def _cautions(objects: Sequence[Any]) -> Iterator[str]:
+    if uses := followers(objects):
+        yield f"{report.listed(uses)} {IGNORED_LIVE}"
+    children = vertex_children()
+    if orphans := [f'"{child.name}"' for obj in objects if obj.type == "MESH" for child in children[obj]]:
+        yield f"the vertex parent of {report.listed(orphans)} is lost on a wire that nodes rebuild: use Refine instead"
+
+
+def _attach_all(objects: Sequence[Any], given: dict[str, Any]) -> None:
     """Give every object the modifier, or after an error none. One that has it keeps the inputs that are not given."""
-    for obj in objects:
-        check_output(_points(obj) * 2**levels)
+    need = sum((_need(obj, given.get("Levels")) for obj in objects), Need())
+    check_result(need, way_out="Use fewer levels, or select less.")
     surfaced = dict.fromkeys(obj.data for obj in objects if obj.type == "CURVE" and bevel.hides_points(obj.data))
     with ExitStack() as stack:
         for obj in objects:
@@ -85,6 +98,16 @@ def _attach_all(objects: Sequence[Any], given: dict[str, Any], levels: int) -> N
             stack.enter_context(bevel.cleared(curve))
 
 
+def _need(obj: Any, levels: int | None) -> Need:
+    live, sides = modifier.find(obj), 1
+    if levels is None:
+        levels = int(modifier.get_input(live, "Levels")) if live else interface.LEVELS
+    if live and modifier.get_input(live, "Tube Radius"):
+        sides = modifier.get_input(live, "Sides")
+    points = _points(obj) * 2**levels
+    return Need(points, LIVE_POINT * points) + shown(obj, points, sides)
+
+
 def _material(obj: Any) -> Any:
     """The material that a tube should have: a mesh made in nodes starts with none."""
     slot = obj.data.splines[0].material_index if obj.type == "CURVE" and obj.data.splines else 0
@@ -93,7 +116,7 @@ def _material(obj: Any) -> Any:
 
 def _points(obj: Any) -> int:
     if obj.type == "CURVE":
-        return sum(len(spline.points) + len(spline.bezier_points) for spline in obj.data.splines)
+        return control_points(obj.data)
     return len(obj.data.points) if obj.type == "CURVES" else _loose_edges(obj.data)
 
 
@@ -106,8 +129,8 @@ def _loose_edges(mesh: Any) -> int:
 def _obstacle(obj: Any, chosen: Sequence[Any]) -> str | None:
     if obj.type not in modifier.OBJECT_TYPES:
         return "not a curve, a mesh or hair"
-    if obj.library or obj.data.library or obj.data.override_library:
-        return "linked from a library: make it local"
+    if obj.library or is_foreign(obj.data):
+        return linked_advice(obj)
     if obj.type == "MESH" and len(obj.data.polygons) and not _loose_edges(obj.data):
         return "no loose edges: the modifier works on wires, and Refine on faces"
     if obj.type == "CURVE" and bevel.hides_points(obj.data):

@@ -10,12 +10,12 @@ import numpy as np
 from ...core.curves.plan import Piece
 from .. import report
 from . import options, recent
-from .selection import Job, SelectionOperator, chosen_objects, message_for, object_mode, prepare_all
+from .ignored import ignored_options
+from .jobs import Job, prepare_all
+from .recent import findings
+from .selection import SelectionOperator, by_data, chosen_objects, message_for
 
 MOST_PIECES = 200
-
-# What the last call found, for the sidebar: a heading for each piece, with its names and figures.
-findings: list[tuple[str, list[tuple[str, str]]]] = []
 
 
 class APPINT_OT_inspect(options.ReadingOptions, SelectionOperator, bpy.types.Operator):
@@ -23,15 +23,14 @@ class APPINT_OT_inspect(options.ReadingOptions, SelectionOperator, bpy.types.Ope
 
     bl_idname = "appint.inspect"
     bl_label = "Inspect"
-    bl_options = {"UNDO"}  # it passes through Object Mode, which Edit Mode's undo history must know of
+    bl_options = set()  # an undo step would end Redo, so it never leaves Edit Mode either
 
     def execute(self, context: Any) -> set[Any]:
         findings.clear()
         try:
             settings = replace(options.reading_settings(self, context), levels=1, measure=True)
-            objects = chosen_objects(context)
-            with object_mode(context):
-                jobs, skipped = prepare_all(context, objects, settings, writing=False)
+            users, skipped = by_data(chosen_objects(context), writing=False)
+            jobs = prepare_all(context, users, settings)
         except (ValueError, MemoryError) as error:
             self.report({"ERROR"}, message_for(error))
             return {"CANCELLED"}
@@ -44,7 +43,8 @@ class APPINT_OT_inspect(options.ReadingOptions, SelectionOperator, bpy.types.Ope
         findings.extend(_measure(jobs, context.scene.unit_settings))
         for heading, rows in findings:
             self.report({"INFO"}, ", ".join([heading, *map(" ".join, rows)]))
-        self.report({"INFO"}, "; ".join([report.census(found), *report.notes([], skipped)]))
+        ignored = ignored_options(self, settings, {job.objects[0].type for job in jobs})
+        self.report({"INFO"}, "; ".join([report.census(found), *report.notes([], skipped), *ignored]))
         return {"FINISHED"}
 
 
@@ -63,7 +63,3 @@ def _tension(piece: Piece) -> list[tuple[str, str]]:
 
 
 CLASSES = (APPINT_OT_inspect,)
-
-
-def unregister() -> None:
-    findings.clear()

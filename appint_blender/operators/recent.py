@@ -1,12 +1,17 @@
-"""The space that Refine or Inspect last worked in, for the sidebar to show where the options leave it open."""
+"""What Refine and Inspect last found, for the sidebar to show. It is forgotten when another file is opened."""
 
 from collections.abc import Iterable
+from typing import Any
+
+import bpy
 
 from ...core.curves.plan import LINE, Piece
 from ...core.schemes.spaces import Space
 
 # By the identifier of the scheme that was chosen: the name of the first piece that masks refined, and its space.
 spaces: dict[str, tuple[str, Space]] = {}
+# From Inspect: a heading for each piece, with its names and figures.
+findings: list[tuple[str, list[tuple[str, str]]]] = []
 
 
 def remember(scheme: str, pieces: Iterable[Piece]) -> None:
@@ -17,5 +22,16 @@ def remember(scheme: str, pieces: Iterable[Piece]) -> None:
             return
 
 
-def unregister() -> None:
+@bpy.app.handlers.persistent
+def _forget(*_: Any) -> None:
     spaces.clear()
+    findings.clear()
+
+
+def register() -> None:
+    bpy.app.handlers.load_post.append(_forget)
+
+
+def unregister() -> None:
+    bpy.app.handlers.load_post.remove(_forget)
+    _forget()

@@ -1,17 +1,14 @@
-"""Which objects an operator works on, and reading them in Object Mode."""
+"""Which objects an operator works on, and passing through Object Mode."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import Any
 
 import bpy
 
-from ..geometry import ADAPTERS, adapter
-from ..geometry.change import Change
-from ..progress import with_progress
-from ..settings import Settings
+from ..geometry import ADAPTERS
+from ..libraries import is_foreign, linked_advice
 from . import options
 
 _CONVERT = {
@@ -19,14 +16,8 @@ _CONVERT = {
     "SURFACE": "surface: convert it to a mesh first",
     "GPENCIL": "Grease Pencil: it needs Blender 4.3 or later",
 }
-
-
-@dataclass(frozen=True)
-class Job:
-    """One block of geometry: the chosen objects that use it, and what Refine makes of it as seen from the first."""
-
-    objects: list[bpy.types.Object]
-    change: Change
+# In these modes Blender works on data of its own, and writes that over the object's when the mode is left.
+_HOLDING_MODES = {"EDIT": "Edit Mode", "SCULPT": "Sculpt Mode"}
 
 
 class SelectionOperator:
@@ -52,32 +43,20 @@ def chosen_objects(context: Any) -> list[bpy.types.Object]:
     return sorted(objects, key=lambda obj: obj != layer.active)
 
 
-def prepare_all(
-    context: Any, objects: Sequence[Any], settings: Settings, writing: bool
-) -> tuple[list[Job], Counter[str]]:
-    """A job for each block of geometry, and the reasons why the other objects were left."""
-    users, left = by_data(objects, writing)
-    context.view_layer.update()  # a script may have moved an object since its world matrix was worked out
-    return [Job(sharing, _prepare(sharing[0], settings)) for sharing in with_progress(users)], left
+def by_data(objects: Sequence[Any], writing: bool, or_else: str = "") -> tuple[list[list[Any]], Counter[str]]:
+    """The objects that share each block of geometry, and the reasons why the others are of no use.
 
-
-def by_data(objects: Sequence[Any], writing: bool) -> tuple[list[list[Any]], Counter[str]]:
-    """The objects that share each block of geometry, and the reasons why the others are of no use."""
+    For `writing`, call it in Object Mode. `or_else` is a further way out for data that belongs to another file.
+    """
+    held = held_elsewhere()
     users: dict[bpy.types.ID, list[bpy.types.Object]] = {}
     left: Counter[str] = Counter()
     for obj in objects:
-        if reason := _obstacle(obj, writing):
+        if reason := _obstacle(obj, writing, or_else) or held.get(obj.data):
             left[reason] += 1
         else:
             users.setdefault(obj.data, []).append(obj)
     return list(users.values()), left
-
-
-def _prepare(obj: bpy.types.Object, settings: Settings) -> Change:
-    with named(obj):
-        if settings.approximating and obj.type == "MESH":
-            raise ValueError("Approximate is for curves, since it moves the points; turn it off, or convert the mesh")
-        return adapter(obj)(obj, settings)
 
 
 @contextmanager
@@ -89,12 +68,23 @@ def named(obj: bpy.types.Object) -> Iterator[None]:
         raise ValueError(f"{obj.name}: {error}") from error
 
 
-def _obstacle(obj: Any, writing: bool) -> str | None:
+def _obstacle(obj: Any, writing: bool, or_else: str) -> str | None:
     if obj.type not in ADAPTERS:
         return _CONVERT.get(obj.type, "not a curve, mesh, hair or Grease Pencil")
-    if writing and (obj.data.library or obj.data.override_library):
-        return "linked from a library: make it local, or refine On a Copy"
-    return None
+    return linked_advice(obj) + or_else if writing and is_foreign(obj.data) else None
+
+
+def held_elsewhere() -> dict[bpy.types.ID, str]:
+    """The geometry that is being edited or sculpted, but not here; and what to say of each."""
+    context: Any = bpy.context
+    here = set(chosen_objects(context)) if context.mode != "OBJECT" else set()
+    holders = (obj for obj in bpy.data.objects if obj.mode in _HOLDING_MODES and obj not in here)
+    return {obj.data: _still_held(obj) for obj in holders if obj.data}
+
+
+def _still_held(obj: Any) -> str:
+    scene = f' of scene "{obj.users_scene[0].name}"' if obj.users_scene else ""
+    return f'its data is in {_HOLDING_MODES[obj.mode]} on "{obj.name}"{scene}: return to Object Mode there first'
 
 
 def message_for(error: ValueError | MemoryError) -> str:

@@ -7,12 +7,14 @@ import bpy
 import numpy as np
 
 from .. import report
+from ..budget import check_input
 from ..geometry import tension_stores
 from ..geometry.tension import Store
 from . import options, scheme_options
 from .selection import SelectionOperator, by_data, chosen_objects, message_for, named, object_mode
 
 SIDEBAR = "appint_local_tension"
+READING_SHARE = 0.25  # of the memory that Refine takes to read the same geometry, since nothing is recognised
 
 
 class TensionOptions:
@@ -47,6 +49,7 @@ class APPINT_OT_set_tension(TensionOptions, SelectionOperator, bpy.types.Operato
         try:
             with object_mode(context):
                 users, skipped = by_data(objects, writing=True)
+                check_input((sharing[0] for sharing in users), READING_SHARE)
                 stores = [store for sharing in users for store in _stores(sharing[0], selected_only)]
                 _write(stores, np.nan if tension is None else tension)
                 for sharing in users:
@@ -56,7 +59,8 @@ class APPINT_OT_set_tension(TensionOptions, SelectionOperator, bpy.types.Operato
             return {"CANCELLED"}
         count = sum(int(store.chosen.sum()) for store in stores)
         done = "Tension removed from" if tension is None else f"Tension {tension:.4g} set on"
-        text = f"{done} {report.counted(count, 'edge')}" if count else "Select an edge, or two neighbouring points"
+        nothing = "Select an edge, or two neighbouring points" if users or not skipped else "No tension set"
+        text = f"{done} {report.counted(count, 'edge')}" if count else nothing
         self.report({"INFO" if count else "WARNING"}, "; ".join([text, *report.notes([], skipped)]))
         return {"FINISHED" if count else "CANCELLED"}
 

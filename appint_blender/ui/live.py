@@ -6,6 +6,7 @@ import bpy
 
 from ...core.curves.formulas import FAMILIES
 from ..nodes import bevel, compat, interface, modifier
+from ..references.paths import followers
 from .sidebar import SidebarPanel
 
 ICON = "SPHERECURVE"
@@ -39,6 +40,11 @@ class APPINT_PT_live(SidebarPanel, bpy.types.Panel):
         if obj.type == "CURVE" and bevel.hides_points(obj.data):
             layout.label(text="The curve's own bevel or fill hides its points", icon="ERROR")
             layout.operator("appint.add_modifier", text="Move It to the Modifier")
+        if followers([obj]):
+            column = layout.column(align=True)
+            column.label(text="What follows this path", icon="ERROR")
+            column.label(text="sees only its control points.", icon="BLANK1")
+            column.label(text="Use Refine instead.", icon="BLANK1")
         layout.use_property_split = True
         for name in ("Levels", "Mode", "Tension", "Tube Radius"):
             layout.prop(*compat.input_property(live, interface.item(live.node_group, name)), text=name)

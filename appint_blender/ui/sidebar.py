@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from ..operators import inspect, options
+from ..operators import options, recent
 
 MOST_SHOWN = 12
 
@@ -43,14 +43,14 @@ class APPINT_PT_inspect(SidebarPanel, bpy.types.Panel):
 
     def draw(self: Any, context: Any) -> None:
         self.layout.operator("appint.inspect", icon="VIEWZOOM")
-        for heading, rows in inspect.findings[:MOST_SHOWN]:
+        for heading, rows in recent.findings[:MOST_SHOWN]:
             column = self.layout.box().column(align=True)
             column.label(text=heading, translate=False)
             for name, figure in rows:
                 row = column.split(factor=0.3)
                 row.label(text=name.capitalize())
                 row.label(text=figure, translate=False)
-        if len(inspect.findings) > MOST_SHOWN:
+        if len(recent.findings) > MOST_SHOWN:
             self.layout.label(text="Select less to see the rest", icon="INFO")
 
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..arrays import START_SLOPE, TINY, Bools, Floats, Ints, angle_between, dot, gap_to_chord, norm, unit
-from ..limits import check_output
+from ..limits import check_probing
 
 ROUNDING = 4 * float(np.finfo(np.float32).eps)  # of a stored coordinate, as a share of its size
 MOST_LEVELS_FOR_ANGLE = 12  # no number of levels flattens a cusp
@@ -82,7 +82,7 @@ def levels_needed(
     waiting = np.arange(len(segments))
     level, steps = 0, 8
     while len(waiting) and (distance is not None or level < MOST_LEVELS_FOR_ANGLE):
-        check_output(len(waiting) * steps * 2**level)
+        check_probing([len(waiting) * 2**level])
         points = curve(segments[waiting], np.linspace(0, 1, steps * 2**level + 1))
         edges = points[:, steps * np.arange(2**level)[:, None] + np.arange(steps + 1)]
         if distance is not None:

@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints, running_sum
 from .graph import NONE, flagged
 from .mesh import Mesh, Method, Outcome, Refined
-from .refine import refine_mesh
+from .refine import Pending, Size, plan_mesh
 from .topology import corner_order
 
 
@@ -24,15 +24,20 @@ class Mirror(Protocol):
         ...
 
 
-def refine_mirrored(mesh: Mesh, method: Method, mirrors: Sequence[Mirror]) -> Outcome:
+def plan_mirrored(mesh: Mesh, method: Method, mirrors: Sequence[Mirror]) -> Pending:
     """The result is smooth across each plane, and points cut from an edge on a plane lie on that plane."""
     if not mirrors or not mesh.chosen.any():
-        return refine_mesh(mesh, method)
+        return plan_mesh(mesh, method)
     matrix, held = mirrors[0].matrix, mirrors[0].holds(mesh.points)
     faces_on = np.bincount(mesh.corner_edge, minlength=len(mesh.edges))
     if not held[mesh.edges[faces_on < 2]].any():
-        return refine_mirrored(mesh, method, mirrors[1:])
-    outcome = refine_mirrored(_doubled(mesh, matrix, held), method, mirrors[1:])
+        return plan_mirrored(mesh, method, mirrors[1:])
+    both = plan_mirrored(_doubled(mesh, matrix, held), method, mirrors[1:])
+    half = Size(both.size.vertices / 2, both.size.faces / 2, 2 * both.size.images)
+    return Pending(half, lambda: _halved(both.build(), mesh, matrix, held))
+
+
+def _halved(outcome: Outcome, mesh: Mesh, matrix: Floats, held: Bools) -> Outcome:
     for reason in outcome.left:
         outcome.left[reason] -= outcome.left[reason] // 2
     if outcome.refined is None:

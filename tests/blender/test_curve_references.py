@@ -176,7 +176,7 @@ def test_a_copy_gets_its_own_animation_hooks_and_keys():
 def test_a_hook_that_loses_its_handle_is_reported(capfd):
     hook(bezier_circle(), [2])
     refine()
-    assert "1 left as hooks with no handle" in capfd.readouterr().out
+    assert 'a hook on "BézierCircle" has no handle left' in capfd.readouterr().out
 
 
 def test_a_straight_segment_gets_points_where_a_key_bends_it_or_it_twists():

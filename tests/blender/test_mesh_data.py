@@ -20,7 +20,7 @@ from mesh_checks import (
 from mesh_shapes import positions, primitive, ring
 from numpy import pi
 
-from appint.appint_blender.geometry.mesh import prepare
+from appint.appint_blender.geometry.mesh import forecast
 from appint.appint_blender.settings import Settings
 
 PARTS = {
@@ -287,7 +287,7 @@ def test_a_fault_after_writing_puts_everything_back(part):
     part.data.shade_smooth()
     part.data.normals_split_custom_set_from_vertices((positions(part) / 2**0.5).tolist())
     before = state()
-    with pytest.raises(OSError, match="later"), prepare(part, Settings()).write(part):
+    with pytest.raises(OSError, match="later"), forecast(part, Settings()).build().write(part):
         assert len(part.data.vertices) >= 64
         raise OSError("a later object fails")
     assert state() == before

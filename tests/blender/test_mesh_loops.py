@@ -22,7 +22,7 @@ from mesh_checks import (
 from mesh_shapes import positions, primitive, ring
 from numpy import cos, pi, sin
 
-from appint.appint_blender.geometry.mesh import prepare
+from appint.appint_blender.geometry.mesh import forecast
 from appint.appint_blender.settings import Settings
 
 
@@ -281,6 +281,6 @@ def test_inspect_measures_the_loops_and_changes_nothing():
     obj = shapes.cylinder(radius=1.5)
     obj.scale = (2, 2, 2)
     bpy.context.view_layer.update()
-    change = prepare(obj, Settings(levels=1, measure=True))
+    change = forecast(obj, Settings(levels=1, measure=True)).build()
     assert change.write is None
     assert [piece.measurements["radius"] for plan in change.plans for piece in plan.pieces] == pytest.approx([3, 3])

@@ -25,6 +25,7 @@ import appint
 from appint.appint_blender import compat, progress, report
 from appint.appint_blender.geometry.curves import curve_object
 from appint.appint_blender.operators import inspect, options
+from appint.appint_blender.references import channels, numbered
 
 refine = bpy.ops.appint.refine
 
@@ -114,7 +115,7 @@ def test_linked_data_is_refused_in_place_and_refined_on_a_copy(tmp_path, capfd):
 
 
 @pytest.mark.parametrize("copy", [False, True])
-@pytest.mark.parametrize("step", ["refine_splines", "resize_keys", "renumber"])
+@pytest.mark.parametrize("step", ["read_for_refining", "resize_keys", "follow"])
 def test_a_fault_on_the_third_of_five_curves_leaves_everything_as_it_was(step, copy, monkeypatch):
     objects = [rigged_circle() for _ in range(5)]
     for obj in objects:
@@ -127,7 +128,8 @@ def test_a_fault_on_the_third_of_five_curves_leaves_everything_as_it_was(step, c
         blocks = sorted(map(repr, bpy.data.user_map()))
         return list(map(snapshot, objects)), attribute(groom.data, "position").tolist(), paths, blocks
 
-    before, calls, real = state(), iter(range(100)), getattr(curve_object, step)
+    module = channels if step == "follow" else curve_object
+    before, calls, real = state(), iter(range(100)), getattr(module, step)
 
     def faulty(*arguments):
         result = real(*arguments)
@@ -135,7 +137,7 @@ def test_a_fault_on_the_third_of_five_curves_leaves_everything_as_it_was(step, c
             raise MemoryError
         return result
 
-    monkeypatch.setattr(curve_object, step, faulty)
+    monkeypatch.setattr(module, step, faulty)
     with pytest.raises(RuntimeError, match="not enough memory"):
         refine(copy=copy)
     assert state() == before and len(bpy.context.selected_objects) == 6
@@ -147,11 +149,13 @@ def test_a_fault_on_a_curve_takes_back_a_mesh_written_before_it(monkeypatch):
     mesh = bpy.context.object
     curve.select_set(True)
 
-    def faulty(*_):
+    def faulty(obj, *_):
         assert len(mesh.data.vertices) == 32
-        raise ValueError("injected")
+        if obj == curve:
+            raise ValueError("injected")
+        return ()
 
-    monkeypatch.setattr(curve_object, "renumber", faulty)
+    monkeypatch.setattr(numbered, "follow_hooks", faulty)
     with pytest.raises(RuntimeError, match="injected"):
         refine()
     assert (len(mesh.data.vertices), len(mesh.data.edges), len(points_of(curve))) == (8, 8, 8)
@@ -172,7 +176,7 @@ def test_a_point_that_is_not_a_number_is_named():
     assert len(points_of(good)) == 8
 
 
-@pytest.mark.parametrize("request_", [{"levels": 22}, {"levels": 30, "bezier_output": True}])
+@pytest.mark.parametrize("request_", [{"levels": 26}, {"levels": 30, "bezier_output": True}])
 def test_an_oversized_result_is_refused_with_its_size(request_):
     (obj,) = circles(1)
     with pytest.raises(RuntimeError, match=rf"{8 * 2 ** request_['levels']:,} points.*fewer levels"):

@@ -10,7 +10,7 @@ from appint.core.surface.cones import fit_cones
 from appint.core.surface.graph import NONE, components, walks
 from appint.core.surface.mesh import Blend, Mesh, Method
 from appint.core.surface.normals import mixed_normals
-from appint.core.surface.refine import refine_mesh
+from appint.core.surface.refine import plan_mesh
 
 seeds = st.integers(0, 2**32 - 1)
 
@@ -39,7 +39,7 @@ def refined(mesh, levels):
     def unneeded(*_):
         pytest.fail("a sound grid of quads needs no triangulation and no overlap test")
 
-    return refine_mesh(mesh, Method(read, unneeded, unneeded, levels)).refined
+    return plan_mesh(mesh, Method(read, unneeded, unneeded, levels)).build().refined
 
 
 def shuffled_torus(rng):

@@ -32,6 +32,14 @@ class Stored:
         """An attribute of single values that Blender leaves out while all of them are the default."""
         return self.attributes[name].values[:, 0] if name in self.attributes else np.full(count, default)
 
+    @property
+    def carried(self) -> int:
+        """The bytes on each point, besides its position."""
+        rows = (
+            each.values[:1] for name, each in self.attributes.items() if each.domain == "POINT" and name != "position"
+        )
+        return sum(row.nbytes for row in rows)
+
 
 def read_stored(holder: Any, offsets: Any) -> Stored:
     """Read a Curves block or a drawing, given its collection of curve offsets."""

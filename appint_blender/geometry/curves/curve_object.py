@@ -1,8 +1,5 @@
 """The adapter for Curve objects."""
 
-from collections import Counter
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -10,20 +7,21 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ....core.arrays import Bools, Floats
+from ....core.arrays import Bools, Floats, Ints
 from ....core.curves.strands import Strands
 from ...settings import Settings
-from ..change import Change, reversible
+from ..change import Change, Forecast, reversible
 from ..mirror import mirrors
 from ..tension import Store
 from .curve_data import KINDS, TYPES, SplineData, read_splines, write_splines
-from .references import handle_hooks, renumber
-from .refine import refine_splines
+from .numbering import spline_numbering
+from .path_start import path_order
+from .refine import Pending, read_for_refining
 from .shape_keys import KeyData, read_keys, resize_keys
+from .size import curve_need
 from .splines import BEZIER, Refined, Splines, chosen_edges
 from .tension_record import Record, read_record, record_of, tension_of, write_record
 
-LEFT_HOOK = "as hooks with no handle to hold (turn on Bézier Output to keep handles)"
 SIDES = ("left", "right")
 
 
@@ -36,16 +34,35 @@ class Content:
     tension: Record | None
 
 
-def prepare(obj: bpy.types.Object, settings: Settings) -> Change:
-    """Work out the refinement of a Curve object's splines."""
+def forecast(obj: bpy.types.Object, settings: Settings) -> Forecast:
+    """Read a Curve object's splines for their refinement."""
     curve: Any = obj.data
     if not curve.splines:
-        return Change()
+        return Forecast()
     before, flat, selected = _read(curve, settings.selected_only, settings.takes_tension)
-    refined = refine_splines(flat, selected, np.array(obj.matrix_world), mirrors(obj), settings)
-    write = partial(_write, before, _content(before, refined), refined) if refined.changed.any() else None
-    left = refined.left + Counter({LEFT_HOOK: handle_hooks(obj, flat.kinds, refined)})
-    return Change(write, refined.plans, refined.points_before, refined.points_after, left)
+    resolution = max(spline.settings["resolution_u"] for spline in before.splines)
+    pending = read_for_refining(flat, selected, np.array(obj.matrix_world), mirrors(obj), settings)
+    need = curve_need(pending.size, settings.selected_only, resolution)
+    return Forecast(need, partial(_change, before, pending, curve.dimensions == "2D"))
+
+
+def _change(before: Content, pending: Pending, is_2d: bool) -> Change:
+    refined = pending.build()
+    if not refined.changed.any():
+        return Change(None, refined.plans, left=refined.left)
+
+    def as_path() -> Change:
+        return _ordered_change(before, refined, path_order(before.splines, refined, is_2d))
+
+    return replace(_ordered_change(before, refined, None), as_path=as_path)
+
+
+def _ordered_change(before: Content, refined: Refined, order: Ints | None) -> Change:
+    write = partial(
+        reversible, partial(_put, changed=refined.changed.tolist()), before, _content(before, refined, order)
+    )
+    numbering = spline_numbering(_kinds(before.splines), refined, order)
+    return Change(write, refined.plans, refined.points_before, refined.points_after, refined.left, numbering)
 
 
 def tension_store(obj: Any, selected_only: bool) -> list[Store]:
@@ -63,18 +80,12 @@ def tension_store(obj: Any, selected_only: bool) -> list[Store]:
 
 def _read(curve: Any, selected_only: bool, needs_tension: bool) -> tuple[Content, Splines, Bools]:
     splines = read_splines(curve)
-    content = Content(splines, read_keys(curve, _is_knot(splines)), read_record(curve, needs_tension))
+    # Inspect reads in Edit Mode, where the splines show the active key and the keys themselves are out of date.
+    keys = [] if curve.is_editmode else read_keys(curve, _is_knot(splines))
+    content = Content(splines, keys, read_record(curve, needs_tension))
     flat = _flattened(content)
     flat = replace(flat, tension=tension_of(content.tension, flat))
     return content, flat, _selected(splines) if selected_only else np.ones(len(flat.points), bool)
-
-
-@contextmanager
-def _write(before: Content, after: Content, refined: Refined, obj: Any) -> Iterator[None]:
-    with reversible(partial(_put, changed=refined.changed.tolist()), before, after, obj), ExitStack() as undo:
-        renumber(obj.data, _kinds(before.splines), refined, undo)
-        yield
-        undo.pop_all()
 
 
 def _put(obj: bpy.types.Object, content: Content, changed: list[bool]) -> None:
@@ -129,14 +140,17 @@ def _shape_columns(splines: Splines, shape: int) -> dict[str, Floats]:
     return {name: column[:, shape] for name, column in columns.items()}
 
 
-def _content(before: Content, refined: Refined) -> Content:
-    old, new, cuts = before.splines, refined.splines, refined.cuts
+def _content(before: Content, refined: Refined, order: Ints | None) -> Content:
+    """`order` lists the refined points as they are to be written, if that is not as they come."""
+    old, cuts = before.splines, refined.cuts
+    new = refined.splines if order is None else refined.splines.reordered(order)
     columns = _shape_columns(new, -1)
-    columns["weight_softbody"] = cuts.blend(_column(old, "weight_softbody"))
+    carried = {"weight_softbody": cuts.blend(_column(old, "weight_softbody"))}
     for name, poly_name in (("select_control_point", "select"), ("hide", "hide")):
         flags = _column(old, name, poly_name)
-        columns[name] = columns[poly_name] = cuts.repeat(flags & flags[cuts.before.following])
-        columns[name][cuts.kept] = flags
+        carried[name] = carried[poly_name] = cuts.repeat(flags & flags[cuts.before.following])
+        carried[name][cuts.kept] = flags
+    columns |= carried if order is None else {name: column[order] for name, column in carried.items()}
     for index, side in enumerate(SIDES):
         columns[f"select_{side}_handle"] = columns["select"]
         if new.handle_types is not None:

@@ -10,10 +10,10 @@ import bpy
 import numpy as np
 
 from ....core.arrays import Floats
-from ....core.limits import check_output
+from ...budget import WEIGHT, Need
 from ...progress import with_progress
 from ...settings import Settings
-from ..change import Change, reversible
+from ..change import Change, Forecast, reversible
 from ..tension import Store
 from .attributes import (
     Stored,
@@ -24,7 +24,8 @@ from .attributes import (
     tension_store_of,
     write_attributes,
 )
-from .refine import OVERHEAD, refine_splines
+from .refine import Pending, read_for_refining
+from .size import attributes_need
 from .stroke_weights import read_weights, write_weights
 
 Place = tuple[int, int]  # of a drawing: its layer's and its frame's position, which a copy of the object has too
@@ -36,25 +37,33 @@ class Strokes:
     weights: dict[str, Floats]  # by vertex group
 
 
-def prepare(obj: bpy.types.Object, settings: Settings) -> Change:
-    """Work out the refinement of the drawings on layers that are neither locked nor hidden."""
+def forecast(obj: bpy.types.Object, settings: Settings) -> Forecast:
+    """Read the drawings on layers that are neither locked nor hidden, for their refinement."""
     pencil: Any = obj.data
     places = list(_places(pencil, settings.selected_only))
     drawings = [_drawing(pencil, place) for place in places]
+    read, need = {}, Need()
+    for place, drawing, weights in with_progress(list(zip(places, drawings, read_weights(obj, drawings)))):
+        stored = read_stored(drawing, drawing.curve_offsets)
+        selected, matrix = selection_of(stored, settings.selected_only), _layer_matrix(obj, pencil.layers[place[0]])
+        pending = read_for_refining(splines_of(stored), selected, matrix, (), settings)
+        read[place] = Strokes(stored, weights), pending
+        need += attributes_need(pending.size, stored.carried, settings.selected_only)
+        need += Need(0, WEIGHT * pending.size.points * len(weights))
+    shut = Counter({"as locked or hidden layers": sum(not _is_open(layer) for layer in pencil.layers)})
+    return Forecast(need, partial(_change, read, shut))
+
+
+def _change(read: dict[Place, tuple[Strokes, Pending]], shut: Counter[str]) -> Change:
     before: dict[Place, Strokes] = {}
     after: dict[Place, Strokes] = {}
     results = []
-    for place, drawing, weights in with_progress(list(zip(places, drawings, read_weights(obj, drawings)))):
-        stored = read_stored(drawing, drawing.curve_offsets)
-        matrix = _layer_matrix(obj, pencil.layers[place[0]])
-        refined = refine_splines(splines_of(stored), selection_of(stored, settings.selected_only), matrix, (), settings)
-        results.append(refined)
-        check_output(sum(result.points_after for result in results), OVERHEAD)
+    for place, (strokes, pending) in with_progress(read.items()):
+        results.append(refined := pending.build())
         if refined.changed.any():
-            before[place] = Strokes(stored, weights)
-            spread = {name: refined.cuts.blend(values) for name, values in weights.items()}
-            after[place] = Strokes(refined_stored(stored, refined), spread)
-    shut = Counter({"as locked or hidden layers": sum(not _is_open(layer) for layer in pencil.layers)})
+            before[place] = strokes
+            spread = {name: refined.cuts.blend(values) for name, values in strokes.weights.items()}
+            after[place] = Strokes(refined_stored(strokes.stored, refined), spread)
     return Change(
         partial(reversible, _put, before, after) if after else None,
         tuple(plan for result in results for plan in result.plans),

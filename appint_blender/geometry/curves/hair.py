@@ -8,7 +8,7 @@ import numpy as np
 
 from ... import compat
 from ...settings import Settings
-from ..change import Change, reversible
+from ..change import Change, Forecast, reversible
 from ..tension import Store
 from .attributes import (
     Stored,
@@ -19,19 +19,28 @@ from .attributes import (
     tension_store_of,
     write_attributes,
 )
-from .refine import refine_splines
+from .numbering import spline_numbering
+from .refine import Pending, read_for_refining
+from .size import attributes_need
 
 
-def prepare(obj: bpy.types.Object, settings: Settings) -> Change:
-    """Work out the refinement of a Curves object."""
+def forecast(obj: bpy.types.Object, settings: Settings) -> Forecast:
+    """Read a Curves object for its refinement."""
     curves: Any = obj.data
     if not len(curves.points):
-        return Change()
+        return Forecast()
     before = read_stored(curves, curves.curve_offset_data)
     selected = selection_of(before, settings.selected_only)
-    refined = refine_splines(splines_of(before), selected, np.array(obj.matrix_world), (), settings)
+    pending = read_for_refining(splines_of(before), selected, np.array(obj.matrix_world), (), settings)
+    need = attributes_need(pending.size, before.carried, settings.selected_only)
+    return Forecast(need, partial(_change, before, pending))
+
+
+def _change(before: Stored, pending: Pending) -> Change:
+    refined = pending.build()
     write = partial(reversible, _put, before, refined_stored(before, refined)) if refined.changed.any() else None
-    return Change(write, refined.plans, refined.points_before, refined.points_after, refined.left)
+    numbering = spline_numbering(refined.splines.kinds, refined)
+    return Change(write, refined.plans, refined.points_before, refined.points_after, refined.left, numbering)
 
 
 def tension_store(obj: Any, selected_only: bool) -> list[Store]:

@@ -1,34 +1,43 @@
 """Refines `Splines`, whatever kind of object they came from."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from ....core.arrays import FINE_LEVELS, Bools, Floats, Ints
+from ....core.arrays import Bools, Floats, Ints
 from ....core.curves.plan import Plan
 from ....core.curves.strands import Cuts, unwind, without_overshoot
-from ....core.limits import check_output
 from ....core.schemes.presets import scaled_tension
 from ...settings import Settings
 from ..mirror import Mirror
 from . import drawn
 from .guides import plan_splines
 from .handles import fit_handles
+from .size import Size
 from .splines import BEZIER, CATMULL_ROM, NURBS, POLY, VECTOR_HANDLE, Refined, Splines, chosen_edges
 from .true_curves import TrueCurves
 
-OVERHEAD = 24  # numbers that each new point takes while it is worked out and written, besides its positions
 LEFT_NURBS = "as NURBS (turn on Through Control Points to refine them)"
 LEFT_TWISTED = "without handles (a Bézier loop cannot hold a tilt that makes full turns)"
 LEFT_DRAWN = "as drawn (turn on Through Control Points to use the scheme in place of the handles)"
 LEFT_STRAIGHT = "straight (turn on Cut Straight Runs to add points)"
+LEFT_FINE = "as fine enough already (a smaller Distance or Angle adds points)"
 
 
-def refine_splines(
+class Pending(NamedTuple):
+    """Splines that have been read. Nothing of the result's size is allocated before `build` is called."""
+
+    size: Size
+    build: Callable[[], Refined]
+
+
+def read_for_refining(
     splines: Splines, selected: Bools, matrix: Floats, planes: Sequence[Mirror], settings: Settings
-) -> Refined:
-    """Refine the edges between `selected` points. `matrix` leads to world space."""
+) -> Pending:
+    """To refine the edges between `selected` points. `matrix` leads to world space."""
     strands = splines.strands
     chosen = chosen_edges(strands, selected)
     nurbs = (strands.count(chosen) > 0) & (splines.kinds == NURBS) & (not settings.through_points)
@@ -40,8 +49,16 @@ def refine_splines(
 
     curves, levels = _recognise(splines, wanted, chosen, matrix, planes, settings)
     levels *= chosen
-    samples = 2**FINE_LEVELS if settings.bezier_output else 1
-    check_output(np.exp2(levels).sum(), samples * (OVERHEAD + 6 * splines.points.shape[1]))
+    handles = settings.bezier_output or bool((_keep_handles(splines, chosen, settings) & wanted).any())
+    size = Size(np.exp2(levels).sum(), splines.points.shape[1], curves.reading is not None, handles)
+    return Pending(size, partial(_refine, curves, levels, chosen, nurbs, matrix, settings))
+
+
+def _refine(
+    curves: TrueCurves, levels: Ints, chosen: Bools, nurbs: Bools, matrix: Floats, settings: Settings
+) -> Refined:
+    splines, strands = curves.splines, curves.splines.strands
+    wanted = strands.count(chosen) > 0
     cuts = Cuts(strands, levels)
 
     changed = strands.count(levels) > 0
@@ -54,6 +71,7 @@ def refine_splines(
 
     by_levels = not settings.adaptive and settings.levels > 0
     reasons = {LEFT_NURBS: nurbs, LEFT_STRAIGHT: wanted & ~changed & by_levels, LEFT_TWISTED: twisted}
+    reasons[LEFT_FINE] = wanted & ~changed & settings.adaptive
     if settings.scheme != "auto" and curves.reading:
         ignored = curves.drawn_edges & chosen & ~curves.reading.on_plan & ~curves.reading.drawing.straight
         reasons[LEFT_DRAWN] = strands.count(ignored) > 0
@@ -110,10 +128,16 @@ def _new_kinds(curves: TrueCurves, cuts: Cuts, chosen: Bools, settings: Settings
     # Hair stays smooth between its points, as long as their spacing does not jump.
     jumps = strands.has_edge[strands.following] & (cuts.levels != cuts.levels[strands.following])
     kinds[(splines.kinds == CATMULL_ROM) & (strands.count(jumps) == 0)] = CATMULL_ROM
-    if splines.handles is not None:  # a poly spline would flatten the curved segments that were not selected
-        segments = drawn.drawing_of(splines, splines.kinds == BEZIER, settings.fit_tolerance)
-        kinds[strands.count(segments.drawn & ~segments.straight & ~chosen) > 0] = BEZIER
+    kinds[_keep_handles(splines, chosen, settings)] = BEZIER
     return kinds
+
+
+def _keep_handles(splines: Splines, chosen: Bools, settings: Settings) -> Bools:
+    """The splines with curved segments that were not selected, which a poly spline would flatten."""
+    if splines.handles is None:
+        return np.zeros(len(splines.kinds), bool)
+    segments = drawn.drawing_of(splines, splines.kinds == BEZIER, settings.fit_tolerance)
+    return splines.strands.count(segments.drawn & ~segments.straight & ~chosen) > 0
 
 
 def _points_and_profile(curves: TrueCurves, cuts: Cuts) -> tuple[Floats, Floats, Floats]:

@@ -1,7 +1,7 @@
 """The splines of one block of data as flat arrays, before and after refining."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ....core.arrays import Bools, Floats, Ints
 from ....core.curves.plan import Plan
@@ -24,6 +24,11 @@ class Splines:
     handles: Floats | None = None  # (n, 2, s, 3): left and right. None where no spline is a Bézier spline.
     handle_types: Ints | None = None  # (n, 2)
     tension: Floats | None = None  # (n,): the stored v of each edge, NaN where it has none
+
+    def reordered(self, order: Ints) -> "Splines":
+        """The same splines with their points in another order, which must keep each in its own spline."""
+        names = ("points", "radius", "tilt", "handles", "handle_types", "tension")
+        return replace(self, **{name: rows[order] for name in names if (rows := getattr(self, name)) is not None})
 
 
 @dataclass(frozen=True)

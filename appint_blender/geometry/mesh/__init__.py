@@ -13,33 +13,44 @@ import numpy as np
 from ....core.arrays import Floats, Ints
 from ....core.curves.plan import Plan
 from ....core.surface.mesh import CORNER_ANGLE, Method, Path
-from ....core.surface.mirror import refine_mirrored
+from ....core.surface.mirror import plan_mirrored
+from ....core.surface.refine import Pending
 from ...settings import Settings
-from ..change import Change
+from ..change import Change, Forecast
 from ..mirror import mirrors
 from ..planning import Polyline, plan_polylines
 from .describe import describe
+from .numbering import mesh_numbering
 from .services import collide, triangulate
+from .size import mesh_need
+from .soundness import check_sound
 from .stored import Stored, read_mesh, write_keys, write_mesh
 from .transfer import refined_stored
 
 MULTIRES = "as it was: new vertices would destroy its Multires detail, so apply or remove that modifier first"
 
 
-def prepare(obj: bpy.types.Object, settings: Settings) -> Change:
-    """Work out the refinement of a mesh."""
+def forecast(obj: bpy.types.Object, settings: Settings) -> Forecast:
+    """Read a mesh for its refinement."""
     mesh: Any = obj.data
-    if not len(mesh.edges):
-        return Change()
+    if not len(mesh.edges) and not len(mesh.polygons):
+        return Forecast()
     if not settings.measure and _has_multires(obj):
-        return Change(left=Counter([MULTIRES]))
+        return Forecast(build=partial(Change, left=Counter([MULTIRES])))
+    check_sound(mesh)
     before = read_mesh(mesh, bool(obj.vertex_groups))
-    outcome = refine_mirrored(describe(before, settings.selected_only), _method(obj, settings), mirrors(obj))
+    pending = plan_mirrored(describe(before, settings.selected_only), _method(obj, settings), mirrors(obj))
+    return Forecast(mesh_need(before, pending.size, settings), partial(_change, before, pending, settings))
+
+
+def _change(before: Stored, pending: Pending, settings: Settings) -> Change:
+    outcome = pending.build()
     if outcome.refined is None or settings.measure:
         return Change(None, outcome.plans, left=outcome.left)
     after = refined_stored(before, outcome.refined)
     write = partial(_written, before, after)
-    return Change(write, outcome.plans, before.count("POINT"), after.count("POINT"), outcome.left)
+    numbering = mesh_numbering(before, outcome.refined)
+    return Change(write, outcome.plans, before.count("POINT"), after.count("POINT"), outcome.left, numbering)
 
 
 def _has_multires(obj: bpy.types.Object) -> bool:

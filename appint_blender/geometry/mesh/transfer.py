@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ....core.arrays import Floats, dot, unit
+from ....core.arrays import Floats
 from ....core.schemes.presets import scaled_tension
 from ....core.surface.mesh import Blend, Refined
 from ....core.surface.normals import mixed_normals
-from ....core.surface.topology import area_vectors, corner_order
 from ..tension import TENSION, decoded, encoded
+from .normals import with_normals
 from .stored import Layer, Stored, Weights
 
 KEYS_AT_ONCE = 8
@@ -36,8 +36,8 @@ def refined_stored(stored: Stored, refined: Refined) -> Stored:
         for name, layer in stored.layers.items()
     }
     _confine_selection(layers, refined)
-    normals = None if stored.normals is None else _normals(stored, stored.normals, refined, placed[0])
-    return Stored(layers, refined.starts, placed[1:], _new_weights(stored, refined.new_points), normals)
+    after = Stored(layers, refined.starts, placed[1:], _new_weights(stored, refined.new_points), None)
+    return with_normals(stored, after, refined)
 
 
 def _carried(name: str, layer: Layer, stored: Stored, refined: Refined) -> Floats:
@@ -89,14 +89,3 @@ def _new_weights(stored: Stored, blend: Blend) -> Weights:
         weight, member = blend.take(near).mix(table).T
         found.append(Weights(count + near[member > 0], np.full((member > 0).sum(), group), weight[member > 0]))
     return Weights(*map(np.concatenate, zip(*found)))
-
-
-def _normals(stored: Stored, normals: Floats, refined: Refined, points: Floats) -> Floats:
-    """Normals turn evenly from corner to corner. A face that was shaded flat hands that on to its parts."""
-    old_corners = stored.layers["position"].values[stored.column(".corner_vert", "CORNER")].astype(float)
-    facing = unit(area_vectors(old_corners, stored.starts))[corner_order(stored.starts)[0]]
-    flat = np.logical_and.reduceat(dot(facing, normals) > 1 - 1e-6, stored.starts[:-1])
-    mixed = mixed_normals(normals, refined.nodes)[refined.corner_node]
-    face = corner_order(refined.starts)[0]
-    own = unit(area_vectors(points[refined.corner_vertex].astype(float), refined.starts))
-    return np.where((flat[refined.face_source] & own.any(axis=1))[face, None], own[face], mixed)

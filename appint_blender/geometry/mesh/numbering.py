@@ -1,0 +1,38 @@
+"""The numbering of a refined mesh."""
+
+from functools import partial
+
+import numpy as np
+
+from ....core.arrays import Ints
+from ....core.surface.mesh import Refined
+from ..numbering import GONE, Numbering
+from .stored import Stored
+
+
+def mesh_numbering(before: Stored, refined: Refined) -> Numbering:
+    """Vertices keep their numbers. An edge or a face goes on in its first part, and a corner stays at its vertex."""
+    count, points = before.count("POINT"), refined.new_points
+    at_old = np.flatnonzero(refined.corner_vertex < count)
+    old_corner = refined.nodes.take(refined.corner_node[at_old]).nearest()
+    places = {
+        "EDGE": _first_heirs(before.count("EDGE"), refined.edge_source),
+        "FACE": _first_heirs(before.count("FACE"), refined.face_source),
+        "CORNER": np.append(at_old, GONE)[_first_heirs(before.count("CORNER"), old_corner)],
+    }
+    between = np.where(points.weights > 0, points.sources, points.nearest()[:, None]).astype(np.int32)
+    return Numbering(places, partial(_hooked, count, between))
+
+
+def _first_heirs(count: int, source: Ints) -> Ints:
+    """For each old element, the first new one that has it as its source."""
+    heirs = np.flatnonzero(source != GONE)[::-1]
+    places = np.full(count, GONE, np.int64)
+    places[source[heirs]] = heirs
+    return places
+
+
+def _hooked(count: int, between: Ints, held: Ints) -> Ints:
+    """A hook keeps its vertices, and takes the new ones on the edges and faces that it holds whole."""
+    old = np.isin(np.arange(count), held)
+    return np.flatnonzero(np.append(old, old[between].all(axis=1)))
