@@ -1,6 +1,8 @@
 """What all tests share."""
 
+import atexit
 import os
+import sys
 from pathlib import Path
 
 import emulation
@@ -25,6 +27,22 @@ class RootIsNoPackage:
 
 def pytest_configure(config):
     config.pluginmanager.register(RootIsNoPackage())
+    atexit.register(leave_before_blender, config.stash)
+
+
+STATUS = pytest.StashKey[int]()
+
+
+def pytest_sessionfinish(session, exitstatus):
+    session.config.stash[STATUS] = int(exitstatus)
+
+
+def leave_before_blender(stash):
+    """Blender 4.5 waits forever at exit if any object that outlives the interpreter still refers to its module."""
+    if "bpy" in sys.modules and STATUS in stash:
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(stash[STATUS])
 
 
 @pytest.fixture

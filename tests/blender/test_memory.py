@@ -12,7 +12,7 @@ from appint.appint_blender.operators import jobs
 from appint.core import limits
 from appint.core.memory import MACHINE, Room
 
-ops = bpy.ops.appint
+refine = bpy.ops.appint.refine
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="caps and measures a process as Linux does")
 
 
@@ -60,11 +60,11 @@ def test_the_estimate_is_near_what_blender_takes(scene):
 def test_objects_that_fit_one_by_one_are_refused_together(little_memory):
     last = tori(12)
     with pytest.raises(RuntimeError, match=rf"{12 * 576 * 64:,} points.*GB.*fewer levels"):
-        ops.refine(levels=3)
+        refine(levels=3)
     assert {len(mesh.vertices) for mesh in bpy.data.meshes} == {576}
     bpy.ops.object.select_all(action="DESELECT")
     last.select_set(True)
-    ops.refine(levels=3)
+    refine(levels=3)
     assert len(last.data.vertices) == 576 * 64
 
 
@@ -72,7 +72,7 @@ def test_a_long_reading_stops_once_the_request_is_too_large(little_memory, monke
     monkeypatch.setattr(jobs, "PATIENCE", -1)
     tori(3)
     with pytest.raises(RuntimeError, match=rf"first 1 of 3 objects would have {576 * 256:,} points"):
-        ops.refine(levels=4)
+        refine(levels=4)
 
 
 def _keys(obj):
@@ -101,28 +101,28 @@ def _modifier_on_another_user(obj):
 def test_what_a_mesh_carries_counts(burden, little_memory):
     burden(tori(1))
     with pytest.raises(RuntimeError, match="36,864 points"):
-        ops.refine(levels=3)
+        refine(levels=3)
 
 
 @pytest.mark.parametrize(
     ("build", "operator", "options"),
     [
-        (lambda: None, ops.add_curve, {"levels": 16}),
-        (lambda: None, ops.add_curve, {"levels": 18, "output": "LIVE"}),
-        (lambda: None, ops.add_curve, {"points": 2**31 - 1, "output": "POINTS"}),
-        (lambda: [poly(ring(8), True) for _ in range(9)], ops.add_modifier, {"levels": 13}),
-        (lambda: hair([helix(9)]), ops.refine, {"levels": 17}),
-        (lambda: bezier(100 * helix(4) ** 2), ops.refine, {"distance": 1e-9}),
-        (bezier_circle, ops.refine, {"levels": 14, "bezier_output": True}),
-        (lambda: (select(bezier_circle(), {0, 1}), edit()), ops.refine, {"levels": 16}),
-        (lambda: setattr(bezier_circle().data, "bevel_depth", 0.1), ops.refine, {"levels": 13}),
-        (lambda: tori(1, major_segments=256, minor_segments=256), ops.inspect, {}),
-        (lambda: tori(4, major_segments=256, minor_segments=256), ops.set_tension, {}),
+        (lambda: None, "add_curve", {"levels": 16}),
+        (lambda: None, "add_curve", {"levels": 18, "output": "LIVE"}),
+        (lambda: None, "add_curve", {"points": 2**31 - 1, "output": "POINTS"}),
+        (lambda: [poly(ring(8), True) for _ in range(9)], "add_modifier", {"levels": 13}),
+        (lambda: hair([helix(9)]), "refine", {"levels": 17}),
+        (lambda: bezier(100 * helix(4) ** 2), "refine", {"distance": 1e-9}),
+        (bezier_circle, "refine", {"levels": 14, "bezier_output": True}),
+        (lambda: (select(bezier_circle(), {0, 1}), edit()), "refine", {"levels": 16}),
+        (lambda: setattr(bezier_circle().data, "bevel_depth", 0.1), "refine", {"levels": 13}),
+        (lambda: tori(1, major_segments=256, minor_segments=256), "inspect", {}),
+        (lambda: tori(4, major_segments=256, minor_segments=256), "set_tension", {}),
     ],
 )
 def test_every_operator_refuses_with_the_size_and_the_way_out(build, operator, options, little_memory):
     build()
     blocks = len(bpy.data.user_map())
     with pytest.raises(RuntimeError, match=r"[\d,]+ points.* GB of memory.* 0\.06 GB .*\. (Use|Select) fewer"):
-        operator(**options)
+        getattr(bpy.ops.appint, operator)(**options)
     assert len(bpy.data.user_map()) == blocks

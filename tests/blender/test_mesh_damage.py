@@ -78,7 +78,7 @@ def sphere():
 
 @pytest.mark.parametrize("smooth", [False, True])
 def test_a_gltf_import_keeps_its_look_and_gets_no_sharp_marks(tmp_path, smooth):
-    # In a process of its own, since Blender 4.5 hangs at exit once the glTF add-on has run.
+    # In a process of its own, so that the glTF add-on's state stays out of the other tests.
     script = f"""
 import os, bpy
 bpy.ops.wm.read_homefile(use_empty=True)

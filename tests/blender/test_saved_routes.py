@@ -1,5 +1,7 @@
 """Each way out that a message recommends gives a result that is still there after saving and reopening."""
 
+from contextlib import contextmanager
+
 import bpy
 import mesh_shapes as shapes
 import numpy as np
@@ -94,13 +96,17 @@ def test_make_local(kind, how, operator, tmp_path, reopened, capfd):
         assert_doubled_circle(obj, 32 if operator == "refine" else 64)
 
 
-def seen_from_another_scene(obj, mode="EDIT"):
-    bpy.ops.object.mode_set(mode=mode)
+@contextmanager
+def seen_from_another_scene(obj):
+    """Leaves it in Edit Mode, and chooses a linked duplicate in a second scene."""
+    edit()
     first, second, twin = bpy.context.scene, bpy.data.scenes.new("Second"), obj.copy()
+    twin.hide_viewport = True  # Blender 4.2 can crash in evaluating it
     second.collection.objects.link(twin)
     bpy.context.window.scene = second
-    focus(twin)
-    return first
+    with bpy.context.temp_override(selected_objects=[twin]):
+        yield
+    bpy.context.window.scene = first
 
 
 @pytest.mark.parametrize("kind", BUILDERS)
@@ -111,10 +117,10 @@ def test_data_in_edit_mode_elsewhere_is_left_until_that_ends(kind, reopened, cap
     key.value = 1
     for point in key.data:
         point.co *= 2
-    first, ops = seen_from_another_scene(obj), bpy.ops.appint
-    for operator, options in ((refine, {}), (refine, {"copy": True}), (ops.set_tension, {}), (ops.inspect, {})):
-        assert f'in Edit Mode on "{obj.name}" of scene "Scene"' in said(capfd, operator, **options)
-    bpy.context.window.scene = first
+    ops = bpy.ops.appint
+    with seen_from_another_scene(obj):
+        for operator, options in ((refine, {}), (refine, {"copy": True}), (ops.set_tension, {}), (ops.inspect, {})):
+            assert f'in Edit Mode on "{obj.name}" of scene "Scene"' in said(capfd, operator, **options)
     leave_edit()
     assert_doubled_circle(obj, 8)
     refine()
@@ -123,8 +129,8 @@ def test_data_in_edit_mode_elsewhere_is_left_until_that_ends(kind, reopened, cap
 
 def test_hair_in_edit_mode_elsewhere_is_left_too(capfd):
     obj = hair([ring(8)])
-    seen_from_another_scene(obj)
-    assert "in Edit Mode on" in said(capfd) and len(obj.data.points) == 8
+    with seen_from_another_scene(obj):
+        assert "in Edit Mode on" in said(capfd) and len(obj.data.points) == 8
 
 
 def test_a_copy_lands_in_this_view_layer_whatever_collections_the_original_is_in(tmp_path, reopened):
