@@ -13,6 +13,7 @@ class Settings:
     levels: int = 2
     distance: float | None = None  # largest gap between an edge and its curve, in world units
     angle: float | None = None  # largest turn from one new edge to the next, in radians
+    automatic: bool = False  # as many points as it takes to look smooth; `angle` is then the usual one for that
     cut_straight: bool = False  # straight runs get new points too
 
     # How to read the points.

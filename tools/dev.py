@@ -69,6 +69,9 @@ def main() -> None:
     commands.add_parser(
         "score", help="measure the accuracy on known shapes; takes a range of seeds, such as 10 or 20 30"
     )
+    commands.add_parser(
+        "outlines", help="measure the accuracy on real outlines; takes the options of tools/outlines.py"
+    )
     commands.add_parser("bench", help="measure the speed beside the peers")
     commands.add_parser("memory", help="measure the memory that requests take, beside the estimate; Linux only")
     commands.add_parser("pictures", help="make the manual's pictures again")
@@ -86,8 +89,8 @@ def main() -> None:
         for script in sorted(TOOLS.glob("pictures/*.py")):
             run(blender(), script)
     else:
-        scripts = {"demo": "demo.py", "score": "score.py", "bench": "benchmark.py", "memory": "memory_use.py"}
-        run(blender(), TOOLS / scripts[options.command], *rest)
+        scripts = {"bench": "benchmark.py", "memory": "memory_use.py"}
+        run(blender(), TOOLS / scripts.get(options.command, f"{options.command}.py"), *rest)
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Bools, Floats, Ints
-from ...core.curves.adaptive import needed_levels
+from ...core.curves.adaptive import needed_levels, smooth_levels
 from ...core.curves.api import recognise_many
 from ...core.curves.plan import FREE, LINE, Plan
 from ...core.curves.recognise.measure import measured
@@ -36,13 +36,12 @@ def plan_polylines(
     matrix_world: Any,
     settings: Settings,
     default_corner_angle: float | None = None,
+    family: Family = Family.DRAWING,
 ) -> list[Planned]:
     """A shape that is exact in the object's space or in the world's stays exact. Measurements are in the world's."""
     matrix = np.array(matrix_world, float)
     linear, shift = matrix[:3, :3], matrix[:3, 3]
     corner_angle = default_corner_angle if settings.corner_angle is None else settings.corner_angle
-    # The loops of a surface run every way across it, and are no drawing.
-    family = Family.DRAWING if default_corner_angle is None else Family.POLYLINE
     plans = _read(polylines, settings, corner_angle, family)
 
     scales = np.linalg.svd(linear, compute_uv=False)
@@ -52,7 +51,9 @@ def plan_polylines(
         plans = [min(pair, key=_doubt) for pair in zip(plans, _read(seen, settings, corner_angle, family))]
 
     world = [each.points @ linear.T + shift for each in polylines] if settings.adaptive or settings.measure else []
-    if settings.adaptive:
+    if settings.automatic:
+        levels = smooth_levels(plans, world)
+    elif settings.adaptive:
         levels = needed_levels(plans, world, settings.distance, settings.angle)
     else:
         levels = [_even_levels(plan, settings) for plan in plans]

@@ -32,6 +32,8 @@ def _idle_in_view(operator: Any, settings: Settings, types: set[str]) -> Iterato
         yield "carry_across", "(it is for meshes)"
     if types == {"MESH"}:
         yield "through_points", "(it is for Bézier and NURBS splines)"
+    if operator.scheme != "AUTO":
+        yield "read_as", "(it needs the Automatic scheme)"
     if settings.adaptive:
         yield "cut_straight", "(it needs Levels)"
 

@@ -7,6 +7,7 @@ from typing import Any
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
 
+from ...core.curves.adaptive import SMOOTH_ANGLE
 from ...core.curves.api import FIT_TOLERANCE
 from ...core.schemes.presets import APPROXIMATING
 from ..settings import Settings
@@ -15,9 +16,38 @@ from .scheme_options import FRESH, SchemeOptions, chosen_scheme, infer_scheme
 SIDEBAR = "appint_options"
 
 
+def _mode_property(default: str) -> Any:
+    return EnumProperty(
+        name="Refine By",
+        description="What decides how many points each edge gets",
+        items=(
+            ("AUTO", "Auto", "As many points as it takes to look smooth, and no fewer than were shown", 3),
+            ("LEVELS", "Levels", "Halve every edge the same number of times", 0),
+            ("DISTANCE", "Distance", "Halve each edge until it lies this close to the true curve", 1),
+            ("ANGLE", "Angle", "Halve each edge until the outline turns by no more than this at a point", 2),
+        ),
+        default=default,
+        options=FRESH,
+    )
+
+
 class ReadingOptions(SchemeOptions):
     """How the points are read."""
 
+    read_as: EnumProperty(
+        name="Read As",
+        description="What to take the points for. Change it where Refine has misread them",
+        items=(
+            (
+                "AUTO",
+                "Auto",
+                "Go by the evidence: an exact shape, an outline with corners and flats, or a smooth curve",
+            ),
+            ("OUTLINE", "Outline", "Keep flats and corners wherever there is doubt, as in text and drawings"),
+            ("SMOOTH", "Smooth", "Pass one fair curve through all points, with no corners or flats of its own"),
+        ),
+        options=FRESH,
+    )
     use_corner_angle: BoolProperty(
         name="Use Corner Angle",
         description="Choose how sharp a turn makes a corner. When off, meshes with faces use 70°, "
@@ -36,7 +66,7 @@ class ReadingOptions(SchemeOptions):
     fit_tolerance: FloatProperty(
         name="Fit Tolerance",
         description="How far points may lie off a circle or other shape and still count as on it, "
-        "as a share of the outline's size. Raise it for imports with rounded numbers",
+        "as a share of the outline's size. Up to 100 times as much noise is found from the points themselves",
         default=FIT_TOLERANCE,
         min=1e-8,
         max=0.1,
@@ -61,16 +91,7 @@ class ReadingOptions(SchemeOptions):
 class RefiningOptions(ReadingOptions):
     """How far to refine, and what to write."""
 
-    mode: EnumProperty(
-        name="Refine By",
-        description="What decides how many points each edge gets",
-        items=(
-            ("LEVELS", "Levels", "Halve every edge the same number of times"),
-            ("DISTANCE", "Distance", "Halve each edge until it lies this close to the true curve"),
-            ("ANGLE", "Angle", "Halve each edge until the outline turns by no more than this at a point"),
-        ),
-        options=FRESH,
-    )
+    mode: _mode_property("LEVELS")
     levels: IntProperty(
         name="Levels",
         description="How often to halve each edge: every level doubles the number of points",
@@ -128,6 +149,8 @@ class RefiningOptions(ReadingOptions):
 class APPINT_PG_options(RefiningOptions, bpy.types.PropertyGroup):
     """The sidebar's values. They are not saved with the file."""
 
+    mode: _mode_property("AUTO")
+
 
 def sidebar(context: Any) -> APPINT_PG_options:
     """The sidebar's values."""
@@ -152,6 +175,7 @@ def reading_settings(operator: Any, context: Any) -> Settings:
         tension=tension,
         corner_angle=operator.corner_angle if operator.use_corner_angle else None,
         fit_tolerance=operator.fit_tolerance,
+        read_as=operator.read_as.lower(),
         selected_only=context.mode != "OBJECT",
         through_points=operator.through_points,
         carry_across=operator.carry_across,
@@ -168,16 +192,21 @@ def refining_settings(operator: Any, context: Any) -> Settings:
         reading,
         levels=operator.levels,
         distance=operator.distance if operator.mode == "DISTANCE" else None,
-        angle=operator.angle if operator.mode == "ANGLE" else None,
+        angle={"ANGLE": operator.angle, "AUTO": SMOOTH_ANGLE}.get(operator.mode),
+        automatic=operator.mode == "AUTO",
         cut_straight=operator.cut_straight,
         bezier_output=operator.bezier_output,
     )
 
 
-def draw_amount(layout: Any, options: Any) -> None:
-    """Levels, Distance or Angle."""
-    layout.row().prop(options, "mode", expand=True)
-    layout.prop(options, options.mode.lower())
+def draw_main(layout: Any, options: Any) -> None:
+    """How far to refine, and what to read the points as."""
+    layout.prop(options, "mode")
+    if options.mode != "AUTO":
+        layout.prop(options, options.mode.lower())
+    row = layout.row()
+    row.active = options.scheme == "AUTO"
+    row.prop(options, "read_as")
 
 
 def draw_details(layout: Any, options: Any) -> None:

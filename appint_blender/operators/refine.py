@@ -42,7 +42,7 @@ class APPINT_OT_refine(options.RefiningOptions, SelectionOperator, bpy.types.Ope
         return {"FINISHED" if changed or adjustable else "CANCELLED"}
 
     def draw(self: Any, context: Any) -> None:
-        options.draw_amount(self.layout, self)
+        options.draw_main(self.layout, self)
         for title, draw in (("Options", options.draw_details), ("Scheme", draw_scheme)):
             header, body = self.layout.panel(f"APPINT_refine_{title.lower()}", default_closed=True)
             header.label(text=title)

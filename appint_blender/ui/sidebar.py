@@ -22,7 +22,7 @@ class APPINT_PT_main(SidebarPanel, bpy.types.Panel):
     bl_label = "Refine"
 
     def draw(self: Any, context: Any) -> None:
-        options.draw_amount(self.layout, options.sidebar(context))
+        options.draw_main(self.layout, options.sidebar(context))
         row = self.layout.row()
         row.scale_y = 1.5
         row.operator("appint.refine", icon="SPHERECURVE")

@@ -5,19 +5,27 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import TINY, Floats, Ints, angle_between, gap_to_chord, norm, running_sum
-from ..limits import MAX_LEVELS, check_output
-from .plan import Plan
+from ..limits import MAX_LEVELS, check_probing
+from .plan import FREE, Plan
 from .subdivide import subdivide_many
+
+SMOOTH_ANGLE = float(np.radians(6))  # a circle of 64 sides looks round
+MOST_FOR_SMOOTH = 5  # enough for a circle of three points; no number of levels flattens a cusp
+UNSEEN = 1e-4  # of the diagonal: less than a pixel where a polyline fills the screen
 
 # From the quarter points of a curve, less its start, to the sixteenths of the quartic through them.
 _BETWEEN = (np.vander(np.arange(17) / 16, 5) @ np.linalg.inv(np.vander(np.arange(5) / 4)))[:, 1:]
 
 
 def needed_levels(
-    plans: Sequence[Plan], polylines: Sequence[Floats], distance: float | None = None, angle: float | None = None
+    plans: Sequence[Plan],
+    polylines: Sequence[Floats],
+    distance: float | None = None,
+    angle: float | None = None,
+    most: int = MAX_LEVELS,
 ) -> list[Ints]:
     """Per polyline and edge, the fewest levels at which no new edge is further than `distance` from the curve, and
-    the curve turns by no more than `angle` along any of them."""
+    the curve turns by no more than `angle` along any of them; or else the `most` levels."""
     levels = [np.zeros(plan.edges, np.int64) for plan in plans]
     pending = [~plan.straight for plan in plans]
     while active := [i for i, edges in enumerate(pending) if edges.any()]:
@@ -25,9 +33,24 @@ def needed_levels(
         samples = subdivide_many([plans[i] for i in active], [polylines[i] for i in active], probes)
         for i, probe, fine in zip(active, probes, samples):
             lacking = _lacking_levels(fine, probe, distance, angle)
-            levels[i] += lacking
-            pending[i] = (lacking > 0) & (levels[i] < MAX_LEVELS)
-        check_output(sum((2.0**each).sum() for each in levels))
+            levels[i] = np.minimum(levels[i] + lacking, most)
+            pending[i] = (lacking > 0) & (levels[i] < most)
+        check_probing([(2.0**each).sum() for each in levels])
+    return levels
+
+
+def smooth_levels(plans: Sequence[Plan], polylines: Sequence[Floats]) -> list[Ints]:
+    """Per polyline and edge, the levels at which it looks smooth.
+
+    A known shape does so from any distance. A free curve may be rough on a scale that nobody sees, so there it is
+    enough to be near.
+    """
+    levels = needed_levels(plans, polylines, angle=SMOOTH_ANGLE, most=MOST_FOR_SMOOTH)
+    free = [i for i, plan in enumerate(plans) if levels[i].any() and any(piece.name == FREE for piece in plan.pieces)]
+    scaled = [polylines[i] / max(norm(np.ptp(polylines[i], axis=0)), TINY) for i in free]
+    for i, near in zip(free, needed_levels([plans[i] for i in free], scaled, UNSEEN, most=MOST_FOR_SMOOTH)):
+        for edges in (plans[i].edges_of(piece) for piece in plans[i].pieces if piece.name == FREE):
+            levels[i][edges] = np.minimum(levels[i][edges], near[edges])
     return levels
 
 

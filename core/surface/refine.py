@@ -27,7 +27,7 @@ from .topology import Topology, topology
 PATIENCE = 10  # attempts, after which a harmful curve takes its whole ring with it
 
 STRAIGHT = "straight: edges in line, or between corners that are marked sharp or turn by more than Corner Angle"
-FINE = "as fine enough already: curved outlines that a smaller Distance or Angle would refine"
+FINE = "as fine enough already: curved outlines that Levels, or a smaller Distance or Angle, would refine"
 UNSAFE = "as they were: outlines that would fold a face or cross a neighbour"
 ASTRAY = "as they were: outlines whose vertices are not on the round surface beside them"
 FACETED = "faceted: patches of triangles with no loops to follow"

@@ -9,7 +9,7 @@ from ....core.arrays import Bools, Floats, Ints
 from ....core.curves.strands import Cuts, Strands
 from ..attribute_types import ATTRIBUTE_TYPES
 from ..tension import TENSION, Store, attribute_store, decoded, encoded
-from .splines import BEZIER, Refined, Splines, chosen_edges
+from .splines import BEZIER, RESOLUTION, Refined, Splines, chosen_edges
 
 _HANDLES, _HANDLE_TYPES = ("handle_left", "handle_right"), ("handle_type_left", "handle_type_right")
 
@@ -79,6 +79,7 @@ def splines_of(stored: Stored) -> Splines:
         attributes["position"].values[:, None].astype(float),
         *(_profile(stored, name, points) for name in ("radius", "tilt")),
         tension=decoded(attributes[TENSION].values[:, 0]) if _is_profile(stored, TENSION) else None,
+        resolution=stored.get("resolution", curves, RESOLUTION),
     )
     if BEZIER not in splines.kinds:
         return splines

@@ -40,9 +40,8 @@ def forecast(obj: bpy.types.Object, settings: Settings) -> Forecast:
     if not curve.splines:
         return Forecast()
     before, flat, selected = _read(curve, settings.selected_only, settings.takes_tension)
-    resolution = max(spline.settings["resolution_u"] for spline in before.splines)
     pending = read_for_refining(flat, selected, np.array(obj.matrix_world), mirrors(obj), settings)
-    need = curve_need(pending.size, settings.selected_only, resolution)
+    need = curve_need(pending.size, settings.selected_only, int(np.max(flat.resolution)))
     return Forecast(need, partial(_change, before, pending, curve.dimensions == "2D"))
 
 
@@ -125,7 +124,8 @@ def _flattened(content: Content) -> Splines:
 
     sizes, closed = np.array([s.size for s in splines]), np.array([s.settings["use_cyclic_u"] for s in splines])
     radius, tilt = shapes("radius", 1)[..., 0], shapes("tilt", 1)[..., 0]
-    flat = Splines(Strands(sizes, closed), _kinds(splines), shapes("co", 3), radius, tilt)
+    resolution = np.array([spline.settings["resolution_u"] for spline in splines])
+    flat = Splines(Strands(sizes, closed), _kinds(splines), shapes("co", 3), radius, tilt, resolution=resolution)
     if BEZIER not in flat.kinds:
         return flat
     handles = np.stack([shapes(f"handle_{side}", 3) for side in SIDES], axis=1)

@@ -49,11 +49,12 @@ class Guide:
 
 
 def plan_splines(
-    splines: Splines, wanted: Bools, corners: Bools, matrix: Floats, planes: Sequence[Mirror], settings: Settings
+    splines: Splines, chosen: Bools, corners: Bools, matrix: Floats, planes: Sequence[Mirror], settings: Settings
 ) -> tuple[list[Guide], Ints]:
-    """A guide for each wanted spline, and the levels that the settings ask of each edge."""
+    """A guide for each spline with a `chosen` edge, and the levels that the settings ask of each edge."""
     strands = splines.strands
     offsets, closed, cornered = strands.offsets.tolist(), strands.closed.tolist(), strands.count(corners).tolist()
+    wanted, partly = strands.count(chosen) > 0, (strands.count(strands.has_edge & ~chosen) > 0).tolist()
     places, polylines, local = [], [], settings.takes_tension and not settings.approximating
     for spline in np.flatnonzero(wanted).tolist():
         rows = slice(offsets[spline], offsets[spline + 1])
@@ -64,8 +65,9 @@ def plan_splines(
         places.append((spline, rows, unfolding))
         sharp_points = np.flatnonzero(sharp).tolist() if cornered[spline] else ()
         tension = _tension(splines.tension[rows], unfolding, cyclic) if local and splines.tension is not None else None
+        requested = _per_edge(chosen[rows], unfolding, cyclic) if partly[spline] else None
         # The points go with the digits they are stored in.
-        polylines.append(Polyline(points.astype(np.float32), cyclic, sharp_points, tension))
+        polylines.append(Polyline(points.astype(np.float32), cyclic, sharp_points, tension, requested))
 
     batches = with_progress([polylines[start : start + BATCH] for start in range(0, len(polylines), BATCH)])
     found = [planned for batch in batches for planned in plan_polylines(batch, matrix, settings)]
@@ -78,11 +80,15 @@ def plan_splines(
     return guides, levels
 
 
-def _tension(stored: Floats, unfolding: Unfolding | None, closed: bool) -> Floats | None:
+def _per_edge(values: Floats, unfolding: Unfolding | None, closed: bool) -> Floats:
     """For each edge of the polyline, from the values at the spline's points."""
     if unfolding:
-        stored = stored[np.minimum(unfolding.sources, np.roll(unfolding.sources, -1))]
-    return None if np.isnan(stored).all() else stored if closed else stored[:-1]
+        values = values[np.minimum(unfolding.sources, np.roll(unfolding.sources, -1))]
+    return values if closed else values[:-1]
+
+
+def _tension(stored: Floats, unfolding: Unfolding | None, closed: bool) -> Floats | None:
+    return None if np.isnan(stored).all() else _per_edge(stored, unfolding, closed)
 
 
 def subdivide_along(guides: Sequence[Guide], cuts: Cuts, values: Floats, shapes: int) -> Floats:

@@ -14,6 +14,7 @@ from ....core.schemes.presets import scaled_tension
 from ...settings import Settings
 from ..mirror import Mirror
 from . import drawn
+from .automatic import automatic_levels
 from .guides import plan_splines
 from .handles import fit_handles
 from .size import Size
@@ -24,7 +25,7 @@ LEFT_NURBS = "as NURBS (turn on Through Control Points to refine them)"
 LEFT_TWISTED = "without handles (a Bézier loop cannot hold a tilt that makes full turns)"
 LEFT_DRAWN = "as drawn (turn on Through Control Points to use the scheme in place of the handles)"
 LEFT_STRAIGHT = "straight (turn on Cut Straight Runs to add points)"
-LEFT_FINE = "as fine enough already (a smaller Distance or Angle adds points)"
+LEFT_FINE = "as fine enough already (Levels, or a smaller Distance or Angle, adds points)"
 
 
 class Pending(NamedTuple):
@@ -49,7 +50,10 @@ def read_for_refining(
 
     curves, levels = _recognise(splines, wanted, chosen, matrix, planes, settings)
     levels *= chosen
-    handles = settings.bezier_output or bool((_keep_handles(splines, chosen, settings) & wanted).any())
+    stay_bezier = _keep_handles(splines, chosen, settings) | settings.bezier_output
+    if settings.automatic:
+        levels = automatic_levels(splines, levels, stay_bezier) * chosen
+    handles = settings.bezier_output or bool((stay_bezier & wanted).any())
     size = Size(np.exp2(levels).sum(), splines.points.shape[1], curves.reading is not None, handles)
     return Pending(size, partial(_refine, curves, levels, chosen, nurbs, matrix, settings))
 
@@ -99,10 +103,10 @@ def _recognise(
 ) -> tuple[TrueCurves, Ints]:
     with_handles = wanted & (splines.kinds == BEZIER)
     if settings.through_points or not with_handles.any():
-        guides, levels = plan_splines(splines, wanted, _vector_corners(splines), matrix, planes, settings)
+        guides, levels = plan_splines(splines, chosen, _vector_corners(splines), matrix, planes, settings)
         return TrueCurves(splines, guides, None), levels
     drawing = drawn.drawing_of(splines, with_handles, settings.fit_tolerance)
-    guides, levels = plan_splines(splines, wanted, drawing.breaks, matrix, planes, settings)
+    guides, levels = plan_splines(splines, chosen, drawing.breaks, matrix, planes, settings)
     reading = drawn.read(drawing, [guide for guide in guides if with_handles[guide.spline]])
     return TrueCurves(splines, guides, reading), drawn.levels_for(reading, levels, chosen, matrix, settings)
 

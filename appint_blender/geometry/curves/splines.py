@@ -10,6 +10,7 @@ from ....core.curves.strands import Cuts, Strands
 # Blender's own numbers for the kinds of spline, and of handle.
 CATMULL_ROM, POLY, BEZIER, NURBS = range(4)
 FREE_HANDLE, AUTO_HANDLE, VECTOR_HANDLE, ALIGNED_HANDLE = range(4)
+RESOLUTION = 12  # Blender's default
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Splines:
     handles: Floats | None = None  # (n, 2, s, 3): left and right. None where no spline is a Bézier spline.
     handle_types: Ints | None = None  # (n, 2)
     tension: Floats | None = None  # (n,): the stored v of each edge, NaN where it has none
+    resolution: Ints | int = RESOLUTION  # per spline: the edges that Blender draws for each segment
 
     def reordered(self, order: Ints) -> "Splines":
         """The same splines with their points in another order, which must keep each in its own spline."""

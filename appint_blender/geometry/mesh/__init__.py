@@ -12,7 +12,8 @@ import numpy as np
 
 from ....core.arrays import Floats, Ints
 from ....core.curves.plan import Plan
-from ....core.surface.mesh import CORNER_ANGLE, Method, Path
+from ....core.curves.recognise.stretch import Family
+from ....core.surface.mesh import CORNER_ANGLE, Mesh, Method, Path
 from ....core.surface.mirror import plan_mirrored
 from ....core.surface.refine import Pending
 from ...settings import Settings
@@ -27,6 +28,7 @@ from .soundness import check_sound
 from .stored import Stored, read_mesh, write_keys, write_mesh
 from .transfer import refined_stored
 
+FLAT = 1e-4  # the thickness of a flat mesh over its width, at most
 MULTIRES = "as it was: new vertices would destroy its Multires detail, so apply or remove that modifier first"
 
 
@@ -39,7 +41,8 @@ def forecast(obj: bpy.types.Object, settings: Settings) -> Forecast:
         return Forecast(build=partial(Change, left=Counter([MULTIRES])))
     check_sound(mesh)
     before = read_mesh(mesh, bool(obj.vertex_groups))
-    pending = plan_mirrored(describe(before, settings.selected_only), _method(obj, settings), mirrors(obj))
+    described = describe(before, settings.selected_only)
+    pending = plan_mirrored(described, _method(obj, settings, _family(described)), mirrors(obj))
     return Forecast(mesh_need(before, pending.size, settings), partial(_change, before, pending, settings))
 
 
@@ -59,12 +62,19 @@ def _has_multires(obj: bpy.types.Object) -> bool:
     return any(modifier.type == "MULTIRES" for user in users for modifier in user.modifiers)
 
 
-def _method(obj: bpy.types.Object, settings: Settings) -> Method:
+def _family(mesh: Mesh) -> Family:
+    """Wires and flat shapes are drawings. The loops of a surface run every way, and say little of each other."""
+    centred = mesh.points - mesh.points.mean(axis=0)
+    thinnest, _, widest = np.linalg.eigvalsh(centred.T @ centred)
+    return Family.DRAWING if not len(mesh.corner_vertex) or thinnest <= FLAT**2 * widest else Family.POLYLINE
+
+
+def _method(obj: bpy.types.Object, settings: Settings, family: Family) -> Method:
     matrix, mesh = np.array(obj.matrix_world), obj.data
     corner_angle = CORNER_ANGLE if isinstance(mesh, bpy.types.Mesh) and len(mesh.polygons) else None
     longest, _, shortest = np.linalg.svd(matrix[:3, :3], compute_uv=False).tolist()
     return Method(
-        read=partial(_read, matrix, settings, corner_angle),
+        read=partial(_read, matrix, settings, corner_angle, family),
         triangulate=triangulate,
         collide=collide,
         levels=settings.levels,
@@ -79,11 +89,16 @@ def _method(obj: bpy.types.Object, settings: Settings) -> Method:
 
 
 def _read(
-    matrix: Floats, settings: Settings, corner_angle: float | None, paths: Sequence[Path], cornered: bool
+    matrix: Floats,
+    settings: Settings,
+    corner_angle: float | None,
+    family: Family,
+    paths: Sequence[Path],
+    cornered: bool,
 ) -> list[tuple[Plan, Ints]]:
     # Rounding tells recognition that paths between the vertices have no more digits than the vertices.
     polylines = [Polyline(path.points.astype(np.float32).astype(float), *path[1:]) for path in paths]
-    planned = plan_polylines(polylines, matrix, settings, corner_angle if cornered else None)
+    planned = plan_polylines(polylines, matrix, settings, corner_angle if cornered else None, family)
     return [(each.plan, each.levels) for each in planned]
 
 

@@ -5,7 +5,7 @@ from itertools import compress, islice, pairwise
 
 import numpy as np
 
-from ...arrays import Bools, Ints
+from ...arrays import Bools, Ints, turns
 from ..plan import LINE, Plan
 from . import costs
 from .assemble import Reading, assembled, free_reading, path_reading, polygon_reading, shape_reading
@@ -20,6 +20,7 @@ from .survey import Survey, Verdict
 BATCH = 600  # points to survey together, which bounds the memory
 SIDES_OF_AN_OUTLINE = 3  # so many lines between given corners speak for an outline as one clear outline does
 CURVES_TO_AN_OUTLINE = 2  # and an outline outweighs so many other curves
+UNEXPLAINED_LOOP = 0.2  # of such a curve: it may well be an outline with too few points to prove it
 
 
 def read_stretches(stretches: Sequence[Stretch], read_as: str) -> list[Plan]:
@@ -92,8 +93,10 @@ def _winner(stretch: Stretch, verdict: Verdict, odds: float, shape_cost: float, 
 
 
 def _odds(stretch: Stretch, among_outlines: bool) -> float:
+    """What it costs to be an outline rather than a smooth curve."""
     if among_outlines:
-        return costs.AMONG_OUTLINES
+        sharp = int((turns(stretch.points, stretch.closed) > costs.SHARP_TURN).sum())
+        return costs.AMONG_OUTLINES - costs.OUTLINE_POINT * len(stretch.points) - costs.SHARP_AMONG * sharp
     return costs.CLOSED_OUTLINE if stretch.closed else costs.OPEN_OUTLINE
 
 
@@ -109,6 +112,7 @@ def _among_outlines(stretches: Sequence[Stretch], fits: list[Fit | None], family
         np.array(sides) / SIDES_OF_AN_OUTLINE,
         np.array([not (fit and _is_drawn(fit)) for fit in fits], float),
     )
+    curves[[each.closed and not fit for fit, each in zip(fits, stretches)]] = UNEXPLAINED_LOOP
     shape_costs = np.array([fit.cost if fit else np.inf for fit in fits])
     for survey in surveys:
         margins = np.minimum(survey.smooth_cost, shape_costs[survey.members]) - survey.first.cost

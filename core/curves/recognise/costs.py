@@ -2,7 +2,8 @@
 
 A polyline is a row of numbers, a turn and a log length ratio at each point. A reading pays for every one of them. A
 free number costs about 1. One that the reading predicts to within δ costs log δ, which is a large saving. The prices
-below are the odds of each choice that a reading makes. Lengths are shares of the polyline's diagonal.
+below are the odds of each choice that a reading makes, tuned on real icons, fonts and drawings; docs/recognition.md
+explains them. Angles are in radians, and lengths are shares of the polyline's diagonal.
 """
 
 from enum import IntEnum, auto
@@ -40,18 +41,19 @@ FREE = (Sort.FREE_EDGE, Sort.FREE_PAIR)
 BARE = (Sort.SHORT_ARC, Sort.BARE_ARC, Sort.BARE_QUADRATIC, Sort.BARE_CUBIC, Sort.BARE_ELLIPSE)
 BEZIER = (Sort.QUADRATIC, Sort.BARE_QUADRATIC, Sort.CUBIC, Sort.BARE_CUBIC)
 
+# The price of a piece of each sort. A free one pays for its ends as well.
 PIECE = {
     Sort.LINE: 0.2,
     Sort.DIVIDED_LINE: 3.5,
     Sort.REGULAR_POLYGON: 2.9,
     Sort.EVEN_ARC: 1.5,
-    Sort.SHORT_ARC: 1.8,
+    Sort.SHORT_ARC: 1.3,
     Sort.UNEVEN_ARC: 3.8,
     Sort.BARE_ARC: 6.5,
     Sort.QUADRATIC: 3.2,
     Sort.BARE_QUADRATIC: 3.7,
     Sort.CUBIC: 2.5,
-    Sort.BARE_CUBIC: 6.6,
+    Sort.BARE_CUBIC: 5.6,
     Sort.ELLIPSE: 6.4,
     Sort.BARE_ELLIPSE: 7.0,
     Sort.SHAPE: 6.0,
@@ -60,7 +62,7 @@ PIECE = {
 }
 FREE_NUMBER = 1.0
 
-# Evidence. Drawings are full of exact coincidences, so digits past FINEST count only in part.
+# Evidence. Drawings are full of exact coincidences, so what a number saves past FINEST counts only by this share.
 FINEST = -11.6
 PAST_FINEST = 0.23
 SYMMETRY = 4.1  # the most that is earned by a number which mirror symmetry predicts as well
@@ -70,8 +72,8 @@ ROUND_SWEEP, OTHER_SWEEP = 2.0, 0.7  # an arc sweeps whole quarter turns, or doe
 
 # Noise.
 HIDDEN_NOISE = 2.3  # more noise than the digits of the coordinates show
-OWN_NOISE = 4.2  # a piece that is noisier than the rest of its outline
-PAST_TOLERANCE = 1.6  # on top of that, where it is past the fit tolerance
+OWN_NOISE = 5.5  # a piece that is noisier than the rest of its outline
+PAST_TOLERANCE = 1.0  # on top of that, where it is past the fit tolerance
 
 # Junctions of two pieces, by the kink between their tangents.
 TANGENT = 0.2
@@ -79,9 +81,10 @@ SAME_SPEED = 0.2  # on top of that: two Bézier runs have equal handles, as at T
 NEARLY_TANGENT = 2.0  # the designer's numbers were rounded: the kink has any magnitude in this range
 NEAR_KINKS = (2e-3, 0.06)
 RIGHT_ANGLE = 1.4
-DIAGONAL = 3.8  # 45° or 135°
+DIAGONAL = 4.3  # 45° or 135°
 BARE_ROUND = 4.0  # the most that such an angle earns beside a bare piece, whose tangent is a guess
 CORNER = 0.3
+BARE_CORNER = 0.6  # where a bare piece ends at a corner or an open end, with no tangent to bear it out
 SHALLOW_CORNER, SHALLOW_KINK = 1.0, 0.39  # on top of that, for kinks below about this angle
 # Junctions with a free edge, which has no tangent of its own.
 FREE_END = 2.4  # a free stretch begins or ends
@@ -95,6 +98,7 @@ LINE_LONGER, RATIO_LINE = 1.0, 1.2  # a line beside a curve: the mean and the sp
 
 # Coarseness. Exporters divide curves by an angle or by a sag; what is coarser by both was more likely meant as it is.
 STEP_ANGLE, STEP_SAG = 0.58, 0.003  # until an outline shows its own
+WIDEST_STEP = 0.8  # no habit makes a wider one usual
 COARSE, COARSE_WIDTH = 8.2, 0.7  # the most that it costs, and the excess at which it costs half of that
 BULGE, BULGE_SAG = 1.5, 0.016  # bending long edges does most harm: per nat of sag beyond this
 # Among outlines, a regular loop that turns by more than this is a polygon; and by this, if an outline is asked for.
@@ -115,9 +119,10 @@ SCRIBBLE = 30.0  # all its turns are of any size
 ROUGH_SHARE = 0.23  # how often a well-sampled curve does what the points before did not announce
 
 # An outline of pieces, against one smooth curve.
-OPEN_OUTLINE, CLOSED_OUTLINE = 8.2, 3.0
+OPEN_OUTLINE, CLOSED_OUTLINE = 8.2, 2.2
 OUTLINE_POINT = 0.3  # and for each of its points: many cheap pieces can be made to fit any points
 AMONG_OUTLINES = -4.0  # in their place, where the polylines beside it are outlines
+SHARP_TURN, SHARP_AMONG = np.radians(80), 4.0  # there, a smooth curve pays this much more for each such turn
 CLEAR_OUTLINE = 12.0  # by how much an outline must win to speak for the polylines beside it
 
 # Whole shapes.
@@ -125,7 +130,7 @@ WHOLE_SHAPE = 3.0
 PER_EXPONENT = 1.0
 FAST_HARMONIC = 4.0  # one with under three points to a period
 PLAIN_SHAPE = 50.0  # an exact fit that earns this much needs no search
-NOISY_SHAPE = 15.0  # and one beyond the fit tolerance must earn this much to be considered
+NOISY_SHAPE = 15.0  # and one beyond the fit tolerance must earn this to count; twice that if it has no name
 FLAT, FLAT_HALF_TURN = 4.0, 2.0  # a long edge among points on one conic is a straight cut: any, or a diameter
 SKIPPED_POINT = 1.5  # or it is where an even circle lacks a point or two
 EVEN_STEPS = 0.15  # the least spread of log sweeps against which such an edge is judged
@@ -163,7 +168,8 @@ def fitted(freedoms: Numbers, surplus: Numbers) -> Floats:
 
 def coarseness(step: Numbers, sag: Numbers, usual_step: Numbers, usual_sag: Numbers) -> Floats:
     """The cost of a curve whose edges turn by `step` and lie `sag` inside it."""
-    excess = np.maximum(np.minimum(step / usual_step, np.sqrt(sag / usual_sag)) - 1, 0) / COARSE_WIDTH
+    ratio = np.maximum(np.minimum(step / usual_step, np.sqrt(sag / usual_sag)), step / WIDEST_STEP)
+    excess = np.maximum(ratio - 1, 0) / COARSE_WIDTH
     return COARSE * excess**2 / (1 + excess**2)
 
 

@@ -94,8 +94,10 @@ def _corner(pairs: Junctions, precision: _Precision, habits: Habits) -> Floats:
     round_ = np.maximum(precision.hit, least[:, None]) + price[:, None] + precision.weight * (miss**2)[:, None]
     other = costs.CORNER + np.log(2 * np.pi) + costs.SHALLOW_CORNER / (1 + (kink / costs.SHALLOW_KINK) ** 2)
     spacing = costs.heavy(pairs.chains.ratios[pairs.point] - pairs.line_longer, costs.RATIO_CORNER)
-    free_ends = costs.FREE_END * np.sum(pairs.are(costs.FREE), axis=0)
-    return np.minimum(round_, other[:, None]) + (spacing + free_ends)[:, None]
+    ends = costs.FREE_END * np.sum(pairs.are(costs.FREE), axis=0) + costs.BARE_CORNER * np.sum(
+        pairs.are(costs.BARE), axis=0
+    )
+    return np.minimum(round_, other[:, None]) + (spacing + ends)[:, None]
 
 
 def _smooth(pairs: Junctions, precision: _Precision, habits: Habits, sampled: Floats) -> Floats:

@@ -22,7 +22,8 @@ from .snapping import grid_steps
 from .stretch import Stretch
 
 HOPELESS = 8.0  # nats an edge: a candidate that costs more is left out of the search
-BEHIND, SHORT = 60.0, 200  # nats that a second reading may make up, in all but a stretch of so few points
+BEHIND = 60.0  # nats that habits may make up
+EXACT, SHORT = -3.5, 200  # the cost of such a point; a shape of more points is as well off as a free curve
 MOST_COPIES = 8
 # What speaks against cutting a loop at a point, the second time: no piece starts there; the first cut put one there;
 # it is no corner.
@@ -69,7 +70,11 @@ class Survey:
     @property
     def has_a_chance(self) -> Bools:
         """Per stretch: whether a second reading, with habits and whole shapes as pieces, might beat a smooth curve."""
-        return (self.first.cost - self.smooth_cost < BEHIND) | (self.chains.strands.sizes < SHORT)
+        paths, chains = self.first, self.chains
+        has_pieces = np.bincount(paths.owner, paths.corner | ~paths.pieces.is_one_of(costs.FREE)) > 0
+        # A smooth curve that is announced exactly is some shape.
+        exact = 2 * chains.strands.count(self.sampled < EXACT) > chains.strands.sizes
+        return (has_pieces & (paths.cost - self.smooth_cost < BEHIND)) | (exact & (chains.strands.sizes < SHORT))
 
     def witnesses(self) -> Witnesses:
         paths, count = self.first, len(self.members)

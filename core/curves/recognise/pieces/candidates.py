@@ -71,4 +71,6 @@ def fit_costs(chains: Chains, found: Candidates, noise: Floats) -> Floats:
     own = np.clip(np.sqrt(found.misfit / np.maximum(found.surplus, 1)), 1e-30, chains.noise.limit[owner] / 3)[:, None]
     price = costs.OWN_NOISE + costs.PAST_TOLERANCE * (3 * own > chains.noise.known[owner, None])
     noisier = np.where(own > noise[owner], at(own) + price, np.inf)
-    return found.price[:, None] + np.minimum(at(noise[owner]), noisier)
+    ends = (~chains.inner[found.start]).astype(np.int64) + ~chains.inner[chains.ahead(found.start, found.edges)]
+    unsupported = costs.BARE_CORNER * ends * found.is_one_of(costs.BARE)
+    return (found.price + unsupported)[:, None] + np.minimum(at(noise[owner]), noisier)

@@ -51,5 +51,5 @@ def fit_whole(stretches: Sequence[Stretch]) -> list[Fit | None]:
 def _counts(fit: Fit, tolerance: float) -> bool:
     """Within the tolerance a fit needs some evidence, or a convention. Beyond, it has to prove its noise as well."""
     if fit.residual > tolerance:
-        return fit.saving >= costs.NOISY_SHAPE
+        return fit.saving >= costs.NOISY_SHAPE * (1 + (fit.pieces[0].name in VAGUE))
     return fit.regular or fit.saving > 0

@@ -15,9 +15,10 @@ from .. import costs
 from .batch import Batch, Fit, null_vector, sample
 
 STANDS_OUT = 1.5  # an edge is considered as a flat from this many times the sweep of the others
-FEW_STEPS = 0.35  # the scatter of log sweeps, where there are too few to show it
+USUAL_SCATTER, MANY_STEPS = 0.4, 7  # of the log sweeps, until there are so many to show their own
 EXACTLY = 0.01  # sweeps that agree to this are the same
-ALIKE = 3.0
+ABSORBED = 10.0
+ALIKE = 3.0  # the ratio of sweeps up to which three edges make an arc by convention
 WIDEST_REGULAR = 2.1  # radians: a regular polygon that turns by more than a triangle is a star
 
 
@@ -55,8 +56,12 @@ def _flats(steps: Floats, closed: bool) -> Bools:
             long, others = steps[row] >= ordered[last], ordered[last + 1 :]
             if (long & np.roll(long, 1)).any() or (not closed and (long[0] or long[-1])):
                 break
-            ratio, scatter = ordered[last] / others[0], np.log(others).std() if len(others) > 2 else FEW_STEPS
-            spread = max(float(scatter), costs.EVEN_STEPS)
+            ratio, scatter = (
+                ordered[last] / others[0],
+                float(np.log(others).std()) if len(others) > 2 else USUAL_SCATTER,
+            )
+            # A few steps may be alike by chance, but not exactly so.
+            spread = max(scatter, costs.EVEN_STEPS if scatter < EXACTLY or len(others) >= MANY_STEPS else USUAL_SCATTER)
             as_arc = costs.heavy(np.log(ratio), spread) - costs.heavy(0 * ratio, spread)
             if scatter < EXACTLY and abs(ratio - round(ratio)) < 2 * EXACTLY:
                 as_arc = min(as_arc, costs.SKIPPED_POINT * (round(ratio) - 1))
@@ -153,7 +158,9 @@ def _fit(batch: Batch, circular: bool) -> list[Fit]:
     batch = batch[np.flatnonzero(good)]
     rows, residual, square, steps, noise, flats = (x[good] for x in (rows, residual, square, steps, noise, flats))
     # By how much of itself a step may differ from the mean, where the points are even but for their noise.
-    slack = 4 * noise[:, None] / norm(edge_vectors(batch.points, batch.closed))
+    # Few points may lie nearer to their conic than that noise is.
+    likely = np.maximum(noise, np.minimum(ABSORBED * residual, batch.tolerance) * (residual > batch.rounding))
+    slack = 4 * likely[:, None] / norm(edge_vectors(batch.points, batch.closed))
     # Roughly how far the conic is from the nearest parabola.
     parabolic = steps.sum(axis=1) ** 2 * batch.off[..., 0].max(axis=1) / 200 <= noise
     fits = []
@@ -166,17 +173,23 @@ def _fit(batch: Batch, circular: bool) -> list[Fit]:
         else:
             name = name if not batch.closed else "circle" if circular else "ellipse"
             pieces = (conic_piece(name, square[at], steps[at], slack[at], batch.closed),)
-        regular = circular and not cut and _is_regular(pieces[0], steps[at])
-        surplus = 2 * batch.count - 4 if regular and batch.closed else _surplus(batch, at, noise[at], pieces, circular)
+        regular = circular and cut < 2 and _is_regular(pieces, steps[at][~flats[at]])
+        surplus = (
+            2 * batch.count - 4 if regular and pieces[0].cyclic else _surplus(batch, at, noise[at], pieces, circular)
+        )
         fits.append(batch.fit(at, residual[at], surplus, pieces, regular)._replace(row=row))
     return fits
 
 
-def _is_regular(arc: Piece, steps: Floats) -> bool:
+def _is_regular(pieces: tuple[Piece, ...], steps: Floats) -> bool:
     """Even steps, or so few that a fair curve through the points would be much the same arc."""
+    arcs = [piece for piece in pieces if piece.name != LINE]
     if len(steps) == 2:
-        return True
-    alike = arc.knots is None or (len(steps) == 3 and not arc.cyclic and steps.max() < ALIKE * steps.min())
+        return len(pieces) == 1
+    few = len(steps) == 3 and len(pieces) == 1 and not pieces[0].cyclic
+    alike = (len(arcs) == 1 and (arcs[0].knots is None or np.ptp(steps) < EXACTLY * steps.max())) or (
+        few and steps.max() < ALIKE * steps.min()
+    )
     return bool(alike and steps.max() < WIDEST_REGULAR)
 
 

@@ -23,7 +23,7 @@ def helices(batch: Batch) -> list[Fit]:
     for members in groups(strides.tolist()):
         some = rows[members]
         thin = batch.principal[some, :: strides[members[0]]][:, :64]
-        steady = _winds_steadily(thin, batch.limit[some])
+        steady = _winds_steadily(thin, batch.known[some])  # too dear to try at a noise that is only a guess
         if steady.any():
             axes, misfit = _search(thin[steady])
             near = misfit <= 4 * batch.limit[some[steady]]
