@@ -26,7 +26,7 @@ EXACT = "#e8590c"
 
 def draw(axes: plt.Axes, points: np.ndarray, closed: bool, title: str = "") -> None:
     """Grey: the polyline as given. Colour: the result, by kind of piece. Squares: corners."""
-    view = np.linalg.svd(points - points.mean(axis=0))[2].T
+    view = np.eye(2) if points.shape[1] == 2 else np.linalg.svd(points - points.mean(axis=0))[2].T
     if points.shape[1] == 3 and np.ptp(points @ view[:, 2]) > 1e-6 * np.ptp(points):
         view = view @ np.array([[1, 0], [0, 0.8], [0.3, 0.6]])
     plan, flat = appint.recognise(points, closed=closed), points @ view[:, :2]
