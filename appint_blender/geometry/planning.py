@@ -15,6 +15,8 @@ from ...core.curves.recognise.stretch import AUTO, Family
 from ...core.curves.requests import lone_runs
 from ..settings import Settings
 
+GUESSED_LEVELS = 2
+
 
 @dataclass(frozen=True, eq=False)
 class Polyline:
@@ -53,6 +55,8 @@ def plan_polylines(
     world = [each.points @ linear.T + shift for each in polylines] if settings.adaptive or settings.measure else []
     if settings.automatic:
         levels = smooth_levels(plans, world)
+        if family is not Family.DRAWING:
+            levels = [np.minimum(own, _most_on_a_surface(plan, own)) for plan, own in zip(plans, levels)]
     elif settings.adaptive:
         levels = needed_levels(plans, world, settings.distance, settings.angle)
     else:
@@ -107,6 +111,16 @@ def _doubt(plan: Plan) -> tuple[int, int]:
         piece for piece in plan.pieces if piece.name == FREE or not piece.certain or piece.stop - piece.start == 1
     )
     return sum((piece.stop - piece.start) * (1 if piece.name == LINE else 2) for piece in guessed), len(plan.pieces)
+
+
+def _most_on_a_surface(plan: Plan, levels: Ints) -> Ints:
+    """Every level quadruples a surface, and parallel loops follow the finest. So a guess gets few, however it turns."""
+    most = levels.copy()
+    for piece in plan.pieces:
+        by_convention = piece.stop - piece.start == 2 and {piece.start, piece.stop} <= {0, plan.edges, *plan.corners}
+        if piece.name == FREE or not piece.certain or by_convention:
+            most[plan.edges_of(piece)] = GUESSED_LEVELS
+    return most
 
 
 def _even_levels(plan: Plan, settings: Settings) -> Ints:

@@ -184,6 +184,12 @@ def test_automatic_leaves_flats_and_unseen_roughness_alone():
     assert (norm(edge_vectors(points_of(letter), True)) > 1.5).sum() == 8
 
 
+def test_automatic_keeps_an_organic_mesh_in_proportion():
+    bpy.ops.mesh.primitive_monkey_add()
+    refine(mode="AUTO")
+    assert 8 * 507 < len(bpy.context.object.data.vertices) < 40 * 507
+
+
 def test_automatic_needs_few_points_where_blender_draws_the_rest():
     groom, outline = hair([helix(12)]), poly(ring(4), True)
     groom.select_set(False)

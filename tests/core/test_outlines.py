@@ -1,6 +1,7 @@
 """Outlines as fonts, icons and drawings give them: the designer's own curves come back, with corners and flats."""
 
 import json
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -238,3 +239,10 @@ def test_real_outlines(corpus, placed):
 def test_real_polygons_stay_as_outlines(corpus):
     polygons = [each for each in corpus if each.family == "polygons"]
     assert outlines.score(polygons, outlines.ours(read_as="outline")).exact.mean() >= 0.85
+
+
+def test_a_long_loop_keeps_its_corners_across_sections():
+    teeth = np.exp(2j * np.pi * np.arange(161) / 160) * 200
+    rim = [controls for a, b in pairwise(teeth) for controls in ((a, a * 1.02), (a * 1.02, (a + b) * 0.53, b))]
+    plan = appint.recognise(flattened(rim, 4), closed=True)
+    assert names(plan) == ["line", "parabola"] * 160 and len(plan.corners) == 320
