@@ -20,6 +20,7 @@ from curve_scenes import (
     select,
 )
 from drawings import LETTER, flattened
+from mesh_checks import select_edges
 from scipy.spatial import KDTree
 
 from appint.appint_blender.operators import inspect, options
@@ -116,12 +117,7 @@ def test_three_selected_points_of_a_room_make_an_arc(kind, apex):
         select(obj, [2, 3, 4])
     else:
         obj = shapes.wire(room) if kind == "wire" else shapes.loft(np.array([room, np.add(room, (0, 0, 2.5))]))
-        for vertex in obj.data.vertices:
-            vertex.select = vertex.co.y > 1 and vertex.co.z == 0
-        for edge in obj.data.edges:
-            edge.select = all(obj.data.vertices[i].select for i in edge.vertices)
-        for face in obj.data.polygons:
-            face.select = False
+        select_edges(obj, lambda a, b: min(a[1], b[1]) > 1 and a[2] == b[2] == 0)
     edit()
     refine(**({"corner_angle": 1.5} if kind == "walls" and apex[1] > 6 else {}))
     leave_edit()
