@@ -18,9 +18,8 @@ def automatic_levels(splines: Splines, levels: Ints, stay_bezier: Bools) -> Ints
     kinds, deepest, bezier = splines.kinds[strands.owner], deepest[strands.owner], stay_bezier[strands.owner]
     as_poly = np.maximum(levels, _shown_levels(splines) * (deepest > 0))
     # Hair stays Catmull-Rom only if all its edges are cut alike.
-    cases = {BEZIER: (bezier, levels), CATMULL_ROM: (kinds == CATMULL_ROM, deepest)}
-    spared = [np.maximum(own - SPARED[kind], 0) for kind, (_, own) in cases.items()]
-    return np.select([where for where, _ in cases.values()], spared, as_poly)
+    as_hair, as_bezier = np.maximum(deepest - SPARED[CATMULL_ROM], 0), np.maximum(levels - SPARED[BEZIER], 0)
+    return np.select([bezier, kinds == CATMULL_ROM], [as_bezier, as_hair], as_poly)
 
 
 def _shown_levels(splines: Splines) -> Ints:

@@ -72,9 +72,9 @@ def _challenged(stretches: Sequence[Stretch], fits: list[Fit | None], asked: boo
     known = np.array([bool(fit and fit.residual <= each.noise.tolerance) for fit, each in zip(fits, stretches)])
     for survey in surveys:
         open_ = survey.has_a_chance | among[survey.members] | np.array([bool(fits[i]) for i in survey.members])
-        for i, verdict in (
-            compress(zip(survey.members.tolist(), survey.read(habits, known)), open_) if open_.any() else ()
-        ):
+        if not open_.any():
+            continue
+        for i, verdict in compress(zip(survey.members.tolist(), survey.read(habits, known)), open_):
             fit, odds = fits[i], _odds(stretches[i], bool(among[i]))
             shape_cost = fit.cost + among[i] * (odds + _coarseness(fit, i, habits)) if fit else np.inf
             # Within the fit tolerance, a shape is believed before a smooth curve is.
