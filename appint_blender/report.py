@@ -3,16 +3,20 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from math import degrees
+from typing import Any
 
 import bpy
 import numpy as np
 
 from ..core.arrays import Floats
 from ..core.curves.plan import LENGTHS, Piece
+from ..core.meshes.mesh import Surface
 from .geometry.change import Change
 
 MOST_NAMED = 3
-_ANGLES = {"sweep"}
+_ANGLES = {"sweep", "angle"}
+_LENGTHS = (*LENGTHS, "radii", "tube radius")
+_PLURALS = (("ix", "ices"), ("ex", "ices"), ("ry", "ries"), ("torus", "tori"), ("", "s"))
 # Each of the scene's length units: its sign, and its size in metres.
 _UNITS = {
     "KILOMETERS": ("km", 1e3),
@@ -35,15 +39,19 @@ def summary(changes: Sequence[Change], skipped: Counter[str]) -> str:
     if not written:
         return nothing_to("refine", changes, skipped)
     before, after = sum(c.points_before for c in written), sum(c.points_after for c in written)
-    found = census(pieces(written)) or "Refined"
-    return "; ".join([f"{found}: {before:,} to {after:,} points", *notes(changes, skipped)])
+    found = f"{census(shapes(written)) or 'Refined'}: {before:,} to {after:,} points"
+    if departures := [change.departure for change in written if change.surfaces and change.departure is not None]:
+        found += f", up to {_length(max(departures))} from the old surface"
+    moves = np.concatenate([change.moves for change in written])
+    moved = [f"{counted(len(moves), 'stray vertex')} moved by up to {_length(moves.max())}"] if len(moves) else []
+    return "; ".join([found, *moved, *notes(changes, skipped)])
 
 
 def nothing_to(verb: str, changes: Sequence[Change], skipped: Counter[str]) -> str:
     """Why there is no result."""
     if reasons := notes(changes, skipped):
         return f"Nothing to {verb}: " + "; ".join(reasons)
-    if found := census(pieces(changes)):
+    if found := census(shapes(changes)):
         return f"Nothing to {verb}: no new points are needed on {found}"
     if changes:
         return f"Nothing to {verb}: select at least two neighbouring points of a curve or an edge loop"
@@ -60,11 +68,16 @@ def notes(changes: Sequence[Change], skipped: Counter[str]) -> list[str]:
 
 
 def pieces(changes: Iterable[Change]) -> list[Piece]:
-    """All that was found."""
+    """The curves that were found."""
     return [piece for change in changes for plan in change.plans for piece in plan.pieces]
 
 
-def census(found: Iterable[Piece]) -> str:
+def shapes(changes: Iterable[Change]) -> list[Piece | Surface]:
+    """The surfaces that were found, and then the curves."""
+    return [each for change in changes for each in (*change.surfaces, *pieces([change]))]
+
+
+def census(found: Iterable[Piece | Surface]) -> str:
     """Such as "2 circles, 1 helix"."""
     return ", ".join(counted(count, name) for name, count in Counter(piece.name for piece in found).most_common())
 
@@ -72,7 +85,7 @@ def census(found: Iterable[Piece]) -> str:
 def counted(count: int, noun: str) -> str:
     """Such as "1 helix" or "2 helices"."""
     if count != 1:
-        ending, plural = next(pair for pair in (("ix", "ices"), ("ry", "ries"), ("", "s")) if noun.endswith(pair[0]))
+        ending, plural = next(pair for pair in _PLURALS if noun.endswith(pair[0]))
         noun = noun.removesuffix(ending) + plural
     return f"{count:,} {noun}"
 
@@ -84,14 +97,14 @@ def listed(names: Iterable[str]) -> str:
     return ", ".join(named) + (f" and {len(unnamed):,} more" if unnamed else "")
 
 
-def measurements(piece: Piece, units: bpy.types.UnitSettings) -> list[tuple[str, str]]:
+def measurements(piece: Piece | Surface, units: bpy.types.UnitSettings) -> list[tuple[str, str]]:
     """A piece's measurements as names and figures, in the scene's units."""
-    lengths = [np.abs(value).max() for name, value in piece.measurements.items() if name in LENGTHS]
+    lengths = [np.abs(value).max() for name, value in piece.measurements.items() if name in _LENGTHS]
     size = max(lengths, default=0.0)
     sign, factor = _length_unit(units, size)
     rows = []
     for name, value in piece.measurements.items():
-        if name in (*LENGTHS, "centre"):
+        if name in (*_LENGTHS, "centre"):
             text = f"{_figure(np.asarray(value) * factor, size * factor * (1e-3 if name == 'residual' else 1))} {sign}"
         elif name in _ANGLES:
             text = f"{value:.5g} rad" if units.system_rotation == "RADIANS" else f"{degrees(value):.5g}°"
@@ -99,6 +112,12 @@ def measurements(piece: Piece, units: bpy.types.UnitSettings) -> list[tuple[str,
             text = _figure(np.asarray(value), 0)
         rows.append((name, text.strip()))
     return rows
+
+
+def _length(value: float) -> str:
+    scene: Any = bpy.context.scene
+    sign, factor = _length_unit(scene.unit_settings, value)
+    return f"{value * factor:.2g} {sign}".strip()
 
 
 def _length_unit(units: bpy.types.UnitSettings, size: float) -> tuple[str, float]:

@@ -28,6 +28,7 @@ class Settings:
     through_points: bool = False  # curves: ignore Bézier handles, and refine NURBS
     bezier_output: bool = False  # curves: write Bézier splines, not poly splines
     carry_across: bool = True  # meshes: refine the loops parallel to the selected ones as well
+    move_strays: bool = False  # meshes: put the vertices that a Boolean left on facets onto the true surfaces
 
     measure: bool = False  # Inspect: the plans carry their measurements, in world space
 

@@ -6,7 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from environments import BLENDERS, LINT, ROOT, find_python, require_system_libraries
+from environments import BLENDERS, CAD, LINT, ROOT, find_python, require_system_libraries
 
 TOOLS = ROOT / "tools"
 DEFAULT_BLENDER = "4.5"
@@ -72,6 +72,10 @@ def main() -> None:
     commands.add_parser(
         "outlines", help="measure the accuracy on real outlines; takes the options of tools/outlines.py"
     )
+    commands.add_parser(
+        "parts", help="score Refine on a folder of CAD parts; takes the options of tools/parts/score.py"
+    )
+    commands.add_parser("make-parts", help="make parts to score: FOLDER FIRST_SEED LAST_SEED")
     commands.add_parser("bench", help="measure the speed beside the peers")
     commands.add_parser("memory", help="measure the memory that requests take, beside the estimate; Linux only")
     commands.add_parser("pictures", help="make the manual's pictures again")
@@ -85,11 +89,13 @@ def main() -> None:
         sys.exit(not lint())
     elif options.command == "build":
         run(sys.executable, TOOLS / "archive.py")
+    elif options.command == "make-parts":
+        run(CAD.interpreter(), TOOLS / "parts" / "make.py", *rest)
     elif options.command == "pictures":
         for script in sorted(TOOLS.glob("pictures/*.py")):
             run(blender(), script)
     else:
-        scripts = {"bench": "benchmark.py", "memory": "memory_use.py"}
+        scripts = {"bench": "benchmark.py", "memory": "memory_use.py", "parts": "parts/score.py"}
         run(blender(), TOOLS / scripts.get(options.command, f"{options.command}.py"), *rest)
 
 

@@ -58,6 +58,7 @@ BLENDERS = {
     "5.0": Environment("5.0", "3.11", ("bpy==5.0.*", *TESTING)),
     "newest": Environment("newest", "3.13", ("bpy", *TESTING)),
 }
+CAD = Environment("cad", "3.11", ("build123d", "manifold3d"))
 LINT = Environment(
     "lint",
     "3.11",

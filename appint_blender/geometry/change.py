@@ -13,8 +13,11 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 import bpy
+import numpy as np
 
+from ...core.arrays import Floats, Ints
 from ...core.curves.plan import Plan
+from ...core.meshes.mesh import Surface
 from ..budget import Need
 from .numbering import Numbering
 
@@ -35,6 +38,12 @@ class Change:
     numbering: Numbering | None = None  # without one, whatever refers to a point by number is named in the report
     # The change to make instead if the curve serves as a path.
     as_path: Callable[[], "Change"] | None = None
+    # Meshes. Lengths are in world units.
+    surfaces: tuple[Surface, ...] = ()
+    rims: tuple[Plan, ...] = ()  # the loops of those surfaces, which the report does not count
+    left_edges: tuple[Ints, Floats] | None = None  # their vertices, and where those are afterwards
+    departure: float | None = None  # the largest distance from the old surface
+    moves: Floats = field(default_factory=lambda: np.zeros(0))  # how far each stray moved
 
 
 @dataclass(frozen=True)

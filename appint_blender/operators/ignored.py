@@ -12,9 +12,10 @@ def ignored_options(operator: Any, settings: Settings, types: set[str]) -> list[
     if not types:
         return []
     idle = [*_idle_in_view(operator, settings, types)]
-    # The sidebar and the redo panel keep the values of the options that they hide, so those count only from a script.
+    # The sidebar and the redo panel keep the values of the options that they hide, and start with Move Strays on.
+    # So those count only from a script.
     if not (operator.options.is_invoke or operator.options.is_repeat):
-        idle += _idle_and_hidden(operator)
+        idle += _idle_and_hidden(operator, types)
     known = operator.properties.bl_rna.properties
     return [
         f"{known[name].name} was ignored {reason}"
@@ -38,10 +39,12 @@ def _idle_in_view(operator: Any, settings: Settings, types: set[str]) -> Iterato
         yield "cut_straight", "(it needs Levels)"
 
 
-def _idle_and_hidden(operator: Any) -> Iterator[tuple[str, str]]:
+def _idle_and_hidden(operator: Any, types: set[str]) -> Iterator[tuple[str, str]]:
     for name in ("levels", "distance", "angle"):
         if name.upper() != getattr(operator, "mode", None):
             yield name, f'(it needs mode="{name.upper()}")'
+    if "MESH" not in types:
+        yield "move_strays", "(it is for meshes)"
     if not operator.use_corner_angle:
         yield "corner_angle", "(it needs use_corner_angle)"
     for name, mode in (("tension", "VALUE"), ("points_per_turn", "POINTS")):

@@ -8,6 +8,7 @@ import bpy
 import numpy as np
 
 from ...core.curves.plan import Piece
+from ...core.meshes.mesh import Surface
 from .. import report
 from . import options, recent
 from .ignored import ignored_options
@@ -35,11 +36,11 @@ class APPINT_OT_inspect(options.ReadingOptions, SelectionOperator, bpy.types.Ope
             self.report({"ERROR"}, message_for(error))
             return {"CANCELLED"}
         changes = [job.change for job in jobs]
-        found = report.pieces(changes)
+        found = report.shapes(changes)
         if not found:
             self.report({"WARNING"}, report.nothing_to("inspect", changes, skipped))
             return {"CANCELLED"}
-        recent.remember(self.scheme, found)
+        recent.remember(self.scheme, report.pieces(changes))
         findings.extend(_measure(jobs, context.scene.unit_settings))
         for heading, rows in findings:
             self.report({"INFO"}, ", ".join([heading, *map(" ".join, rows)]))
@@ -49,15 +50,15 @@ class APPINT_OT_inspect(options.ReadingOptions, SelectionOperator, bpy.types.Ope
 
 
 def _measure(jobs: Sequence[Job], units: bpy.types.UnitSettings) -> list[tuple[str, list[tuple[str, str]]]]:
-    named = [(job.objects[0].name, piece) for job in jobs for piece in report.pieces([job.change])]
+    named = [(job.objects[0].name, piece) for job in jobs for piece in report.shapes([job.change])]
     return [
         (f"{name}: {piece.name}", report.measurements(piece, units) + _tension(piece))
         for name, piece in named[:MOST_PIECES]
     ]
 
 
-def _tension(piece: Piece) -> list[tuple[str, str]]:
-    if piece.tension is None:
+def _tension(piece: Piece | Surface) -> list[tuple[str, str]]:
+    if isinstance(piece, Surface) or piece.tension is None:
         return []
     return [("tension", " to ".join(f"{v:.5g}" for v in np.unique([np.min(piece.tension), np.max(piece.tension)])))]
 

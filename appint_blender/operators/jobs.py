@@ -18,7 +18,7 @@ from ..references.index import users_by_data
 from ..settings import Settings
 from .selection import named
 
-PATIENCE = 2.0  # seconds that a request which is too large already is read on for, to tell its whole size
+PATIENCE = 5.0  # seconds that a request which is too large already is read on for, to tell its whole size
 
 
 @dataclass(frozen=True)
@@ -74,5 +74,7 @@ def _up_to_date(obj: Any, scratch: ExitStack) -> Any:
     edited = bmesh.from_edit_mesh(obj.data).copy()  # writing the edit mesh itself out would renumber its shape keys
     scratch.callback(edited.free)
     edited.to_mesh(data)
+    for option in ("use_mirror_x", "use_mirror_y", "use_mirror_z"):
+        setattr(data, option, getattr(obj.data, option))
     stand_in.data = data
     return stand_in

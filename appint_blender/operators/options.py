@@ -31,6 +31,16 @@ def _mode_property(default: str) -> Any:
     )
 
 
+def _strays_property(default: bool) -> Any:
+    return BoolProperty(
+        name="Move Strays",
+        description="Move the vertices that a Boolean left on the flat sides of a round surface onto that surface, "
+        "so that holes and their crossings come out round. No other vertex moves",
+        default=default,
+        options=FRESH,
+    )
+
+
 class ReadingOptions(SchemeOptions):
     """How the points are read."""
 
@@ -128,6 +138,7 @@ class RefiningOptions(ReadingOptions):
         description="Add points along straight runs too, for example to bend them later",
         options=FRESH,
     )
+    move_strays: _strays_property(False)
     bezier_output: BoolProperty(
         name="Bézier Output",
         description="Write Bézier splines with handles along the true curve, to go on editing or to export as SVG",
@@ -150,6 +161,7 @@ class APPINT_PG_options(RefiningOptions, bpy.types.PropertyGroup):
     """The sidebar's values. They are not saved with the file."""
 
     mode: _mode_property("AUTO")
+    move_strays: _strays_property(True)
 
 
 def sidebar(context: Any) -> APPINT_PG_options:
@@ -195,6 +207,7 @@ def refining_settings(operator: Any, context: Any) -> Settings:
         angle={"ANGLE": operator.angle, "AUTO": SMOOTH_ANGLE}.get(operator.mode),
         automatic=operator.mode == "AUTO",
         cut_straight=operator.cut_straight,
+        move_strays=operator.move_strays,
         bezier_output=operator.bezier_output,
     )
 
@@ -218,7 +231,7 @@ def draw_details(layout: Any, options: Any) -> None:
     value.prop(options, "corner_angle")
     layout.prop(options, "fit_tolerance")
     column = layout.column()
-    for name in ("cut_straight", "carry_across", "through_points", "bezier_output", "copy"):
+    for name in ("move_strays", "cut_straight", "carry_across", "through_points", "bezier_output", "copy"):
         column.prop(options, name)
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import bpy
 
+from ...core.arrays import Floats, Ints
 from ...core.curves.plan import LINE, Piece
 from ...core.schemes.spaces import Space
 
@@ -12,6 +13,8 @@ from ...core.schemes.spaces import Space
 spaces: dict[str, tuple[str, Space]] = {}
 # From Inspect: a heading for each piece, with its names and figures.
 findings: list[tuple[str, list[tuple[str, str]]]] = []
+# From Refine, for each mesh: the vertices of the edges that it left, and their positions, by which to know the mesh.
+left: list[tuple[Ints, Floats]] = []
 
 
 def remember(scheme: str, pieces: Iterable[Piece]) -> None:
@@ -26,6 +29,7 @@ def remember(scheme: str, pieces: Iterable[Piece]) -> None:
 def _forget(*_: Any) -> None:
     spaces.clear()
     findings.clear()
+    left.clear()
 
 
 def register() -> None:

@@ -32,7 +32,10 @@ class APPINT_OT_refine(options.RefiningOptions, SelectionOperator, bpy.types.Ope
             self.report({"ERROR"}, message_for(error))
             return {"CANCELLED"}
         changes = [job.change for job in jobs]
-        recent.remember(self.scheme, report.pieces(changes))
+        recent.remember(
+            self.scheme, [piece for each in changes for plan in each.plans + each.rims for piece in plan.pieces]
+        )
+        recent.left[:] = [change.left_edges for change in changes if change.left_edges]
         changed = any(change.write for change in changes)
         cautions += ignored_options(self, settings, {job.objects[0].type for job in jobs})
         text = "; ".join([report.summary(changes, left), *cautions])

@@ -26,6 +26,8 @@ class APPINT_PT_main(SidebarPanel, bpy.types.Panel):
         row = self.layout.row()
         row.scale_y = 1.5
         row.operator("appint.refine", icon="SPHERECURVE")
+        if recent.left:
+            self.layout.operator("appint.select_left", icon="RESTRICT_SELECT_OFF")
 
 
 class APPINT_PT_options(SidebarPanel, bpy.types.Panel):

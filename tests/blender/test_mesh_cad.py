@@ -188,15 +188,14 @@ def test_a_fillet_becomes_round_both_ways():
     assert is_watertight(obj)
 
 
-def test_a_fillet_in_rows_of_unequal_counts_becomes_round_about_its_axis():
+def test_a_fillet_in_rows_of_unequal_counts_becomes_round_both_ways():
     steps = zip((14, 17, 19, 23), np.linspace(0, pi / 2, 4))
     rows = [(turned(count, t), 1.4 - 0.4 * np.cos(t), 0.4 - 0.4 * np.sin(t)) for count, t in steps]
     obj = shapes.zipped((23, 2, -0.5), (23, 2, 0), *rows[::-1], (12, 1, 2))
-    count = len(obj.data.vertices)
     points = refine(obj)
-    assert len(points) == 4 * count
     fillet = points[(np.abs(points[:, 2] - 0.2) < 0.3) & (radii(points) < 1.9)]
     assert np.abs(np.hypot(radii(fillet) - 1.4, fillet[:, 2] - 0.4) - 0.4).max() < EXACT
+    assert len(np.unique(fillet[:, 2].round(4))) >= 13
     assert is_watertight(obj)
 
 
@@ -331,9 +330,15 @@ def test_a_rounded_end_of_irregular_triangles():
     assert is_watertight(obj)
 
 
-@pytest.mark.parametrize("subdivisions", [3, 6])
-def test_a_scan_is_left_and_counted(subdivisions):
-    obj = shapes.primitive("ico_sphere", subdivisions=subdivisions)
+def test_irregular_triangles_get_a_smooth_surface_through_their_vertices():
+    def off(points):
+        directions = points / np.linalg.norm(points, axis=1, keepdims=True)
+        return np.abs(np.linalg.norm(points, axis=1) - 1 - 0.2 * np.sin(directions @ [3, 2, 0]))
+
+    obj = shapes.primitive("ico_sphere", subdivisions=3)
     points = positions(obj)
     obj.data.vertices.foreach_set("co", (points * (1 + 0.2 * np.sin(points @ [[3], [2], [0]]))).ravel())
-    assert message(obj).startswith("Nothing to refine: 1 left faceted")
+    before = off(faces(obj)[0]).mean()
+    assert message(obj).startswith("1 free surface")
+    assert off(refine(obj)).mean() < before / 8
+    assert is_watertight(obj)

@@ -219,7 +219,8 @@ def test_a_bind_is_named_only_if_it_is_bound_to_what_changed(name, capfd):
     focus(cage)
     assert (f'{name} on "Inner" lost its bind' in said(capfd, levels=1)) == bool(BINDS[name][2])
     focus(inner)
-    assert f'Warning: 2 circles: 32 to 64 points; {name} on "Inner" lost its bind' in said(capfd, levels=1)
+    text = said(capfd, levels=1)
+    assert "Warning: 1 cylinder: 32 to 64 points" in text and f'; {name} on "Inner" lost its bind' in text
 
 
 @pytest.mark.parametrize("name", ["Surface Deform", "Mesh Deform"])
@@ -334,7 +335,7 @@ def test_what_cannot_follow_is_named(attach, expected, capfd):
     attach(obj)
     focus(obj)
     text = said(capfd)
-    assert expected in text if expected else "Info: 2 circles: 16 to 64 points\n" in text
+    assert expected in text if expected else "Info: 1 cylinder: 16 to 64 points" in text and ";" not in text
 
 
 def test_many_objects_share_one_note(capfd):

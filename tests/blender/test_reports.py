@@ -67,7 +67,7 @@ def test_what_is_fine_enough_is_called_that(build, amount, capfd):
 
 def test_only_what_is_straight_is_called_straight(capfd):
     shapes.focus(shapes.cylinder())
-    assert "no new points are needed on 2 circles" in said(capfd, levels=0)
+    assert "no new points are needed on 1 cylinder" in said(capfd, levels=0)
     shapes.focus(shapes.primitive("cube"))
     assert "12 left straight" in said(capfd, distance=1)
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -13,14 +14,15 @@ import numpy as np
 from ....core.arrays import Floats, Ints
 from ....core.curves.plan import Plan
 from ....core.curves.recognise.stretch import Family
-from ....core.surface.mesh import CORNER_ANGLE, Mesh, Method, Path
-from ....core.surface.mirror import plan_mirrored
-from ....core.surface.refine import Pending
+from ....core.meshes.mesh import CORNER_ANGLE, Mesh, Method, Path
+from ....core.meshes.mirror import plan_mirrored
+from ....core.meshes.refine import Pending
 from ...settings import Settings
 from ..change import Change, Forecast
 from ..mirror import mirrors
 from ..planning import Polyline, plan_polylines
 from .describe import describe
+from .measures import in_the_world
 from .numbering import mesh_numbering
 from .services import collide, triangulate
 from .size import mesh_need
@@ -41,19 +43,43 @@ def forecast(obj: bpy.types.Object, settings: Settings) -> Forecast:
         return Forecast(build=partial(Change, left=Counter([MULTIRES])))
     check_sound(mesh)
     before = read_mesh(mesh, bool(obj.vertex_groups))
-    described = describe(before, settings.selected_only)
+    described = describe(before, settings.selected_only, _symmetry(obj))
     pending = plan_mirrored(described, _method(obj, settings, _family(described)), mirrors(obj))
-    return Forecast(mesh_need(before, pending.size, settings), partial(_change, before, pending, settings))
+    build = partial(_change, before, pending, np.array(obj.matrix_world), settings)
+    return Forecast(mesh_need(before, pending.size, settings), build)
 
 
-def _change(before: Stored, pending: Pending, settings: Settings) -> Change:
+def _change(before: Stored, pending: Pending, matrix: Floats, settings: Settings) -> Change:
     outcome = pending.build()
+    scale = float(np.linalg.norm(matrix[:3, :3], 2))
+    found = Change(
+        plans=outcome.plans + outcome.rims * settings.measure,
+        left=outcome.left,
+        surfaces=tuple(in_the_world(each, matrix) for each in outcome.surfaces),
+        left_edges=_located(outcome.left_edges, before),
+        rims=() if settings.measure else outcome.rims,
+    )
     if outcome.refined is None or settings.measure:
-        return Change(None, outcome.plans, left=outcome.left)
+        return found
     after = refined_stored(before, outcome.refined)
-    write = partial(_written, before, after)
-    numbering = mesh_numbering(before, outcome.refined)
-    return Change(write, outcome.plans, before.count("POINT"), after.count("POINT"), outcome.left, numbering)
+    return replace(
+        found,
+        write=partial(_written, before, after),
+        points_before=before.count("POINT"),
+        points_after=after.count("POINT"),
+        numbering=mesh_numbering(before, outcome.refined),
+        left_edges=_located(outcome.left_edges, after),
+        departure=scale * outcome.departure,
+        moves=scale * outcome.moves[outcome.moves > 0],
+    )
+
+
+def _located(edges: Ints, mesh: Stored) -> tuple[Ints, Floats] | None:
+    return (edges, mesh.layers["position"].values[edges]) if len(edges) else None
+
+
+def _symmetry(obj: Any) -> list[bool]:
+    return [obj.data.use_mirror_x, obj.data.use_mirror_y, obj.data.use_mirror_z]
 
 
 def _has_multires(obj: bpy.types.Object) -> bool:
@@ -73,13 +99,20 @@ def _method(obj: bpy.types.Object, settings: Settings, family: Family) -> Method
     matrix, mesh = np.array(obj.matrix_world), obj.data
     corner_angle = CORNER_ANGLE if isinstance(mesh, bpy.types.Mesh) and len(mesh.polygons) else None
     longest, _, shortest = np.linalg.svd(matrix[:3, :3], compute_uv=False).tolist()
+    plain = replace(settings, distance=None, angle=None, automatic=False, measure=False)
     return Method(
         read=partial(_read, matrix, settings, corner_angle, family),
+        read_profiles=partial(_read, matrix, plain, corner_angle, family),
+        read_outlines=partial(_read, matrix, plain, corner_angle, Family.DRAWING),
         triangulate=triangulate,
         collide=collide,
         levels=settings.levels,
         distance=None if settings.distance is None else settings.distance / (longest or 1.0),
         angle=settings.angle,
+        automatic=settings.automatic,
+        move_strays=settings.move_strays,
+        prescribed=settings.scheme != "auto",
+        read_as=settings.read_as,
         cut_straight=settings.cut_straight,
         carry_across=settings.carry_across,
         corner_angle=settings.corner_angle,

@@ -1,14 +1,19 @@
 """Describes a stored mesh in the terms of the core: what is chosen, what is sharp and what has to stay."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from ....core.arrays import Floats
-from ....core.surface.mesh import Mesh
+from ....core.arrays import Floats, Ints
+from ....core.meshes.mesh import Mesh
+from ....core.meshes.mirror import with_images
+from ....core.meshes.topology import corner_order
 from ..tension import TENSION, decoded
 from .stored import Stored
 
 
-def describe(stored: Stored, selected_only: bool) -> Mesh:
+def describe(stored: Stored, selected_only: bool, symmetry: Sequence[bool] = ()) -> Mesh:
+    """`symmetry`: per axis, whether the selection holds for its mirror image too."""
     points = (stored.keys[0] if stored.keys else stored.layers["position"].values).astype(float)
     if not np.isfinite(points).all():
         raise ValueError("some vertices have no finite position; remove them first")
@@ -16,20 +21,26 @@ def describe(stored: Stored, selected_only: bool) -> Mesh:
         stored.column(name, "CORNER").astype(np.int64) for name in (".corner_vert", ".corner_edge")
     )
     hidden_edges = (stored.column(".hide_edge", "EDGE") > 0) & selected_only
-    sharp = (stored.column("sharp_edge", "EDGE") > 0) & (not _is_faceted_import(stored))
+    edges = stored.layers[".edge_verts"].values.astype(np.int64)
+    chosen = (stored.column(".select_edge", "EDGE") > 0) | (not selected_only)
+    for axis in np.flatnonzero(symmetry).tolist():
+        chosen = with_images(points, edges, chosen, axis)
     return Mesh(
         points=points,
-        edges=stored.layers[".edge_verts"].values.astype(np.int64),
+        edges=edges,
         starts=stored.starts,
         corner_vertex=corner_vertex,
         corner_edge=corner_edge,
-        chosen=((stored.column(".select_edge", "EDGE") > 0) | (not selected_only)) & ~hidden_edges,
-        sharp=sharp | (stored.column("crease_edge", "EDGE") > 0),
+        chosen=chosen & ~hidden_edges,
+        sharp=stored.column("sharp_edge", "EDGE") > 0,
+        creased=stored.column("crease_edge", "EDGE") > 0,
         marked=np.count_nonzero(_table(stored, "EDGE"), axis=1) > 0,
         tension=decoded(stored.column(TENSION, "EDGE")),
         pointed=stored.column("crease_vert", "POINT") > 0,
         hidden_edges=hidden_edges,
         hidden_faces=(stored.column(".hide_poly", "FACE") > 0) & selected_only,
+        flat_faces=stored.column("sharp_face", "FACE") > 0,
+        normals=_custom_normals(stored, corner_vertex),
         face_data=np.column_stack([_table(stored, "FACE"), stored.column(".hide_poly", "FACE")]),
         corner_data=_table(stored, "CORNER"),
     )
@@ -48,8 +59,9 @@ def _table(stored: Stored, domain: str) -> Floats:
     return np.hstack([np.zeros((stored.count(domain), 0)), *columns])
 
 
-def _is_faceted_import(stored: Stored) -> bool:
-    """Whether it came from a file with one normal per triangle. Its sharp edges then say nothing of the design."""
-    if stored.normals is None or (np.diff(stored.starts) != 3).any():
-        return False
-    return bool(np.ptp(stored.normals.reshape(-1, 3, 3), axis=1).max() < 1e-2)
+def _custom_normals(stored: Stored, corner_vertex: Ints) -> Floats:
+    layer = stored.layers.get("custom_normal")
+    if layer is None or layer.kind.width != 3:
+        return np.zeros((len(corner_vertex), 0)) if stored.normals is None else stored.normals.astype(float)
+    rows = {"POINT": corner_vertex, "FACE": corner_order(stored.starts)[0]}.get(layer.domain, slice(None))
+    return np.nan_to_num(layer.values[rows].astype(float))

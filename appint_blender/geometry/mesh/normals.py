@@ -9,10 +9,10 @@ from dataclasses import replace
 import numpy as np
 
 from ....core.arrays import Bools, Floats, Ints, dot, unit
-from ....core.surface.graph import components, flagged, totals
-from ....core.surface.mesh import Refined
-from ....core.surface.normals import mixed_normals
-from ....core.surface.topology import area_vectors, corner_order
+from ....core.meshes.graph import components, flagged, totals
+from ....core.meshes.mesh import Refined
+from ....core.meshes.normals import mixed_normals
+from ....core.meshes.topology import area_vectors, corner_order
 from ..attribute_types import ATTRIBUTE_TYPES
 from .stored import Layer, Stored
 

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from ....core.arrays import Ints
-from ....core.surface.mesh import Refined
+from ....core.meshes.mesh import Refined
 from ..numbering import GONE, Numbering
 from .stored import Stored
 

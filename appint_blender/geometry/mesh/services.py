@@ -18,10 +18,12 @@ def triangulate(points: Floats, edges: Ints) -> Ints:
 
 
 def collide(points: Floats, corners: Ints, starts: Ints) -> Ints:
-    """See `Method.collide`. Faces that share a vertex do not count."""
+    """See `Method.collide`."""
     listed = corners.tolist()
     faces = [listed[start:stop] for start, stop in pairwise(starts.tolist())]
     centred = points - points.mean(axis=0)
     tree: Any = BVHTree.FromPolygons((centred / (np.abs(centred).max() or 1)).tolist(), faces)
-    pairs = [(a, b) for a, b in tree.overlap(tree) if a < b and set(faces[a]).isdisjoint(faces[b])]
-    return np.array(pairs, np.int64).reshape(-1, 2)
+    pairs = np.array(tree.overlap(tree), np.int64).reshape(-1, 2)
+    # The tree tests triangles that share a vertex with care, and larger faces without.
+    apart = [len(faces[a]) == len(faces[b]) == 3 or set(faces[a]).isdisjoint(faces[b]) for a, b in pairs.tolist()]
+    return pairs[np.array(apart, bool)]

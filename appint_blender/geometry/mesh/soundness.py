@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ....core.arrays import Ints
-from ....core.surface.topology import corner_order, edge_keys
+from ....core.meshes.topology import corner_order, edge_keys
 
 WAY_OUT = "Make it the active object, and run C.object.data.validate() in the Python Console to repair it"
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ....core.arrays import Floats
+from ....core.meshes.mesh import Blend, Refined
+from ....core.meshes.normals import mixed_normals
 from ....core.schemes.presets import scaled_tension
-from ....core.surface.mesh import Blend, Refined
-from ....core.surface.normals import mixed_normals
 from ..tension import TENSION, decoded, encoded
 from .normals import with_normals
 from .stored import Layer, Stored, Weights

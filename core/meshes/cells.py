@@ -1,0 +1,132 @@
+"""Cells: whatever can be refined as a grid. A cell is a quad, two triangles that make one, or a triangle at a pole."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, dot, unit
+from .facets import Facets, lone_facets
+from .graph import NONE, components, flagged, ranked, spread
+from .topology import Topology
+
+MOST_SKEW = 1.7  # summed cosines of a quad's angles: 0 for a rectangle, 2 for two equilateral triangles
+LEAST_ORGANIC = 0.5
+LEAST_REGULAR = 0.8  # the share of a patch's corners at which four quads must meet
+
+
+@dataclass(frozen=True)
+class Cells:
+    """sides: (n, 4) half-edges in order. At a pole side 2 is NONE; a pair's diagonal joins corners 0 and 2."""
+
+    sides: Ints
+    paired: Bools
+
+    @property
+    def polar(self) -> Bools:
+        return self.sides[:, 2] == NONE
+
+    @property
+    def corners(self) -> Ints:
+        """(n, 4): the corner at which each side starts."""
+        return np.where(self.sides == NONE, self.sides[:, 3:], self.sides)
+
+    def take(self, rows: Ints | Bools) -> "Cells":
+        return Cells(self.sides[rows], self.paired[rows])
+
+    def faces(self, topo: Topology) -> Bools:
+        """Per face: whether it is a cell, or half of one."""
+        return flagged(len(topo.sides), topo.face[self.corners])
+
+    def within(self, topo: Topology, faces: Bools) -> Bools:
+        """Per cell: whether any part of it is among the faces."""
+        return faces[topo.face[self.corners[:, 0]]] | faces[topo.face[self.corners[:, 2]]]
+
+    def __add__(self, other: "Cells") -> "Cells":
+        return Cells(np.concatenate([self.sides, other.sides]), np.concatenate([self.paired, other.paired]))
+
+
+def quads(topo: Topology) -> Cells:
+    first = topo.mesh.starts[:-1][topo.sides == 4]
+    return Cells(first[:, None] + np.arange(4), np.zeros(len(first), bool))
+
+
+def flat_pairs(topo: Topology, facets: Facets, kept: Bools, sharp: Bools) -> Cells:
+    """The quads of the facets that consist of pairs of triangles and nothing else."""
+    hinges = _diagonals(topo, topo.sides == 3, kept)
+    hinges = hinges[facets.label[topo.face[hinges]] == facets.label[topo.face[topo.twin[hinges]]]]
+    alone = facets.sizes[topo.face[hinges]] == 2
+    pairs = _matched(topo, facets, hinges, np.where(alone, 4.0, MOST_SKEW))
+    # Two neighbouring sides on one smooth outline make an ear of a flat shape, not a cell of a grid.
+    facet, directions = facets.label[topo.face], _directions(topo, pairs.sides)
+    shared = facets.sizes[topo.face[pairs.sides]] > 2
+    rim = sharp[topo.edge[pairs.sides]] | (shared & (facet[topo.twin[pairs.sides]] != facet[pairs.sides]))
+    pairs = pairs.take(~(rim & np.roll(rim, 1, 1) & (dot(directions, np.roll(directions, 1, 1)) > 0.45)).any(axis=1))
+    cap = (facets.sizes > 2) & lone_facets(topo, facets, sharp)
+    return pairs.take(~pairs.within(topo, cap | spread(facets.label, ~pairs.faces(topo))))
+
+
+def bent_pairs(topo: Topology, facets: Facets, free: Bools, kept: Bools, known: Cells, organic: Bools) -> Cells:
+    """Quads among the free triangles, in the patches where they form a grid. Elsewhere they pair by chance."""
+    hinges = _diagonals(topo, free, kept)
+    pairs = _matched(topo, facets, hinges, np.full(len(hinges), MOST_SKEW))
+    count = len(topo.points)
+    valence = np.bincount(topo.vertex[(pairs + known).corners.ravel()], minlength=count)
+    gridded = ~free | pairs.faces(topo)
+    regular = ((valence == 4) | flagged(count, topo.vertex[~free[topo.face] | (topo.twin == NONE)]))[topo.vertex]
+    patch = topo.joined_across(topo.edges_of(free) & ~topo.edges_of(~free))[topo.face]
+    share = np.bincount(patch, regular & gridded[topo.face]) / np.maximum(np.bincount(patch), 1)
+    return pairs.take(
+        share[patch[pairs.sides[:, 0]]] >= np.where(organic[topo.face[pairs.sides[:, 0]]], LEAST_ORGANIC, LEAST_REGULAR)
+    )
+
+
+def poles(topo: Topology, free: Bools, sharp: Bools) -> Cells:
+    """The free triangles that fan out from one vertex, as at the pole of a sphere or the tip of a cone."""
+    hinges = _between(topo, free, sharp)
+    twins = topo.twin[hinges]
+    wedge = components(len(topo.face), np.append(hinges, twins), topo.after[np.append(twins, hinges)])
+    width = np.bincount(wedge, minlength=1)[wedge]
+    apex = np.flatnonzero(free[topo.face] & (width >= 3) & (width[topo.after] <= 2) & (width[topo.before] <= 2))
+    sides = np.stack([topo.after[apex], topo.before[apex], np.full(len(apex), NONE), apex], axis=1)
+    return Cells(sides, np.zeros(len(apex), bool))
+
+
+def _between(topo: Topology, faces: Bools, excluded: Bools) -> Ints:
+    """One half-edge of each edge that joins two of the faces."""
+    hinges = topo.hinges
+    inside = faces[topo.face[hinges]] & faces[topo.face[topo.twin[hinges]]]
+    return hinges[inside & topo.opposed(hinges) & ~excluded[topo.edge[hinges]]]
+
+
+def _diagonals(topo: Topology, triangles: Bools, kept: Bools) -> Ints:
+    """The edges between two of the triangles that make a convex quad of them."""
+    hinges = _between(topo, triangles, kept)
+    directions = _directions(topo, _around(topo, hinges))
+    normal = topo.normals[topo.face[hinges]] + topo.normals[topo.face[topo.twin[hinges]]]
+    return hinges[(dot(np.cross(directions, np.roll(directions, -1, axis=1)), normal[:, None]) > 0.02).all(axis=1)]
+
+
+def _around(topo: Topology, hinges: Ints) -> Ints:
+    twins = topo.twin[hinges]
+    return np.stack([topo.after[hinges], topo.before[hinges], topo.after[twins], topo.before[twins]], axis=1)
+
+
+def _directions(topo: Topology, halves: Ints) -> Floats:
+    return unit(topo.points[topo.vertex[topo.after[halves]]] - topo.points[topo.vertex[halves]])
+
+
+def _matched(topo: Topology, facets: Facets, hinges: Ints, most_skew: Floats) -> Cells:
+    """Pairs the triangles across the hinges, the flattest and most rectangular quads first."""
+    directions = _directions(topo, _around(topo, hinges))
+    skew = np.abs(dot(directions, np.roll(directions, -1, axis=1))).sum(axis=1)
+    order = np.argsort(skew + 2 * facets.bends[topo.edge[hinges]], kind="stable")
+    hinges = hinges[order[(skew < most_skew)[order]]]
+    chosen = [hinges[:0]]
+    while len(hinges):
+        faces, rank = topo.face[np.stack([hinges, topo.twin[hinges]], axis=1)], np.arange(len(hinges))
+        first = ranked(len(topo.sides), faces.ravel(), np.repeat(rank, 2))[0] // 2
+        mutual = (first[faces] == rank[:, None]).all(axis=1)
+        chosen.append(hinges[mutual])
+        hinges = hinges[~flagged(len(topo.sides), faces[mutual])[faces].any(axis=1)]
+    diagonals = np.concatenate(chosen)
+    return Cells(_around(topo, diagonals), np.ones(len(diagonals), bool))

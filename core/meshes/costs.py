@@ -1,0 +1,54 @@
+"""What counts as evidence for a surface, and what speaks against one."""
+
+from numpy import radians
+
+# ---- Lying on a surface
+ROUNDINGS = 2.5  # a point may be off by so many times the noise of the coordinates
+HIDDEN_NOISE = 1e-6  # of a part's size: rounding that a turn or a scale has hidden from its digits
+SAG_SHARE = 1e3  # or by the fit tolerance of its part's size; but by no more than so many fit tolerances of the sag
+MOST_OF_THE_SAG = 0.3
+# A CAD kernel puts the vertices of a border only near its surfaces. So much more is allowed once a seed fits, and for
+# the seeds themselves once no more do.
+LOOSER = 12
+STEEPEST_FACET = radians(45)  # against the surface's normal; a cap has all its corners on a sphere, too
+STEEPEST_TRIANGLE = radians(70)  # a sliver along a curve lies in the plane of that curve
+WIDER = radians(3)  # than half the corner angle, a facet may not spread from its middle
+PROFILE_SLACK = 5  # tolerances of a flat, for the points of a profile
+SAME_WIDTH = 0.03  # facets whose angles differ by less than this share are steps of one division
+
+# ---- Evidence: each point beyond a surface's freedoms saves log(sag / miss)
+LEAST_SAVING = 7.0
+LEAST_SHARPNESS = 8.0  # the sag over the miss; a small enough piece of any smooth surface is nearly a torus
+DOUBLY_SHARP = 60.0  # the same, for a surface that bends both ways
+ISLAND_SAVING, EXACT_SHARPNESS = 80.0, 300.0  # for a surface in the midst of a free one
+LOOSE_RULED, LOOSE_POINTS = 12, 30  # that a cylinder or cone, and any other surface, needs if it fits less sharply
+MERIDIANS = 5  # three points make a circle, and symmetry gives a fourth
+SHADED_MERIDIANS = 7
+UNEVEN_MERIDIANS = 9  # more than the eight corners of a chamfered square
+COLUMNS = 1.8  # steps; in a narrower one, a single facet makes up most of the curve
+PARALLELS = 5
+FEW_FACES = 6  # a surface of no more, beside a free one, is part of that
+SPHERE_ORBITS = 3  # two sets of points with one symmetry, as around the face of a bevelled cube, lie on a sphere
+SPHERE_POINTS = 9, 14  # in a patch with no inner vertex; a longer one is a band between two circles
+FINE_GRID = radians(17)  # half the diagonal of a quad that is too small to be a wall between two chamfers
+FINE_TORUS = radians(25)
+INNER = 0.1  # the least share of a torus's points that are not on its border
+MOSTLY, SOME = 0.5, 0.3
+LONE_FLAT = 1.1  # a facet that is this much wider than its even neighbours was milled
+LEAST_OWN = 0.3, 0.75  # the share of its facets that better ones must leave to a certain candidate, and to another
+
+# ---- The file's own step
+KINK = radians(31)  # twelve sides make a circle in any file, and a sharper turn needs a reason to be smooth
+COARSER = 1.25  # by this factor in angle, chord and sag, a polygon was meant
+HEXAGON = radians(59)  # from here on, only a like chord shows that the exporter made it
+
+# ---- Corners that a smooth curve would also explain
+UNLIKE = 2.5  # the ratio of lengths past which a kink is a corner
+LONG = 2.0  # and past which the longer edge is straight, however gently it turns
+ROUND_ANGLE, ROUND_WITHIN = radians(5), radians(0.005)  # designers type multiples of this; samples never hit them
+FEWEST_FREE_EDGES = 4
+FEWEST_FREE_FACETS = 5  # a pyramid has four
+SCULPTED = 0.15  # the share of an organic shell that no exact surface explains, if it is to be smoothed as one
+CORNER_FACETS = 30  # where three bevels meet
+SCAN = 50_000  # loose triangles in one free surface, which more would not improve
+CREASE = 3.0  # in a free surface, an edge that bends by so many times the usual is a crease

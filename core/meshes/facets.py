@@ -1,0 +1,91 @@
+"""Facets: the connected sets of faces that lie in one plane."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, angle_between, dot, norm, unit
+from .graph import components, highest, ranked, spread, totals
+from .topology import Topology
+
+FLATNESS = 0.2  # of the fit tolerance: flats come through an export more exactly than curves do
+LARGEST_TILT = np.radians(0.5)  # between faces of one facet, however thin they are
+
+
+@dataclass(frozen=True)
+class Facets:
+    label: Ints  # per face: the first face of its facet
+    normals: Floats  # per face: its facet's normal, which is steadier than a sliver's own
+    bends: Floats  # per edge: the angle between the facets on its two sides
+    tolerance: Floats  # per face: how far from its facet's plane a point may lie
+    planar: Bools  # per face: it is not warped
+    part_sizes: Floats  # per face: about the size of the connected part that it belongs to
+
+    @property
+    def sizes(self) -> Ints:
+        """Per face: how many faces its facet has."""
+        return np.bincount(self.label, minlength=1)[self.label]
+
+
+def find_facets(topo: Topology, fit_tolerance: float) -> Facets:
+    part_sizes = _part_sizes(topo)
+    tolerance = np.maximum(FLATNESS * fit_tolerance * part_sizes, 2 * topo.noise)
+    count = len(topo.sides)
+    label, normals = np.arange(count), topo.normals
+    unsettled = np.ones(count, bool)
+    # A finely divided curved surface passes for flat from one face to the next, and needs a closer look.
+    for strictness in (1, 8, 64):
+        if not unsettled.any():
+            break
+        allowed = np.maximum(tolerance / strictness, topo.noise / strictness**0.5)
+        label = np.where(unsettled, _coplanar(topo, unsettled, allowed), label)
+        normals = unit(totals(count, label, topo.normals * topo.areas[:, None]))[label]
+        shared = np.bincount(label)[label] > 1
+        unsettled = spread(label, shared & (_heights(topo, label, normals) > 2 * tolerance))
+        label = np.where(unsettled, np.arange(count), label)
+        normals = np.where(unsettled[:, None], topo.normals, normals)
+    warps = _heights(topo, np.arange(count), normals)
+    return Facets(label, normals, bends(topo, normals), tolerance, warps <= 2 * tolerance, part_sizes)
+
+
+def lone_facets(topo: Topology, facets: Facets, sharp: Bools) -> Bools:
+    """Per face: whether its facet has sharp edges all around."""
+    return ~spread(facets.label, topo.faces_at(~sharp & ~topo.shared(facets.label)))
+
+
+def _part_sizes(topo: Topology) -> Floats:
+    """Per face: about the size of the connected part that it belongs to."""
+    part = topo.part
+    return highest(len(part), part, norm(topo.points - topo.points[part]))[part[topo.vertex[topo.mesh.starts[:-1]]]]
+
+
+def _coplanar(topo: Topology, among: Bools, allowed: Floats) -> Ints:
+    hinges = topo.hinges[topo.opposed(topo.hinges)]
+    a, b = topo.face[hinges], topo.face[topo.twin[hinges]]
+    widths = np.maximum(topo.widths, 1e-150)
+    doubt = np.minimum(
+        allowed[a] / widths[a] + allowed[b] / widths[b], LARGEST_TILT + topo.noise / np.minimum(widths[a], widths[b])
+    )
+    level = angle_between(topo.normals[a], topo.normals[b]) < doubt
+    # A face without area lies in every plane through it. It goes with the face across its long side.
+    empty = topo.empty
+    tucked = (empty[a] & (topo.longest[a] == hinges)) | (empty[b] & (topo.longest[b] == topo.twin[hinges]))
+    joined = ((level & ~empty[a] & ~empty[b]) | tucked) & among[a] & among[b]
+    return components(len(among), a[joined], b[joined])
+
+
+def _heights(topo: Topology, label: Ints, normals: Floats) -> Floats:
+    """Per face: how far it reaches out of its facet's plane."""
+    anchor = topo.points[topo.vertex[topo.mesh.starts[ranked(len(label), label, -topo.areas)[0][label]]]]
+    heights = dot(topo.points[topo.vertex] - anchor[topo.face], normals[topo.face])
+    return highest(len(label), topo.face, np.abs(heights))
+
+
+def bends(topo: Topology, normals: Floats) -> Floats:
+    """Per edge: the angle between these normals of its two faces."""
+    hinges = topo.hinges
+    a, b = normals[topo.face[hinges]], normals[topo.face[topo.twin[hinges]]]
+    b = np.where(topo.opposed(hinges)[:, None], b, -b)
+    angles = np.zeros(len(topo.ends))
+    angles[topo.edge[hinges]] = angle_between(a, b) * (a.any(axis=1) & b.any(axis=1))
+    return angles

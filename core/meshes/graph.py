@@ -1,0 +1,130 @@
+"""Graph and ragged-array idioms on plain index arrays."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, running_sum
+
+NONE = -1
+
+
+def components(count: int, a: Ints, b: Ints) -> Ints:
+    """For each of `count` items, the lowest item that the links a[i]-b[i] join it to."""
+    label = np.arange(count)
+    while (apart := label[a] != label[b]).any():
+        a, b = a[apart], b[apart]
+        np.minimum.at(label, np.maximum(label[a], label[b]), np.minimum(label[a], label[b]))
+        while not np.array_equal(jumped := label[label], label):
+            label = jumped
+    return label
+
+
+def ragged(counts: Ints) -> tuple[Ints, Ints]:
+    """For rows of these lengths laid end to end: each entry's row, and its place in that row."""
+    row = np.repeat(np.arange(len(counts)), counts)
+    return row, np.arange(len(row)) - running_sum(counts)[row]
+
+
+def flagged(count: int, items: Ints) -> Bools:
+    """A mask of `count` entries that is set at `items`."""
+    mask = np.zeros(count, bool)
+    mask[items] = True
+    return mask
+
+
+def spread(label: Ints, mask: Bools) -> Bools:
+    """The mask widened to every item that shares a label with a set one. Labels lie below the number of items."""
+    return flagged(len(label), label[mask])[label]
+
+
+def highest(count: int, label: Ints, values: Floats) -> Floats:
+    """The highest of the non-negative values under each label."""
+    found = np.zeros(count, values.dtype)
+    np.maximum.at(found, label, values)
+    return found
+
+
+def totals(count: int, label: Ints, vectors: Floats) -> Floats:
+    """The sum of the vectors under each label."""
+    return np.stack([np.bincount(label, column, count) for column in vectors.T], axis=1).astype(float, copy=False)
+
+
+def ranked(count: int, label: Ints, cost: Floats, places: int = 1) -> Ints:
+    """(places, count): under each label the entry of least cost, the next best and so on, or NONE."""
+    order = np.lexsort((cost, label))
+    row, place = ragged(np.bincount(label, minlength=count))
+    found = np.full((places, count), NONE)
+    wanted = place < places
+    found[place[wanted], row[wanted]] = order[wanted]
+    return found
+
+
+def medians(count: int, label: Ints, values: Floats, weights: Floats) -> Floats:
+    """The weighted median of the values under each label, or 0."""
+    order = np.lexsort((values, label))
+    label, sums = label[order], np.bincount(label, weights, count)
+    shares = weights[order] / np.maximum(sums[label], 1e-300)
+    past = np.cumsum(shares) - (np.cumsum(sums > 0) - 1)[label] >= 0.5
+    found = np.zeros(count)
+    found[label[past][::-1]] = values[order][past][::-1]
+    return found
+
+
+def lookup(keys: Ints, wanted: Ints) -> Ints:
+    """Where each wanted value stands among the keys, or NONE."""
+    if len(keys) == 0:
+        return np.full(np.shape(wanted), NONE)
+    order = np.argsort(keys, kind="stable")
+    found = order[np.minimum(np.searchsorted(keys[order], wanted), len(keys) - 1)]
+    return np.where(keys[found] == wanted, found, NONE)
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Lists of unequal length, laid end to end."""
+
+    items: Ints
+    starts: Ints  # one more than there are rows
+
+    @staticmethod
+    def by_label(count: int, label: Ints) -> "Rows":
+        """Row i lists the positions that bear the label i."""
+        return Rows(np.argsort(label, kind="stable"), running_sum(np.bincount(label, minlength=count)))
+
+    @property
+    def sizes(self) -> Ints:
+        return np.diff(self.starts)
+
+    def row(self, index: int) -> Ints:
+        return self.items[self.starts[index] : self.starts[index + 1]]
+
+    def take(self, rows: Ints) -> "Rows":
+        sizes = self.starts[rows + 1] - self.starts[rows]
+        row, place = ragged(sizes)
+        return Rows(self.items[self.starts[rows][row] + place], running_sum(sizes))
+
+
+def walks(partner: Ints, wanted: Bools) -> tuple[Rows, Bools]:
+    """Strings items together, and returns the strings that hold a wanted item, with whether each is closed.
+
+    Item i has the ends 2i and 2i + 1, and `partner` gives the end that each is joined to, or NONE.
+    A string lists the end by which it enters each of its items.
+    """
+    following, seen = partner.tolist(), bytearray(len(wanted))
+    entries: list[int] = []
+    starts, closed = [0], []
+    for item in np.flatnonzero(wanted).tolist():
+        if seen[item]:
+            continue
+        first = 2 * item
+        while (before := following[first]) != NONE and before != 2 * item + 1:
+            first = before ^ 1
+        closed.append(before != NONE)
+        end = 2 * item if before != NONE else first
+        while end != NONE and not seen[end >> 1]:
+            seen[end >> 1] = 1
+            entries.append(end)
+            end = following[end ^ 1]
+        starts.append(len(entries))
+    return Rows(np.array(entries, np.int64), np.array(starts)), np.array(closed, bool) & (np.diff(starts) > 2)

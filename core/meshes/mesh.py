@@ -1,0 +1,161 @@
+"""What goes into mesh refinement and what comes out, as plain data."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from ..curves.api import FIT_TOLERANCE
+from ..curves.plan import Measurements, Plan
+from ..curves.recognise.stretch import AUTO, SMOOTH
+
+CORNER_ANGLE = np.radians(70.0)
+
+
+@dataclass(frozen=True)
+class Mesh:
+    """A polygon mesh. Face i has the corners starts[i] to starts[i + 1]; a corner's edge leads to the next corner."""
+
+    points: Floats
+    edges: Ints
+    starts: Ints
+    corner_vertex: Ints
+    corner_edge: Ints
+    chosen: Bools  # per edge: to be refined
+    sharp: Bools  # per edge: marked so for shading
+    creased: Bools  # per edge: loops that cross it have a corner there
+    marked: Bools  # per edge: it carries data, so no new triangulation may drop it
+    tension: Floats  # per edge: its own v, or NaN
+    pointed: Bools  # per vertex: loops have a corner there
+    hidden_edges: Bools  # never cut
+    hidden_faces: Bools  # no refinement is carried across them
+    flat_faces: Bools  # shaded flat
+    normals: Floats  # per corner: custom normals, or no columns
+    # One row per face and per corner. Edges where these jump are kept, like marked ones.
+    face_data: Floats
+    corner_data: Floats
+
+
+class Path(NamedTuple):
+    """A polyline through a mesh."""
+
+    points: Floats
+    closed: bool
+    corners: tuple[int, ...]
+    tension: Floats | None
+    requested: Bools | None = None  # per edge: it was picked by hand, or is parallel to one that was
+
+
+# Each path's plan, and the level that each of its edges asks for; with or without the default corner angle.
+Reader = Callable[[Sequence[Path], bool], list[tuple[Plan, Ints]]]
+
+
+@dataclass(frozen=True)
+class Method:
+    """How to refine, and the services that the caller supplies."""
+
+    read: Reader
+    read_profiles: Reader  # the same, where only the plans are needed
+    read_outlines: Reader  # and where the paths inform each other, as the letters of a text do
+    # The constrained Delaunay triangles of (n, 2) points and (m, 2) edges, anticlockwise; -1 where edges cross.
+    triangulate: Callable[[Floats, Ints], Ints]
+    # The (n, 2) pairs of faces that cut through each other, from points, corners and the faces' starts.
+    collide: Callable[[Floats, Ints, Ints], Ints]
+    levels: int = 2
+    distance: float | None = None  # in the mesh's own units
+    angle: float | None = None
+    automatic: bool = False  # `angle` is a default, which a surface of no proven shape need not reach
+    move_strays: bool = False
+    prescribed: bool = False  # the caller has chosen the scheme
+    read_as: str = AUTO
+    cut_straight: bool = False
+    carry_across: bool = True
+    corner_angle: float | None = None  # None: CORNER_ANGLE, and doubtful kinks stay sharp too
+    fit_tolerance: float = FIT_TOLERANCE
+    stretch: Floats | None = None  # the 3 by 3 matrix under which the mesh is shown, where that changes its angles
+
+    @property
+    def doubting(self) -> bool:
+        """Whether a curve between flat faces needs evidence."""
+        return not self.prescribed and self.read_as != SMOOTH
+
+    @property
+    def adaptive(self) -> bool:
+        return self.distance is not None or self.angle is not None
+
+    @property
+    def sharp_turn(self) -> float:
+        return CORNER_ANGLE if self.corner_angle is None else self.corner_angle
+
+
+@dataclass(frozen=True)
+class Blend:
+    """New values, each a weighted mean of up to four old ones."""
+
+    sources: Ints  # (n, 4)
+    weights: Floats  # (n, 4)
+
+    @staticmethod
+    def along(first: Ints, second: Ints, share: Floats) -> "Blend":
+        """Values that lie `share` of the way from the first source to the second."""
+        nothing = np.zeros_like(share)
+        return Blend(np.stack([first, second, first, first], 1), np.stack([1 - share, share, nothing, nothing], 1))
+
+    @staticmethod
+    def joined(blends: Sequence["Blend"]) -> "Blend":
+        return Blend(np.concatenate([b.sources for b in blends]), np.concatenate([b.weights for b in blends]))
+
+    def take(self, rows: Ints | Bools) -> "Blend":
+        return Blend(self.sources[rows], self.weights[rows])
+
+    def mix(self, values: Floats) -> Floats:
+        """(old, columns) to (new, columns)."""
+        return np.einsum("nk,nkc->nc", self.weights, values.take(self.sources, axis=0))
+
+    def nearest(self) -> Ints:
+        """The heaviest source of each value, for data that cannot be mixed."""
+        return self.sources[np.arange(len(self.sources)), self.weights.argmax(axis=1)]
+
+
+@dataclass(frozen=True)
+class Refined:
+    """A refined mesh and where each of its parts came from. The old vertices come first, in their order."""
+
+    # Old positions, with any number of columns, to all the new ones. Shape keys go through the same weights.
+    place: Callable[[Floats], Floats]
+    new_points: Blend  # the new vertices, from the old ones
+    point_edge: Ints  # per new vertex: the old edge it cuts, or -1
+    point_face: Ints  # per new vertex: the old face it lies inside, or -1
+    edges: Ints
+    edge_source: Ints  # the old edge that it is part of, or -1
+    edge_face: Ints  # where there is none: the old face it lies inside
+    starts: Ints
+    corner_vertex: Ints
+    corner_edge: Ints
+    face_source: Ints
+    nodes: Blend  # the distinct corners, from the old ones
+    corner_node: Ints
+    levels: Ints  # per old edge
+
+
+class Surface(NamedTuple):
+    """A surface as a user would name and measure it."""
+
+    name: str
+    measurements: Measurements
+    face: int  # the first of its old faces
+
+
+@dataclass(frozen=True)
+class Outcome:
+    refined: Refined | None = None  # None where nothing changes
+    surfaces: tuple[Surface, ...] = ()
+    plans: tuple[Plan, ...] = ()  # the curves that are part of no such surface
+    rims: tuple[Plan, ...] = ()  # and those that are
+    left: Counter[str] = field(default_factory=Counter)  # what stayed as it was: the reason, to how often it applied
+    left_edges: Ints = field(default_factory=lambda: np.zeros((0, 2), np.int64))  # their old vertices
+    departure: float = 0.0  # the largest distance of a new point from the old surface
+    moves: Floats = field(default_factory=lambda: np.zeros(0))  # per old vertex: how far it moved; or empty

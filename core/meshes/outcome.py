@@ -1,0 +1,129 @@
+"""What a refinement found, did and left, for the report."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, dot, norm, unit
+from ..curves.plan import Measurements
+from .graph import Rows, components, flagged
+from .layout import Layout
+from .mesh import Method, Outcome, Surface
+from .place.edges import EdgeCurves
+from .rebuild.assemble import assemble
+from .rebuild.draft import Draft
+from .regions import CURVED, INEXACT, Shape
+
+STRAIGHT = "straight: edges in line, or between corners that are marked sharp or turn by more than Corner Angle"
+FINE = "as fine enough already: curved outlines that Levels, or a smaller Distance or Angle, would refine"
+UNSAFE = "as they were: outlines that would fold a face or cross a neighbour"
+ASTRAY = "as they were: outlines whose vertices are not on the round surface beside them"
+TO_MOVE = " (Move Strays puts them there)"
+DENSE = "as it was: a dense scan or sculpt, which more faces would not improve (select a part of it to refine that)"
+MEANT = "as polygons: they are far coarser than the circles beside them (select one alone to round it)"
+
+NAMES = {
+    Shape.EXTRUDED: "extruded curve",
+    Shape.REVOLVED: "revolved curve",
+    Shape.GRID: "free surface",
+    Shape.FREE: "free surface",
+}
+
+
+def outcome_of(
+    curves: EdgeCurves,
+    active: Bools,
+    draft: Draft | None,
+    unsafe: Bools,
+    strays: Bools,
+    back: Floats | None,
+    method: Method,
+) -> Outcome:
+    """`back`: the matrix from the points that were read to the stored ones, where they differ."""
+    layout, topo = curves.layout, curves.layout.topo
+    astray = strays[topo.ends].any(axis=1) & active & ~layout.inner & (layout.outline | curves.curved) & ~unsafe
+    bent = curves.curved & active & ~unsafe & ~astray
+    runs = {UNSAFE: unsafe, ASTRAY + TO_MOVE * (not method.move_strays): astray}
+    runs[MEANT] = (topo.edges_of(layout.meant) & ~layout.inner & ~bent | curves.loops.meant) & active
+    runs[MEANT] &= ~flagged(len(topo.points), topo.ends[bent & curves.loops.requested])[topo.ends].any(axis=1)
+    runs[DENSE] = topo.edges_of(layout.scanned)
+    left_edges = topo.ends[unsafe | astray | runs[MEANT] | runs[DENSE]]
+    if draft is None and method.adaptive:
+        runs[FINE] = bent
+    left = Counter({reason: _runs(topo.ends[edges], len(topo.points)) for reason, edges in runs.items() if edges.any()})
+    if draft is None and not left and not bent.any():
+        left[STRAIGHT] = int((active & ~layout.inner).sum())
+
+    named = layout.regions.faces(*CURVED, *INEXACT) & topo.faces_at(bent)
+    on_surfaces = topo.edges_of(named) & (not method.prescribed)
+    looped = (bent & curves.looped) | (method.cut_straight or draft is None)
+    rims = curves.loops.plans_of(looped & on_surfaces)
+    plans = tuple(plan for plan in curves.loops.plans_of(looped) if plan not in set(rims))
+    found = Outcome(None, () if method.prescribed else _surfaces(layout, named), plans, rims, left, left_edges)
+    if draft is None:
+        return found
+    refined, points = assemble(draft), draft.points
+    if back is not None:
+        place, forth = refined.place, np.linalg.inv(back)
+        refined = replace(refined, place=lambda values: _placed(place, values, forth, back))
+    moves = norm(points.old - topo.points) * (topo.home == np.arange(len(topo.home)))
+    return replace(found, refined=refined, departure=max(_departure(draft), float(moves.max())), moves=moves)
+
+
+def _placed(place: Callable[[Floats], Floats], values: Floats, forth: Floats, back: Floats) -> Floats:
+    count = len(values)
+    placed = place((values.reshape(count, -1, 3) @ forth).reshape(count, -1))
+    placed = (placed.reshape(len(placed), -1, 3) @ back).reshape(len(placed), -1)
+    still = np.abs(placed[:count] - values).max(axis=1) <= 1e-12 * np.abs(values).max()
+    placed[:count][still] = values[still]
+    return placed
+
+
+def _runs(ends: Ints, vertices: int) -> int:
+    """How many connected sets these edges form."""
+    return len(np.unique(components(vertices, *ends.T)[ends[:, 0]]))
+
+
+def _departure(draft: Draft) -> float:
+    points, cuts, topo = draft.points, draft.cuts, draft.cuts.topo
+    bulges = points.basis[len(topo.points) :] - points.new.mix(topo.points)
+    on_edges, inner = bulges[: len(cuts.point_edge)], bulges[len(cuts.point_edge) :]
+    along = unit(np.diff(topo.points[topo.mesh.edges[cuts.point_edge]], axis=1)[:, 0])
+    gaps = norm(on_edges - dot(on_edges, along)[:, None] * along), np.abs(dot(inner, topo.normals[points.inner_face]))
+    return float(np.concatenate(gaps).max(initial=0))
+
+
+def _surfaces(layout: Layout, faces: Bools) -> tuple[Surface, ...]:
+    topo, regions = layout.topo, layout.regions
+    whole = regions.whole[regions.label]
+    members, found = Rows.by_label(len(regions), whole), []
+    for region in np.unique(whole[faces]).tolist():
+        own, shape = members.row(region), Shape(regions.shape[region])
+        figures = (
+            _measurements(layout, region, topo.points[topo.vertex[topo.halves_of(own)]]) if shape in CURVED else {}
+        )
+        found.append(Surface(NAMES.get(shape, shape.name.lower()), figures, int(own[0])))
+    return tuple(sorted(found, key=lambda surface: surface.face))
+
+
+def _measurements(layout: Layout, region: int, points: Floats) -> Measurements:
+    surface, shape = layout.regions.surfaces.take(np.array([region])), layout.regions.shape[region]
+    origin, axis, facing = surface.origin[0], surface.axis[0], surface.facing[0]
+    if shape == Shape.EXTRUDED:
+        along = surface.across[1][0]
+        return {"axis": along, "length": float(np.ptp(points @ along))}
+    if shape in (Shape.SPHERE, Shape.TORUS):
+        middle, radius = surface.radius[0] - facing / surface.curvature[0], abs(1 / float(surface.curvature[0]))
+        centre = origin + middle.imag * axis
+        if shape == Shape.SPHERE:
+            return {"radius": radius, "centre": centre}
+        return {"radius": abs(float(middle.real)), "tube radius": radius, "axis": axis, "centre": centre}
+    heights = surface.section(points[None])[0][0].imag
+    ends = np.array([heights.min(), heights.max()])
+    figures = {"axis": axis, "centre": origin + ends.mean() * axis, "length": float(np.ptp(ends))}
+    if shape == Shape.CONE:
+        radii = np.sort(np.maximum(surface.radius[0] - ends * facing.imag / facing.real, 0))
+        return {"radii": radii, "angle": 2 * float(np.arcsin(abs(facing.imag))), **figures}
+    return {"radius": float(surface.radius[0]), **figures} if shape == Shape.CYLINDER else figures

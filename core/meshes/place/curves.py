@@ -1,0 +1,139 @@
+"""The curves of a mesh's loops, and their new points by Appint's masks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints, running_sum
+from ...curves.plan import Plan
+from ...curves.subdivide import subdivide_many
+from ..graph import NONE, Rows, flagged, ragged, spread, walks
+from ..layout import Layout
+from ..mesh import Method, Path
+from ..reading import Doubt, read_curves
+from ..regions import CURVED
+from ..topology import Topology
+from .loops import join_ends
+
+
+@dataclass(frozen=True)
+class Curves:
+    """Loops laid end to end. A step is one edge of a loop, and lists the end by which it is entered."""
+
+    topo: Topology
+    steps: Rows
+    closed: Bools
+    plans: list[Plan]
+    corner: Bools  # per end of an edge
+    # Per edge.
+    wanted: Ints  # the level that its curve asks for
+    shares: Floats  # of its bulge, that it takes
+    curved: Bools
+    exact: Bools  # it is part of a proven shape
+    meant: Bools  # it is a side of a polygon that was meant
+    requested: Bools  # it was picked by hand, or is parallel to one that was
+
+    @property
+    def edge(self) -> Ints:
+        return self.steps.items // 2
+
+    @property
+    def loop(self) -> Ints:
+        return ragged(self.steps.sizes)[0]
+
+    def refined(self, values: Floats, levels: Ints) -> tuple[Ints, Ints, Floats]:
+        """For each new point on the edges with a level: its edge, its place from the edge's first end, its values."""
+        used = np.unique(self.loop[levels[self.edge] > 0])
+        if len(used) == 0:
+            return used, used, values[:0]
+        steps = self.steps.take(used)
+        own = levels[steps.items // 2].astype(np.int64)
+        tables = [values[_vertices(self.topo, self.steps.row(i), bool(self.closed[i]))] for i in used.tolist()]
+        rows = subdivide_many([self.plans[i] for i in used], tables, np.split(own, steps.starts[1:-1]))
+        open_before = running_sum((~self.closed[used]).astype(np.int64))[ragged(steps.sizes)[0]]
+        step, place = ragged((1 << own) - 1)
+        edge, backward = np.divmod(steps.items[step], 2)
+        found = np.concatenate(rows)[running_sum(1 << own)[step] + open_before[step] + place + 1]
+        place, wary = np.where(backward, (1 << own[step]) - 2 - place, place), np.flatnonzero(self.shares[edge] < 1)
+        first, last = values[self.topo.ends[edge[wary]].T]
+        chords = first + ((place + 1) / (1 << own[step]))[wary, None] * (last - first)
+        found[wary] = chords + self.shares[edge[wary], None] * (found[wary] - chords)
+        return edge, place, found
+
+    def plans_of(self, edges: Bools) -> tuple[Plan, ...]:
+        return tuple(self.plans[loop] for loop in np.unique(self.loop[edges[self.edge]]))
+
+
+def read_loops(layout: Layout, ring: Ints, active: Bools, usable: Bools, method: Method) -> Curves:
+    """The curves of the loops, along usable edges, that hold an active one."""
+    topo, count = layout.topo, len(layout.topo.ends)
+    requested = spread(ring, topo.drawn) & active
+    partner = join_ends(layout, usable | (requested & ~layout.inner), method.sharp_turn)
+    partner = _parted_at_exact_surfaces(layout, partner)
+    steps, closed = walks(partner, active & (partner.reshape(-1, 2) != NONE).any(axis=1))
+    edge, vertex, entered = steps.items // 2, topo.ends.ravel()[steps.items], partner[steps.items]
+    corners, tension = _marked_corners(layout, steps.items, entered), sewn_tension(topo)[edge]
+    paths = [
+        path(topo.points[_vertices(topo, steps.items[at], loop)], loop, corners[at], tension[at], requested[edge[at]])
+        for loop, at in zip(closed.tolist(), map(slice, steps.starts[:-1].tolist(), steps.starts[1:].tolist()))
+    ]
+    unshaded = flagged(len(topo.points), topo.ends[~layout.shading.smooth & ~layout.sharp & ~layout.inner])
+    shaded = flagged(len(topo.points), topo.ends[layout.shading.smooth & ~layout.sharp]) & ~unshaded
+    doubt = Doubt(_judged(layout, requested)[edge], shaded[vertex], np.zeros(len(edge), bool))
+    reading = read_curves(paths, doubt, layout.step, method.read, method)
+
+    at = [steps.starts[i] + corner for i, plan in enumerate(reading.plans) for corner in plan.corners]
+    ends = steps.items[np.array(at, np.int64)]
+    corner = flagged(2 * count + 1, np.append(ends, partner[ends]))[:-1]
+    wanted, shares = np.zeros(count, np.int64), np.ones(count)
+    wanted[edge], shares[edge] = reading.levels, reading.shares
+    masks = (flagged(count, edge[mask]) for mask in (reading.curved, reading.exact, reading.meant))
+    return Curves(topo, steps, closed, reading.plans, corner, wanted, shares, *masks, requested=requested)
+
+
+def sewn_tension(topo: Topology) -> Floats:
+    tension = np.full(len(topo.ends), np.nan)
+    given = ~np.isnan(topo.mesh.tension)
+    tension[topo.sewn[given]] = topo.mesh.tension[given]
+    return tension
+
+
+def path(points: Floats, closed: bool, corners: Bools, tension: Floats, requested: Bools | None = None) -> Path:
+    given = None if np.isnan(tension).all() else tension
+    return Path(points, closed, tuple(np.flatnonzero(corners).tolist()), given, requested)
+
+
+def _vertices(topo: Topology, ends: Ints, closed: bool) -> Ints:
+    return topo.ends.ravel()[ends if closed else np.append(ends, ends[-1] ^ 1)]
+
+
+def _parted_at_exact_surfaces(layout: Layout, partner: Ints) -> Ints:
+    """A loop on exact surfaces ends where they do. Any other may run on, for what it learns of its tangents."""
+    regions = layout.regions
+    wholes = np.sort(np.append(regions.whole[regions.label], NONE)[layout.beside], axis=1)
+    settled = layout.on_both_sides(regions.faces(*CURVED)).any(axis=1) & (wholes[:, 0] != NONE)
+    settled &= ~layout.on_both_sides(layout.gridded | layout.free).any(axis=1)
+    a, b = np.arange(len(partner)) // 2, partner // 2
+    return np.where(settled[a] & settled[b] & (wholes[a] != wholes[b]).any(axis=1), NONE, partner)
+
+
+def _marked_corners(layout: Layout, entered: Ints, left: Ints) -> Bools:
+    """Per step: whether it starts at a creased vertex, or where the loop crosses a hard edge or a crease."""
+    topo = layout.topo
+    hard = layout.shading.hard | layout.creases
+    vertex, own = topo.ends.ravel()[entered], hard[entered // 2].astype(np.int64) + hard[left // 2]
+    crossed = np.bincount(topo.ends[hard].ravel(), minlength=len(topo.points))[vertex] > own
+    return (crossed | flagged(len(topo.points), topo.home[topo.mesh.pointed])[vertex]) & (left != NONE)
+
+
+def _judged(layout: Layout, requested: Bools) -> Bools:
+    """Per edge: whether its curve needs evidence.
+
+    Wires, outlines of flat shapes and loops picked by hand need none. Nor do organic surfaces, which their warped
+    quads give away, nor edges of exact surfaces, whose curves are held against those.
+    """
+    topo = layout.topo
+    solid = topo.edges_of(topo.faces_at(layout.facets.bends > 1e-3))
+    organic = layout.on_both_sides(layout.free & ~layout.loose).any(axis=1)
+    inexact = layout.on_both_sides(layout.free | layout.gridded).any(axis=1) | (topo.uses != 2)
+    return solid & inexact & ~organic & ~requested

@@ -1,0 +1,207 @@
+"""The curve of every edge: that of its exact surfaces, else that of its loop, else that of its free surface."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...arrays import TINY, Bools, Floats, Ints, gap_to_chord, norm, unit
+from ..graph import NONE, flagged, highest
+from ..layout import Layout
+from ..mesh import Method
+from ..regions import CURVED, RULED, Shape
+from .curves import Curves, read_loops
+from .exact import Supports
+from .limit import START_SLOPE, Limit, find_limit
+from .smooth import Normals, smooth_normals, wedges
+
+QUARTERS = np.arange(1, 4) / 4
+UNSEEN = 1e-4  # of an edge's length: less of a sag is straight
+SHORTEST = 100  # times the noise: a shorter edge is never cut
+GUESSED_LEVELS = 2  # in Auto, for a surface of no proven shape, where every level quadruples the faces
+
+
+@dataclass(frozen=True)
+class EdgeCurves:
+    layout: Layout
+    supports: Supports
+    loops: Curves
+    normals: Normals
+    limit: Limit
+    # Per edge.
+    looped: Bools  # it follows its loop, as far as its surfaces let it
+    bound: Bools  # and those are not overruled by hand
+    exact: Bools  # it has no loop to follow, but a curved exact surface
+    smooth: Bools  # it has neither, and lies inside a free surface
+    wanted: Ints  # the level that it asks for
+    shares: Floats  # of its bulge on a free surface, that it takes
+
+    @property
+    def curved(self) -> Bools:
+        return self.looped | self.exact | self.smooth
+
+    def points(self, old: Floats, levels: Ints, first: Ints) -> Floats:
+        """The new points of all edges that have a level, each edge's from row `first` on. Other rows are NaN."""
+        topo = self.layout.topo
+        found = np.full((first[-1], 3), np.nan)
+        edge, place, values = self.loops.refined(topo.points, levels * self.looped)
+        found[first[edge] + place] = values
+        for level in np.unique(levels[levels > 0]).tolist():
+            shares, alike = np.arange(1, 2**level) / 2**level, levels == level
+            for edges, curve in (
+                (self.looped & self.bound, self._held),
+                (self.exact, self._exact),
+                (self.smooth, self._smooth),
+            ):
+                edges = np.flatnonzero(edges & alike)
+                rows = first[edges, None] + np.arange(len(shares))
+                if len(edges):
+                    found[rows] = curve(edges, old[topo.ends[edges]], shares, found[rows])
+        return found
+
+    def quarters(self, old: Floats, edges: Bools) -> Floats:
+        """(n, 5, 3): the ends and quarter points of these edges."""
+        ends, first = old[self.layout.topo.ends[edges]], 3 * np.append(0, np.cumsum(edges))
+        return np.concatenate([ends[:, :1], self.points(old, 2 * edges, first).reshape(-1, 3, 3), ends[:, 1:]], axis=1)
+
+    def _held(self, edges: Ints, ends: Floats, shares: Floats, guesses: Floats) -> Floats:
+        sides = self.supports.sides[edges]
+        sides[self.supports.shape[sides] == NONE] = NONE  # a loop may bend a grid
+        return self.supports.onto(np.where(sides[:, :1] == NONE, sides[:, ::-1], sides), ends, shares, guesses)
+
+    def _exact(self, edges: Ints, ends: Floats, shares: Floats, _: Floats) -> Floats:
+        return self.supports.along(edges, ends, shares)
+
+    def _smooth(self, edges: Ints, ends: Floats, shares: Floats, _: Floats) -> Floats:
+        points, own = np.stack([1 - shares, shares], axis=1) @ ends, ~self.limit.edges[edges]
+        points[~own] = self.limit.along(edges[~own], shares)
+        if own.any():
+            bulges = self.normals.along(self.layout, edges[own], shares) - points[own]
+            points[own] += self.shares[edges[own], None, None] * bulges
+        return points
+
+
+def edge_curves(layout: Layout, ring: Ints, active: Bools, points: Floats, strays: Bools, method: Method) -> EdgeCurves:
+    """`points`: the old ones, with the strays where they would go."""
+    topo, supports = layout.topo, Supports(layout)
+    usable = ~layout.inner & ~topo.edges_of(layout.scanned) & (topo.lengths > SHORTEST * topo.noise * (topo.uses > 0))
+    on_curved, at_stray = supports.curved[:, 0] & usable, strays[topo.ends].any(axis=1)
+    bowed = _bowed(layout, supports, on_curved, points)
+    loops = read_loops(layout, ring, active, _loop_edges(layout, supports, bowed) & ~at_stray, method)
+
+    between_planes = layout.on_both_sides(layout.flat).all(axis=1) & layout.outline
+    overruled = loops.requested & ~on_curved & (topo.drawn | between_planes)
+    looped = loops.curved & usable & ~at_stray & (overruled | ~between_planes)
+    looped &= ~_off_their_surfaces(layout, supports, loops, looped & on_curved & ~_half_known(layout))
+    inside = layout.on_both_sides(layout.free).all(axis=1) & ~layout.sharp & usable
+    looped &= ~inside | _proven_rings(ring, loops, inside) | topo.drawn
+    held = (supports.shape[supports.sides] != NONE).any(axis=1) & ~overruled
+    normals = Normals(np.zeros(0, np.int64), np.zeros((0, 3)), np.zeros(0), np.zeros(0, bool))
+    wedge = wedges(layout)
+    limit = find_limit(
+        layout, wedge, (inside & ~looped) | (usable & (topo.uses == 1) & ~loops.exact & ~loops.requested)
+    )
+    looped &= ~limit.edges
+    curves = EdgeCurves(
+        layout,
+        supports,
+        loops,
+        normals,
+        limit,
+        looped,
+        held,
+        bowed & ~looped,
+        (inside & ~looped) | limit.edges,
+        loops.wanted,
+        np.ones(len(looped)),
+    )
+
+    if (layout.free & ~layout.scanned).any():
+        known = (curves.curved | ~inside) & (limit.edges | ~curves.smooth) & topo.edges_of(layout.free) & usable
+        fine = curves.quarters(points, known)
+        fine = np.where(np.isnan(fine), np.linspace(fine[:, 0], fine[:, -1], 5, axis=1), fine)
+        tangents = unit(np.stack([START_SLOPE @ fine, START_SLOPE @ fine[:, ::-1]], axis=1))
+        curves = replace(curves, normals=smooth_normals(layout, wedge, np.flatnonzero(known), tangents))
+        curves = replace(
+            curves, shares=_spanning_shares(curves, points, known & ~inside, gap_to_chord(fine[~inside[known]]))
+        )
+    return _with_levels(curves, points, method)
+
+
+def _spanning_shares(curves: EdgeCurves, points: Floats, border: Bools, border_sags: Floats) -> Floats:
+    """An edge from border to border has no vertex to tell its bend. It gets what they and its twist explain."""
+    layout, topo = curves.layout, curves.layout.topo
+    told = flagged(len(points), topo.vertex[np.append(curves.normals.pinned, False)[curves.normals.wedge]])
+    spanning = (
+        curves.smooth & flagged(len(points), topo.ends[border])[topo.ends].all(axis=1) & ~told[topo.ends].all(axis=1)
+    )
+    spanning &= topo.edges_of(layout.machined)
+    at_ends = highest(len(points), topo.ends[border].ravel(), np.repeat(border_sags, 2))[topo.ends[spanning]].max(
+        axis=1
+    )
+    twist = layout.facets.bends[spanning] * (topo.areas[layout.beside[spanning]].min(axis=1) / topo.lengths[spanning])
+    shares = np.ones(len(spanning))
+    shares[spanning] = np.minimum(
+        1, (2 * at_ends + twist) / np.maximum(_sags(layout, curves.quarters(points, spanning)), TINY)
+    )
+    return shares
+
+
+def _sags(layout: Layout, fine: Floats) -> Floats:
+    """Zero where an edge is as good as straight."""
+    sags = gap_to_chord(fine) if len(fine) else np.zeros(0)
+    return sags * (sags > np.maximum(layout.topo.noise, UNSEEN * norm(fine[:, -1] - fine[:, 0])))
+
+
+def _bowed(layout: Layout, supports: Supports, edges: Bools, points: Floats) -> Bools:
+    """Those of the edges that their surfaces bend. Triangles on a surface that bends both ways are cut all round."""
+    ends, bowed = points[layout.topo.ends[edges]], np.zeros(len(edges), bool)
+    middles = supports.along(np.flatnonzero(edges), ends, QUARTERS)
+    bowed[edges] = _sags(layout, np.concatenate([ends[:, :1], middles, ends[:, 1:]], axis=1)) > 0
+    doubly = layout.loose & layout.regions.faces(*CURVED) & ~layout.regions.faces(*RULED)
+    return bowed | (edges & layout.on_both_sides(doubly).all(axis=1))
+
+
+def _half_known(layout: Layout) -> Bools:
+    """Per edge: whether it has no exact surface on one side."""
+    return layout.on_both_sides(layout.free | layout.gridded).any(axis=1) | (layout.topo.uses != 2)
+
+
+def _loop_edges(layout: Layout, supports: Supports, bowed: Bools) -> Bools:
+    """Where surfaces leave a curve open; and regular grids, so that their shape keys take Appint's masks."""
+    topo, regions = layout.topo, layout.regions
+    celled, quads = layout.cells.faces(topo), topo.sides == 4
+    among_triangles = layout.on_both_sides(layout.free & layout.loose).all(axis=1) & ~layout.sharp
+    on_grid = topo.edges_of(celled & (quads | ~regions.faces(Shape.PLANE, *RULED)))
+    in_plane = layout.on_both_sides(layout.flat & quads).any(axis=1) & ~layout.outline
+    return ~layout.inner & ((_half_known(layout) & ~among_triangles) | (on_grid & bowed) | in_plane)
+
+
+def _off_their_surfaces(layout: Layout, supports: Supports, loops: Curves, edges: Bools) -> Bools:
+    edge, _, middles = loops.refined(layout.topo.points, edges.astype(np.int64))
+    ends, half = layout.topo.points[layout.topo.ends[edge]], np.array([0.5])
+    misses = np.maximum(*(supports.misses(side, ends, half, middles[:, None]) for side in supports.sides[edge].T))
+    return flagged(len(edges), edge[misses > supports.tolerance[supports.sides[edge, 0]]])
+
+
+def _proven_rings(ring: Ints, loops: Curves, edges: Bools) -> Bools:
+    """Per edge: whether it is exact, and so are most of those parallel to it. One loop alone may be so by chance."""
+    share = np.bincount(ring, edges * (loops.exact - 0.5), len(ring))
+    return loops.exact & (share[ring] > 0.5)
+
+
+def _with_levels(curves: EdgeCurves, points: Floats, method: Method) -> EdgeCurves:
+    layout, own = curves.layout, curves.exact | curves.smooth
+    fine = curves.quarters(points, own)
+    sags, levels = _sags(layout, fine), np.full(own.sum(), method.levels)
+    if method.adaptive:
+        turns = 4 * np.arctan2(2 * sags, norm(fine[:, -1] - fine[:, 0]))
+        excess = np.maximum(turns / (method.angle or np.inf), np.sqrt(sags / (method.distance or np.inf)))
+        levels = np.ceil(np.log2(np.maximum(excess / 1.001, 1))).astype(np.int64)
+        levels = np.where(curves.smooth[own] & method.automatic, np.minimum(levels, GUESSED_LEVELS), levels)
+    wanted, smooth = curves.wanted * curves.looped, curves.smooth.copy()
+    smooth[own] &= sags > 0
+    wanted[own] = levels * (smooth | curves.exact)[own]
+    # Loops inside a plane follow the cuts that reach them, and ask for their own only if they are proven.
+    in_plane = layout.on_both_sides(layout.flat).all(axis=1) & ~layout.outline & ~curves.loops.requested
+    wanted[in_plane & ~curves.loops.exact] = 0
+    return replace(curves, wanted=wanted, smooth=smooth)

@@ -1,0 +1,75 @@
+"""Strays: vertices that a Boolean left on the facets of a curved surface, rather than on the surface itself."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Bools, Floats, dot, norm, unit
+from ..graph import flagged, highest, totals
+from ..layout import Layout
+from ..regions import CURVED, INEXACT, Shape
+
+ASTRAY = 2  # tolerances
+NEWTON_STEPS = 12
+DAMPING = 1e-5
+FURTHEST = 30  # times its distance from the surface, which a shallow crossing multiplies
+PLANE_WEIGHT = 100
+SPREADINGS = 6
+SHRUNK = 0.3  # of its length: what an edge at a stray must keep
+
+
+class Strays(NamedTuple):
+    """Per vertex."""
+
+    astray: Bools
+    movable: Bools  # all its surfaces meet nearby
+    targets: Floats
+
+
+def find_strays(layout: Layout) -> Strays:
+    topo, regions, count = layout.topo, layout.regions, len(layout.topo.points)
+    keys = np.unique(topo.vertex.astype(np.int64) << 32 | regions.label[topo.face])
+    vertex, region = keys >> 32, keys & 0xFFFFFFFF
+    curved = np.isin(regions.shape[region], CURVED)
+    misses = np.zeros(len(keys))
+    misses[curved] = np.abs(regions.surfaces.take(region[curved]).distances(topo.points[vertex[curved], None])[:, 0])
+    astray = flagged(count, vertex[misses > ASTRAY * regions.tolerance[region]])
+    if not astray.any():
+        return Strays(astray, astray, topo.points)
+
+    bound = flagged(count, vertex[np.isin(regions.shape[region], INEXACT)])
+    rows = (astray & ~bound)[vertex]
+    (moved, row), region = np.unique(vertex[rows], return_inverse=True), region[rows]
+    surfaces, points, planar = regions.surfaces.take(region), topo.points[moved], regions.shape[region] == Shape.PLANE
+    weights, level = np.where(planar, PLANE_WEIGHT, 1.0), planar * surfaces.distances(points[row, None])[:, 0]
+
+    def settled(points: Floats) -> Floats:
+        for _ in range(NEWTON_STEPS):
+            distances, normals = (each[:, 0] for each in surfaces.nearest(points[row, None]))
+            squares = (weights[:, None, None] * normals[:, :, None] * normals[:, None]).reshape(-1, 9)
+            gram = totals(len(moved), row, squares).reshape(-1, 3, 3) + DAMPING * np.eye(3)
+            pull = totals(len(moved), row, (weights * (distances - level))[:, None] * normals)
+            points = points - np.linalg.solve(gram, pull[..., None])[..., 0]
+        return points
+
+    targets = topo.points.copy()
+    targets[moved] = settled(points)
+    for _ in range(SPREADINGS):
+        if not (pushes := _pushes(layout, astray & ~bound, targets)).any():
+            break
+        targets[moved] = settled((targets + pushes)[moved])
+    points = targets[moved]
+    left = np.abs(surfaces.distances(points[row, None])[:, 0] - level) > regions.tolerance[region]
+    near = norm(points - topo.points[moved]) <= FURTHEST * highest(count, vertex, misses)[moved]
+    return Strays(astray, flagged(count, moved[near & ~flagged(len(moved), row[left])]), targets)
+
+
+def _pushes(layout: Layout, moving: Bools, targets: Floats) -> Floats:
+    """Per vertex: the way that parts it from the neighbours on a border that it has run into, or past."""
+    topo = layout.topo
+    edges = np.flatnonzero(moving[topo.ends].any(axis=1) & layout.outline)
+    ends = topo.ends[edges]
+    along = unit(topo.points[ends[:, 1]] - topo.points[ends[:, 0]])
+    lacking = SHRUNK * topo.lengths[edges] - dot(targets[ends[:, 1]] - targets[ends[:, 0]], along)
+    pushes = ((lacking > 0) * (lacking + SHRUNK * topo.lengths[edges]) / moving[ends].sum(axis=1))[:, None] * along
+    return (totals(len(moving), ends[:, 1], pushes) - totals(len(moving), ends[:, 0], pushes)) * moving[:, None]

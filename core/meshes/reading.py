@@ -1,0 +1,210 @@
+"""Reads the profiles and loops of a mesh as curves, and decides which of them to believe.
+
+A path across a chamfer or a gear's tooth is a few straight edges, yet some smooth curve passes through its points too.
+Bending a flat is the worse mistake, so between flat faces a curve needs evidence.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import TINY, Bools, Floats, Ints, angle_between, dot, edge_vectors, norm, running_sum, turns, unit
+from ..curves.plan import CUBIC, CURVE, FREE, LINE, QUADRATIC, Piece, Plan
+from . import costs
+from .graph import NONE, flagged, highest, ragged
+from .mesh import Method, Path, Reader
+from .step import Step
+
+CIRCULAR = ("circle", "arc")
+TURNING_ONE_WAY = (*CIRCULAR, "ellipse", "elliptic arc", "helix")
+EVEN = 1.005  # the ratio of lengths up to which edges are even steps
+
+
+class Doubt(NamedTuple):
+    """What the mesh says of each edge of the paths, laid end to end."""
+
+    judged: Bools  # it lies beside a face that may be meant to be flat
+    smooth: Bools  # the shading is smooth across its start
+    straight: Bools  # it is straight, unless it is part of an exact curve
+
+
+@dataclass(frozen=True)
+class Reading:
+    plans: list[Plan]
+    # Per edge of the paths, laid end to end.
+    levels: Ints
+    curved: Bools
+    shares: Floats  # of its bulge, that it is to take
+    exact: Bools  # it is part of a proven shape
+    meant: Bools  # it is a side of a polygon that is too coarse to stand for a curve
+
+
+class _Steps:
+    """The edges of all paths, laid end to end. An edge's turn is that at its start."""
+
+    def __init__(self, paths: Sequence[Path]) -> None:
+        chords = [edge_vectors(path.points, path.closed) for path in paths]
+        self.starts = running_sum(np.array([len(own) for own in chords], np.int64))
+        self.path = ragged(np.diff(self.starts))[0]
+        vectors = np.concatenate([np.zeros((0, 3)), *chords])
+        self.previous = np.arange(len(vectors)) - 1
+        self.previous[self.starts[:-1]] = np.where([path.closed for path in paths], self.starts[1:] - 1, NONE)
+        self.lengths, self.joined = norm(vectors), self.previous != NONE
+        both = self.joined & (self.lengths > 0) & (self.lengths[self.previous] > 0)
+        self.turns = angle_between(vectors[self.previous], vectors) * both
+        self.ratios = _ratios(self.lengths, self.lengths[self.previous]) ** both
+        normals = np.cross(vectors[self.previous], vectors)
+        self.bends = (
+            unit(normals) * (2 * self.turns / np.maximum(self.lengths + self.lengths[self.previous], TINY))[:, None]
+        )
+        kinked = self.turns > costs.KINK
+        self.zigzag = self.at_ends(kinked & self.following(kinked) & (dot(normals, self.following(normals)) < 0))
+
+    def following(self, values: Floats) -> Floats:
+        """The values of the next edges; zero at the end of a path."""
+        found = np.zeros_like(values)
+        found[self.previous[self.joined]] = values[self.joined]
+        return found
+
+    def at_ends(self, edges: Bools) -> Bools:
+        """Per edge: whether it starts where one of these meets another."""
+        return (edges | edges[self.previous]) & self.joined
+
+
+class _Pieces(NamedTuple):
+    """Per edge, what is known of the piece that it belongs to."""
+
+    curved: Bools
+    sure: Bools
+    meant: Bools
+    one_way: Bools
+    cornered: Bools  # at the edge's start
+    supported: Bools  # it has enough edges, or tangents enough, to be a free curve
+
+
+def read_curves(paths: Sequence[Path], doubt: Doubt, step: Step, read: Reader, method: Method) -> Reading:
+    steps, readings = _Steps(paths), read_paths(paths, read, method)
+    judged = doubt.judged & method.doubting
+    pieces = _pieces(steps, [plan for plan, _ in readings], doubt._replace(judged=judged), step)
+    corners, meant = _corners(steps, pieces, doubt, step, method) & steps.at_ends(judged), pieces.meant
+    again = np.unique(steps.path[corners]).tolist()
+    cornered = [_with_corners(paths[i], corners[steps.starts[i] : steps.starts[i + 1]]) for i in again]
+    for i, reading in zip(again, read_paths(cornered, read, method)):
+        readings[i] = reading
+    plans = [plan for plan, _ in readings]
+    if again:
+        pieces = _pieces(steps, plans, doubt._replace(judged=judged), step)
+
+    shares = np.where(pieces.sure | ~judged, 1, _shares(steps, pieces.cornered, step))
+    curved = pieces.curved & ~meant & (pieces.sure | ~judged | (pieces.supported & ~doubt.straight & (shares > 0)))
+    levels = np.concatenate([steps.path[:0], *(own for _, own in readings)])
+    return Reading(plans, levels * curved, curved, shares, pieces.sure & curved, meant)
+
+
+def read_paths(paths: Sequence[Path], read: Reader, method: Method) -> list[tuple[Plan, Ints]]:
+    """Unless a corner angle is given, the tips of a whole ellipse are no corners, however sharply they turn."""
+    readings = read(paths, True) if paths else []
+    pointed = [
+        i
+        for i, (each, (plan, _)) in enumerate(zip(paths, readings))
+        if method.corner_angle is None and each.closed and plan.size >= 6 and 0 < len(plan.corners) <= 4
+        if not each.corners and _is_flat_and_convex(each.points)
+    ]
+    for i, reading in zip(pointed, read([paths[i] for i in pointed], False) if pointed else []):
+        piece = reading[0].pieces[0]
+        if piece.cyclic and piece.name == "ellipse" and (piece.knots is None or reading[0].size >= 10):
+            readings[i] = reading
+    return readings
+
+
+def _is_flat_and_convex(points: Floats) -> bool:
+    return bool(abs(turns(points, True).sum() - 2 * np.pi) < 0.01)
+
+
+def _with_corners(path: Path, corners: Bools) -> Path:
+    return path._replace(corners=tuple(sorted({*path.corners, *np.flatnonzero(corners).tolist()})))
+
+
+def _corners(steps: _Steps, pieces: _Pieces, doubt: Doubt, step: Step, method: Method) -> Bools:
+    """Per edge: whether it starts at a corner that was read as smooth."""
+    if method.corner_angle is not None:
+        return steps.at_ends(pieces.meant)
+    unsure, kinked = steps.at_ends(pieces.curved & ~pieces.sure), steps.turns > costs.KINK
+    chamfer = kinked & ((steps.ratios > costs.UNLIKE) | steps.at_ends(doubt.straight))
+    typed = np.abs((steps.turns / costs.ROUND_ANGLE + 0.5) % 1 - 0.5) * costs.ROUND_ANGLE < costs.ROUND_WITHIN
+    coarse = (steps.turns > max(costs.KINK, costs.UNLIKE * step.angle)) & step.binding
+    designed = unsure & ((typed & (steps.turns > costs.ROUND_ANGLE / 2)) | coarse)
+    designed |= steps.zigzag & steps.at_ends(pieces.curved & ~(pieces.sure & pieces.one_way))
+    return (unsure & chamfer) | (designed & ~doubt.smooth) | steps.at_ends(pieces.meant)
+
+
+def _shares(steps: _Steps, cornered: Bools, step: Step) -> Floats:
+    """Per edge: how much of a guessed bulge it may take. An exporter leaves an edge long where the curve is straight.
+
+    One that is far longer than the rest of its curve takes none; one that is somewhat longer, what its straighter end
+    suggests, and so does one that is far longer than the sides of the file's circles.
+    """
+    running = steps.joined & ~cornered
+    onward = steps.following(running)
+    beside = np.where([running, onward], [steps.lengths[steps.previous], steps.following(steps.lengths)], np.nan)
+    longest, shortest = (steps.lengths / np.maximum(pick(*beside), TINY) for pick in (np.fmax, np.fmin))
+    start = np.where(running[:, None], steps.bends, steps.following(steps.following(steps.bends * running[:, None])))
+    stop = np.where(onward[:, None], steps.following(steps.bends), (steps.bends * running[:, None])[steps.previous])
+    mean = (start + stop) / 2
+    agreed = costs.COARSER * np.minimum(dot(start, mean), dot(stop, mean)) / np.maximum(dot(mean, mean), TINY)
+    agreed *= (running & onward) | ~(longest > costs.COARSER)  # at an end, a long edge may hide an inflection
+    wary = np.clip((np.nan_to_num(shortest) - costs.COARSER) / (costs.LONG - costs.COARSER), 0, 1)
+    wary[steps.lengths > costs.LONG * step.chord] = 1
+    return (1 - wary * (1 - np.clip(agreed, 0, 1))) * ~(longest > costs.LONG)
+
+
+def _pieces(steps: _Steps, plans: list[Plan], doubt: Doubt, step: Step) -> _Pieces:
+    total, previous = len(steps.path), steps.previous
+    first, traits, cornered = np.arange(total), np.zeros((total, 7), bool), np.zeros(total, bool)
+    for start, plan in zip(steps.starts.tolist(), plans):
+        cornered[[start + corner for corner in plan.corners if corner < plan.edges]] = True
+        for piece in (piece for piece in plan.pieces if piece.name != LINE):
+            edges = start + plan.edges_of(piece)
+            first[edges], traits[edges] = edges[0], _traits(piece)
+    curved, free, certain, regular, bezier, one_way, cyclic = traits.T
+    curved = curved & (steps.lengths > 0)
+    count = np.bincount(first, curved, total)[first]
+
+    def most(values: Floats) -> Floats:
+        return highest(total, first, values)[first]
+
+    inside = steps.joined & (first[previous] == first) & ((first != np.arange(total)) | cyclic)
+    uneven, turn = most(steps.ratios * inside), most(steps.turns * inside)
+    smooth = ~flagged(total, first[inside & ~doubt.smooth])[first] & (count > 1)
+    joint = steps.joined & ~inside & ~cornered
+    tangents = np.bincount(first, joint & ~free[previous], total)
+    tangents = (tangents + np.bincount(first[previous], joint & ~free, total))[first]
+
+    # Long and short edges in turn, as around a square with cut corners, lie on a circle by symmetry alone.
+    by_turns = most(_ratios(steps.lengths, steps.lengths[previous[previous]]) * (inside & inside[previous])) < EVEN
+    symmetric = by_turns & (uneven > 1.2) & ((turn > costs.KINK) | (count < 4))
+    symmetric |= ~regular & (count < 8) & (uneven > costs.UNLIKE)  # so do any three points and their images on a conic
+    even, chord = uneven < EVEN, most(steps.lengths)
+    fine = step.allows(np.where(count > 1, turn, steps.turns + steps.following(steps.turns)), chord)
+    few = even & np.where(count > 1, (tangents > 0) | smooth | fine | cyclic, fine & (tangents == 2))
+    few |= even & (count == 3) & (turn <= costs.KINK)
+    evident = (bezier & certain) | (count >= 4) | few
+    sure = curved & ~free & (certain | even) & (smooth | ~symmetric) & (evident | ~doubt.judged)
+    mean_turn = np.bincount(first, steps.turns * inside, total)[first] / np.maximum(count - ~cyclic, 1)
+    meant = sure & doubt.judged & ~smooth & (tangents == 0) & ~bezier & step.meant(mean_turn, chord)
+    supported = (count >= costs.FEWEST_FREE_EDGES) | smooth | ((tangents == 2) & ((count > 1) | fine))
+    return _Pieces(curved, sure, meant, one_way, cornered, supported)
+
+
+def _traits(piece: Piece) -> tuple[bool, ...]:
+    regular = piece.name in CIRCULAR or piece.knots is None
+    bezier, one_way = piece.name in (QUADRATIC, CUBIC), piece.name in TURNING_ONE_WAY
+    return True, piece.name in (FREE, CURVE), piece.certain, regular, bezier, one_way, piece.cyclic
+
+
+def _ratios(a: Floats, b: Floats) -> Floats:
+    """The longer over the shorter; 1 beside an edge without length."""
+    shorter = np.minimum(a, b)
+    return np.divide(np.maximum(a, b), shorter, out=np.ones(len(a)), where=shorter > 0)

@@ -1,0 +1,1 @@
+"""Cuts the edges, makes the new faces, and checks them."""

@@ -1,0 +1,204 @@
+"""Checks a draft for folds, slivers and crossings that the old mesh did not have, and tells what is to blame."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints, cross, dot, norm, unit
+from ..graph import Rows, flagged, highest, ragged, totals
+from ..layout import Layout
+from ..mesh import Method
+from ..precision import FLOAT32
+from ..regions import CURVED, Shape
+from ..topology import area_vectors, corner_order, edge_keys
+from .draft import Draft
+from .tiles import Tiles, polygons
+
+FOLD = -0.93  # the cosine between two faces that lie back to back
+PINCHED = np.radians(140)  # a guessed surface cannot be held to a fold where the old one was nearly that
+THIN = 1.05  # grains of float32: a triangle of less height has no normal
+DEEP = 2  # grains by which faces must pass through each other
+CLIFF = 0.5  # the least cosine between an old face and its surface, for it to tell which side is outside
+DEEPER = 1.2  # than the old faces, no new one may lie under its surface
+
+
+class Faults(NamedTuple):
+    faces: Bools  # old faces that may be mended by new triangles
+    edges: Bools  # edges whose curves have to go
+    vertices: Bools  # strays that have to stay
+
+    def __bool__(self) -> bool:
+        return any(mask.any() for mask in self)
+
+
+class _Shapes:
+    """The faces of a mesh, with its unwelded seams sewn."""
+
+    def __init__(self, places: Floats, spots: Ints, starts: Ints) -> None:
+        self.places, self.spots, self.starts = places, spots, starts
+        self.face, self.after, _ = corner_order(starts)
+        self.corners = places[spots]
+        vectors = area_vectors(self.corners, starts)
+        longest = np.maximum.reduceat(norm(self.corners[self.after] - self.corners), starts[:-1])
+        self.grain = FLOAT32 * float(np.abs(places).max())
+        self.normals, self.thin = unit(vectors), 2 * norm(vectors) <= THIN * self.grain * longest
+
+    def folded(self) -> Ints:
+        """(n, 2) faces that lie back to back along an edge."""
+        keys = edge_keys(self.spots, self.spots[self.after])
+        order = np.argsort(keys, kind="stable")
+        same = np.flatnonzero(np.diff(keys[order]) == 0)
+        halves = np.stack([order[same], order[same + 1]], axis=1)
+        pairs = self.face[halves[self.spots[halves[:, 0]] != self.spots[halves[:, 1]]]]
+        return pairs[(dot(*self.normals[pairs.T]) < FOLD) & ~self.thin[pairs].any(axis=1)]
+
+    def dented(self) -> Bools:
+        """Per face: whether it has a corner that turns the other way, so that even flat cuts would fold it."""
+        sides = self.corners[self.after] - self.corners
+        return flagged(len(self.thin), self.face[dot(cross(sides, sides[self.after]), self.normals[self.face]) < 0])
+
+    def crossing(self, method: Method) -> Ints:
+        """(n, 2) faces that pass through each other. Those that only touch, or lie in one plane, do not."""
+        pairs = method.collide(self.places, self.spots, self.starts)
+        pairs = pairs[~self.thin[pairs].any(axis=1)]
+        for _ in range(2):
+            pairs = pairs[self._straddling(*pairs.T)][:, ::-1]
+        return pairs
+
+    def _straddling(self, faces: Ints, others: Ints) -> Bools:
+        corners = Rows(np.arange(len(self.spots)), self.starts).take(faces)
+        row = ragged(corners.sizes)[0]
+        heights = dot(self.corners[corners.items] - self.corners[self.starts[others[row]]], self.normals[others[row]])
+        above, below = (highest(len(faces), row, np.maximum(sign * heights, 0)) for sign in (1, -1))
+        return np.minimum(above, below) > DEEP * self.grain
+
+
+class Checker:
+    """Knows the flaws of the old mesh, which excuse the like in the new one."""
+
+    def __init__(self, layout: Layout, method: Method) -> None:
+        topo = layout.topo
+        self.layout, self.method, self.old = layout, method, _Shapes(topo.points, topo.vertex, topo.mesh.starts)
+        self.part = topo.part[topo.vertex[topo.mesh.starts[:-1]]]
+        self.flawed = self.old.thin | flagged(len(topo.sides), self.old.folded())
+        self.flawed |= (layout.free | layout.gridded) & (
+            topo.faces_at(layout.facets.bends > PINCHED) | self.old.dented()
+        )
+        halves = np.flatnonzero(layout.regions.faces(*CURVED)[topo.face])
+        region, ends = layout.regions.label[topo.face[halves]], topo.points[topo.ends[topo.edge[halves]]]
+        middles = totals(len(topo.sides), topo.face, topo.points[topo.vertex]) / topo.sides[:, None]
+        probes = np.stack([ends[:, 0], ends.mean(axis=1), middles[topo.face[halves]]], axis=1)
+        depths = np.abs(layout.regions.surfaces.take(region).distances(probes)).max(axis=1, initial=0)
+        self.deepest = DEEPER * highest(len(layout.regions), region, depths) + layout.regions.tolerance
+        self.clashes: Ints | None = None
+
+    def __call__(self, draft: Draft, troubled: Bools) -> Faults:
+        layout, topo, tiles = self.layout, self.layout.topo, draft.tiles
+        if self._one_exact_grid(draft):
+            return Faults(*(np.zeros(len(each), bool) for each in (topo.sides, topo.ends, topo.points)))
+        new = _Shapes(draft.refiller.places, draft.refiller.spot[tiles.nodes], tiles.starts)
+        changed = self._changed(draft)[tiles.source]
+        bad = new.thin | flagged(len(changed), new.folded()) | (self._turned(draft, new) & ~new.thin)
+        bad &= ~(new.thin & self._at_doubled(new)) & changed & ~self.flawed[tiles.source] & ~draft.failed[tiles.source]
+        faces = flagged(len(topo.sides), tiles.source[bad]) | _tangled(draft)
+        mendable = faces & ~troubled & ~draft.refilled & ~(layout.gridded | layout.free) & ~topo.mesh.hidden_faces
+        bad &= ~mendable[tiles.source]
+        stuck = (faces & ~mendable & draft.points.filling.whole) | draft.failed
+        if not faces.any() and not stuck.any():
+            bad = flagged(len(bad), self._new_crossings(tiles, new, changed))
+        return Faults(mendable, *_blamed(draft, tiles.take(np.flatnonzero(bad)), stuck))
+
+    def _one_exact_grid(self, draft: Draft) -> bool:
+        """A whole sphere or torus of cells has nothing to run into, and no way to fold."""
+        layout, regions = self.layout, self.layout.regions
+        alone = np.ptp(regions.label) == 0 and regions.faces(Shape.SPHERE, Shape.TORUS).all()
+        return bool(
+            alone and not (layout.loose | draft.points.held).any() and (draft.points.old == layout.topo.points).all()
+        )
+
+    def _changed(self, draft: Draft) -> Bools:
+        topo, points = self.layout.topo, draft.points
+        moved = flagged(len(topo.sides), topo.face[(points.old != topo.points).any(axis=1)[topo.vertex]])
+        return moved | (draft.refilled & ~self.layout.free) | topo.faces_at(points.bent & (draft.cuts.levels > 0))
+
+    def _at_doubled(self, new: _Shapes) -> Bools:
+        """Per tile: whether it has an edge between two old vertices that were in one place."""
+        old = self.layout.topo.points
+        ends = np.stack([new.spots, new.spots[new.after]])
+        corners = np.flatnonzero((ends < len(old)).all(axis=0))
+        doubled = norm(np.subtract(*old[ends[:, corners]])) <= 2 * DEEP * new.grain
+        return flagged(len(new.thin), new.face[corners[doubled]])
+
+    def _turned(self, draft: Draft, new: _Shapes) -> Bools:
+        """Per tile: whether it faces away from its old face, or is further off its exact surface than the old ones."""
+        layout, source = self.layout, draft.tiles.source
+        regions, old = layout.regions, layout.facets.normals[source]
+        turned = (dot(new.normals, old) <= 0) & old.any(axis=1) & (layout.flat[source] | ~draft.refilled[source])
+        rows = np.flatnonzero(regions.faces(*CURVED)[source])
+        surfaces = regions.surfaces.take(regions.label[source[rows]])
+        middles = new.corners[new.starts[rows, None] + np.arange(3)].mean(axis=1, keepdims=True)
+        depths, normals = (each[:, 0] for each in surfaces.nearest(middles))
+        facing, before = dot(new.normals[rows], normals), dot(old[rows], normals)
+        turned[rows] = (np.abs(before) > CLIFF) & (facing * before < 0)
+        turned[rows] |= np.abs(depths) > self.deepest[regions.label[source[rows]]]
+        return turned
+
+    def _new_crossings(self, tiles: Tiles, new: _Shapes, changed: Bools) -> Ints:
+        """Parts that ran into each other already may go on doing so."""
+        pairs = new.crossing(self.method)
+        pairs = pairs[changed[pairs].any(axis=1)]
+        if len(pairs) == 0:
+            return pairs
+        if self.clashes is None:
+            self.clashes = self.old.crossing(self.method)
+        a, b = tiles.source[pairs.T]
+        clashed, met = flagged(len(self.part), self.clashes), edge_keys(*self.part[self.clashes.T])
+        topo = self.layout.topo
+        clashed = flagged(
+            len(clashed), topo.face[flagged(len(topo.points), topo.vertex[clashed[topo.face]])[topo.vertex]]
+        )
+        apart = self.part[a] != self.part[b]
+        return pairs[~np.where(apart, np.isin(edge_keys(self.part[a], self.part[b]), met), clashed[a] & clashed[b])]
+
+
+def _tangled(draft: Draft) -> Bools:
+    """Per old face: whether it stays one polygon, and its cut outline crosses itself."""
+    layout, refiller, topo = draft.refiller.layout, draft.refiller, draft.cuts.topo
+    changed = topo.faces_at(draft.points.bent & (draft.cuts.levels > 0))
+    changed |= flagged(len(changed), topo.face[(draft.points.old != topo.points).any(axis=1)[topo.vertex]])
+    faces = np.flatnonzero(draft.points.filling.whole & ~draft.refilled & changed & layout.flat & (topo.sides > 3))
+    found = np.zeros(len(changed), bool)
+    if len(faces) == 0:
+        return found
+    tiles = polygons(draft.cuts, faces)
+    corners = refiller.places[refiller.spot[tiles.nodes]]
+    face, after, _ = corner_order(tiles.starts)
+    spokes = corners - (totals(len(faces), face, corners) / tiles.sizes[:, None])[face]
+    # An outline that goes round its centre in one sense cannot cross itself.
+    backward = dot(cross(spokes, spokes[after]), layout.facets.normals[faces][face]) < 0
+    for doubtful in faces[np.unique(face[backward])]:
+        found[doubtful] = replace(refiller, taken=set()).fill(np.array([doubtful])).tiles is None
+    return found
+
+
+def _blamed(draft: Draft, tiles: Tiles, stuck: Bools) -> tuple[Bools, Bools]:
+    """The curves and the moves that made these tiles, or kept these faces from being filled."""
+    cuts, topo, points = draft.cuts, draft.cuts.topo, draft.points
+    bent, moved = points.bent & (cuts.levels > 0), (points.old != topo.points).any(axis=1)
+    nodes, first_inner = tiles.nodes, len(cuts.node_vertex)
+    on_edges = nodes[(nodes >= cuts.first_node[0]) & (nodes < first_inner)]
+    edges = flagged(len(bent), topo.edge[cuts.nodes.sources[on_edges, 0]]) | draft.crossed
+    vertices = flagged(len(moved), np.append(topo.vertex[nodes[nodes < cuts.first_node[0]]], topo.ends[draft.crossed]))
+
+    # Where nothing in particular is to blame, all that bounds the faces is.
+    told = topo.faces_at(edges & bent) | flagged(len(stuck), topo.face[(vertices & moved)[topo.vertex]])
+    zone = topo.joined_across(topo.shared(draft.refiller.layout.regions.label) & ~topo.edges_of(~stuck))
+    faces = stuck & ~flagged(len(stuck), zone[told & stuck])[zone]
+    faces |= flagged(len(stuck), tiles.source) & ~told
+    edges |= topo.edges_of(faces)
+    vertices[topo.vertex[faces[topo.face]]] = True
+    label = draft.refiller.layout.regions.label
+    for wider in (vertices[topo.ends].any(axis=1), topo.edges_of(np.isin(label, label[faces]))):
+        edges |= wider & (not (edges & bent).any() and not (vertices & moved).any())
+    return edges & bent, vertices & moved

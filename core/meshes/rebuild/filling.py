@@ -1,0 +1,83 @@
+"""The faces and inner points that each old face would get by itself, from the cuts on its edges."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints, frame
+from ..cells import Cells
+from ..graph import flagged, highest
+from ..layout import Layout
+from ..mesh import Blend, Method
+from .cuts import Cuts
+from .tiles import Lattice, Tiles, fans, grid_steps, grids, ladders, lattice, polygons
+
+
+@dataclass(frozen=True)
+class Filling:
+    tiles: Tiles
+    inner: Blend  # the nodes inside old faces, from the old corners: those of cells, of lattices, and of n-gons
+    cells: Cells
+    steps: Ints  # (cells, 2)
+    lattices: list[Lattice]
+    whole: Bools  # per old face: it stays one face
+    afresh: Bools  # per old face: these tiles are only a stand-in for new triangles
+
+
+def fill(layout: Layout, cuts: Cuts, method: Method) -> Filling:
+    topo = layout.topo
+    steps, agreeing = grid_steps(cuts, layout.cells)
+    gridded = agreeing & (steps > 1).any(axis=1)
+    cells, levels = layout.cells.take(gridded), cuts.levels[topo.edge]
+    grid_tiles, inner = grids(cuts, cells, steps[gridded], len(cuts.node_vertex))
+
+    rest, most = ~cells.faces(topo), highest(len(topo.sides), topo.face, levels)
+    cut_sides = np.bincount(topo.face, levels > 0, len(rest))
+    alike = rest & (topo.sides == 3) & ~flagged(len(rest), topo.face[(levels > 0) & (levels < most[topo.face])])
+    curved = alike & ~layout.flat & ~layout.unrolled
+    fanned, laddered, latticed = alike & (cut_sides == 1), curved & (cut_sides == 2), curved & (cut_sides == 3)
+    lattices, first_node = [], len(cuts.node_vertex) + len(inner.sources)
+    for level in np.unique(most[latticed]).tolist():
+        lattices.append(lattice(cuts, np.flatnonzero(latticed & (most == level)), 2**level, first_node))
+        first_node += len(lattices[-1].inner.sources)
+
+    whole = rest & ~(fanned | laddered | latticed)
+    warped = layout.loose & (topo.sides > 3) & (cut_sides > 1) & ~layout.gridded & method.carry_across
+    afresh = whole & (cut_sides > 0) & ((topo.sides == 3) | warped)
+    scattered = [_scattered(layout, face, 2 ** most[face], method) for face in np.flatnonzero(afresh & warped).tolist()]
+    tiles = [
+        grid_tiles,
+        fans(cuts, np.flatnonzero(fanned[topo.face] & (levels > 0))),
+        ladders(cuts, np.flatnonzero(laddered[topo.face] & (levels == 0))),
+        polygons(cuts, np.flatnonzero(whole)),
+        *(each.tiles for each in lattices),
+    ]
+    inner = Blend.joined([inner, *(each.inner for each in lattices), *scattered])
+    return Filling(Tiles.joined(tiles), inner, cells, steps[gridded], lattices, whole & ~afresh, afresh)
+
+
+def regular_polygon(sides: int) -> Floats:
+    """The chart of a warped n-gon, which no projection may show without a fold."""
+    turns = 2 * np.pi * np.arange(sides) / sides
+    return np.stack([np.cos(turns), np.sin(turns)], axis=1)
+
+
+def _scattered(layout: Layout, face: int, steps: int, method: Method) -> Blend:
+    """Points inside an n-gon: the lattices of some triangles of its corners, but for those on its edges."""
+    topo = layout.topo
+    corners = np.arange(*topo.mesh.starts[face : face + 2])
+    points = topo.points[topo.vertex[corners]]
+    plane = (points - points.mean(axis=0)) @ np.stack(frame(topo.normals[face]), axis=1)
+    plane = regular_polygon(len(corners)) if layout.free[face] else plane
+    sides = np.stack([corners, topo.after[corners]], axis=1) - corners[0]
+    triangles = method.triangulate(plane / (np.abs(plane).max() or 1), sides)
+    triangles = np.sort(triangles[(triangles >= 0).all(axis=1)], axis=1)
+    j, k = np.indices((steps + 1, steps + 1)).reshape(2, -1)
+    counts = np.stack([steps - j - k, j, k], axis=1)[(j + k <= steps)]
+    counts = counts[counts.max(axis=1) < steps]
+    sources, weights = np.repeat(triangles, len(counts), axis=0), np.tile(counts / steps, (len(triangles), 1))
+    spread = np.zeros((len(sources), len(corners)))
+    np.put_along_axis(spread, sources, weights, axis=1)
+    rows = np.unique(spread, axis=0, return_index=True)[1]
+    rows = rows[(spread + np.roll(spread, 1, axis=1)).max(axis=1)[rows] < 1 - 1e-9]
+    return Blend(corners[0] + sources[rows][:, [0, 1, 2, 0]], np.pad(weights[rows], ((0, 0), (0, 1))))

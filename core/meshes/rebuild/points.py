@@ -1,0 +1,143 @@
+"""The positions of all points of one attempt at the refined mesh, for the basis and for shape keys."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints, norm, running_sum
+from ..graph import NONE
+from ..mesh import Blend, Method
+from ..place.edges import EdgeCurves
+from ..place.exact import onto_faces
+from ..place.keys import carried
+from ..place.rails import Rails, lay_rails
+from ..regions import CURVED
+from .cuts import Cuts
+from .filling import Filling
+
+
+@dataclass(frozen=True)
+class Points:
+    """A bulge is how far a new point stands off the old edge or face."""
+
+    curves: EdgeCurves
+    cuts: Cuts
+    filling: Filling
+    bent: Bools  # per edge: it follows its curve
+    shares: Floats  # and takes this much of its bulge
+    held: Bools  # per face: one of its edges does not follow its curve
+    old: Floats  # the old vertices, with the strays that move
+    places: Floats  # per spot
+    railed: Bools  # per cell
+    rails: Rails
+
+    @cached_property
+    def new(self) -> Blend:
+        """The new vertices, from the old ones."""
+        inner = self.filling.inner
+        return Blend.joined([self.cuts.points, Blend(self.cuts.topo.mesh.corner_vertex[inner.sources], inner.weights)])
+
+    @cached_property
+    def inner_face(self) -> Ints:
+        return self.cuts.topo.face[self.filling.inner.sources[:, 0]]
+
+    @cached_property
+    def basis(self) -> Floats:
+        """All vertices."""
+        layout, cuts, inner = self.curves.layout, self.cuts, self.filling.inner
+        corners = self.old[cuts.topo.vertex]
+        bulges = self._inner_bulges(self.places - cuts.chords(self.old))
+        scattered = len(bulges) + np.flatnonzero(layout.free[self.inner_face[len(bulges) :]])
+        points, lift = inner.mix(corners), self._lifts()
+        points[: len(bulges)] += bulges
+        points[: len(lift)] += lift
+        if len(scattered):
+            own = inner.sources[scattered, :3]
+            points[scattered] += self.curves.normals.inside(corners[own], own, inner.weights[scattered])
+        rounded = (layout.regions.faces(*CURVED) & ~self.held)[self.inner_face]
+        points[rounded] = onto_faces(layout, self.inner_face[rounded], points[rounded])
+        return np.concatenate([self.old, self.places[cuts.spot[len(self.old) :]], points])
+
+    def place(self, values: Floats) -> Floats:
+        """All positions, from (old vertices, 3 k) old ones."""
+        topo = self.cuts.topo
+        if np.array_equal(values, topo.points):
+            return self.basis
+        offsets, placed = self.basis - self._linear(topo.points), self._linear(values)
+        moved = np.flatnonzero(norm(offsets) > topo.noise / 10)
+        anchors = np.concatenate([np.repeat(np.arange(len(values))[:, None], 4, axis=1), self.new.sources])
+        if len(moved):
+            placed[moved] += carried(topo, values, anchors[moved], offsets[moved])
+        return placed
+
+    def _lifts(self) -> Floats:
+        """What takes the inner points of cells from their Coons patches to a limit surface."""
+        topo, cells, steps, limit = self.cuts.topo, self.filling.cells, self.filling.steps, self.curves.limit
+        face, first = topo.face[cells.sides[:, 0]], running_sum((steps - 1).prod(axis=1))
+        lifted = (limit.cell[face] != NONE) & ~self.railed & (steps > 1).all(axis=1)
+        lifted &= (self.shares == 1)[topo.edge[cells.sides]].all(axis=1) & ~cells.within(topo, self.held)
+        lifts = np.zeros((first[-1] * lifted.any(), 3))
+        for wide, high, alike, rows in _alike(steps, lifted):
+            lifts[rows] = limit.inside(face[alike], wide, high).reshape(*rows.shape, 3)
+        return lifts
+
+    def _linear(self, values: Floats) -> Floats:
+        cuts = self.cuts
+        edge, place, refined = self.curves.loops.refined(values, cuts.levels * (self.bent & self.curves.looped))
+        chords, spots = cuts.chords(values), cuts.first_spot[edge] + place
+        bulges = np.zeros_like(chords)
+        bulges[spots] = refined - chords[spots]
+        bulges = np.concatenate([bulges[cuts.spot[len(values) :]], self._inner_bulges(bulges)])
+        new = self.new.mix(values)
+        new[: len(bulges)] += bulges
+        return np.concatenate([values, new])
+
+    def _inner_bulges(self, bulges: Floats) -> Floats:
+        """From those of the spots to those inside cells and lattices."""
+        filling = self.filling
+        counts = (filling.steps - 1).prod(axis=1)
+        in_cells = np.zeros((counts.sum(), bulges.shape[1]))
+        in_cells[np.repeat(self.railed, counts)] = self.rails(bulges)
+        for wide, high, alike, rows in _alike(filling.steps, ~self.railed & (counts > 0)):
+            in_cells[rows] = _coons(self.cuts, filling.cells.sides[alike], wide, high, bulges).reshape(*rows.shape, -1)
+        return np.concatenate([in_cells, *(each.bulges(bulges) for each in filling.lattices)])
+
+
+def place_points(
+    curves: EdgeCurves, cuts: Cuts, filling: Filling, shares: Floats, old: Floats, method: Method
+) -> Points:
+    """`shares`: per edge, how much of its bulge it takes."""
+    layout, topo, bent = curves.layout, cuts.topo, shares > 0
+    places, chords = curves.points(old, cuts.levels * bent, cuts.first_spot), cuts.chords(old)
+    places, held = np.where(np.isnan(places), chords, places), topo.faces_at(curves.curved & ~bent)
+    spot_shares = np.append(np.ones(len(old)), np.repeat(shares, np.diff(cuts.first_spot)))
+    softened = np.flatnonzero(spot_shares < 1)
+    places[softened] = chords[softened] + spot_shares[softened, None] * (places - chords)[softened]
+    # Rails carry the curves of loops over the cells between them.
+    stiff = ~((shares == 1) & curves.looped)
+    railed = ~filling.cells.within(topo, topo.faces_at(bent & stiff) | layout.flat | held) & (filling.steps > 1).all(
+        axis=1
+    )
+    corners = curves.loops.corner | np.repeat(stiff, 2)
+    parting = layout.outline & topo.edges_of(layout.regions.faces(*CURVED))
+    rails = lay_rails(cuts, filling.cells.take(railed), filling.steps[railed], corners, parting, places, method)
+    return Points(curves, cuts, filling, bent, shares, held, old, places, railed, rails)
+
+
+def _alike(steps: Ints, cells: Bools) -> Iterator[tuple[int, int, Ints, Ints]]:
+    """For each way in which these cells are cut: its steps, its cells, and the rows of their inner points."""
+    first = running_sum((steps - 1).prod(axis=1))
+    for wide, high in np.unique(steps[cells], axis=0).tolist():
+        alike = np.flatnonzero(cells & (steps == (wide, high)).all(axis=1))
+        yield wide, high, alike, first[alike, None] + np.arange((wide - 1) * (high - 1))
+
+
+def _coons(cuts: Cuts, sides: Ints, wide: int, high: int, bulges: Floats) -> Floats:
+    """(cells, high - 1, wide - 1, columns): the bulges of the Coons patches of these cells."""
+    bottom, right, top, left = (
+        bulges[cuts.spots(cuts.side(sides, i, high if i % 2 else wide))[:, 1:-1]] for i in range(4)
+    )
+    u, v = (np.arange(1, wide) / wide)[:, None], (np.arange(1, high) / high)[:, None, None]
+    return (1 - v) * bottom[:, None] + v * top[:, None, ::-1] + u * right[:, :, None] + (1 - u) * left[:, ::-1, None]

@@ -1,0 +1,113 @@
+"""Divides a mesh into regions, each on one surface. The surest evidence comes first."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import TINY, Bools
+from ...curves.recognise.stretch import OUTLINE
+from .. import costs
+from ..facets import Facets
+from ..graph import NONE, flagged, spread
+from ..mesh import Method
+from ..regions import Regions, Shape
+from ..shading import Shading
+from ..step import Step
+from ..topology import Topology
+from .adoption import with_borders
+from .competition import LARGE, Winners, find_surfaces
+from .extrusion import with_extrusions
+from .free import with_the_rest
+from .hinges import Hinges, find_hinges
+from .revolution import with_revolutions
+from .walls import with_walls
+
+
+class Segmentation(NamedTuple):
+    regions: Regions
+    step: Step
+    creases: Bools  # per edge
+    meant: Bools  # per face: a side of a polygon that was meant
+
+
+def segment(topo: Topology, facets: Facets, shading: Shading, sharp: Bools, method: Method) -> Segmentation:
+    regions = Regions.none(len(topo.sides))
+    if len(topo.sides) == 0:
+        return Segmentation(regions, Step(), np.zeros_like(sharp), np.zeros(0, bool))
+    hinges = find_hinges(topo, facets, shading, sharp)
+    winners = find_surfaces(hinges, method)
+    step, polygons = _step_and_polygons(hinges, winners, method)
+    meant = np.append(polygons, False)[winners.owner]
+    owner = np.where(meant | np.append(_given_up(hinges, winners, method), False)[winners.owner], NONE, winners.owner)
+    sculpted = hinges.in_organic | _scans(hinges, winners)
+    owner[np.append((winners.shape == Shape.SPHERE) & winners.scant, False)[owner]] = NONE  # see `_with_corners`
+    owner[_lost_in_sculpts(hinges, winners, sculpted)] = NONE
+    regions = regions.added(owner[hinges.facet], winners.shape, winners.surfaces, winners.tolerance)
+
+    flat, doubtful = meant, (winners.banded & (winners.shape == Shape.CONE)) | ~winners.certain
+    yielding = winners.banded & (winners.shape == Shape.CONE)
+    if not method.prescribed:
+        regions = with_revolutions(hinges, regions, winners.banded & ~polygons, step, method)
+        regions = with_borders(hinges, regions, yielding, flat)
+        unsure = np.append(~winners.certain, np.zeros(len(regions) + 1 - len(polygons), bool))
+        open_ = (unsure[hinges.regions_of(regions.label)] | hinges.unclaimed(regions.label)) & ~meant
+        open_ &= ~sculpted
+        regions = with_walls(hinges, regions, open_, step, method)
+        regions, straight, sides = with_extrusions(hinges, regions, meant | sculpted, step, method)
+        flat, meant = flat | straight, meant | sides
+        regions = _with_corners(hinges, regions, flat | sculpted, method) if len(regions) > len(polygons) else regions
+    regions = with_borders(hinges, regions, yielding, flat)
+    regions, creases = with_the_rest(hinges, regions, flat, doubtful, winners.rough, method)
+    return Segmentation(regions, step, hinges.edges_of(creases), meant[hinges.facet] & regions.faces(Shape.PLANE))
+
+
+def _scans(hinges: Hinges, winners: Winners) -> Bools:
+    """Per facet: whether its smooth patch is thousands of triangles on no exact surface."""
+    patch, loose = hinges.patches(np.ones(len(hinges), bool)), hinges.triangular & (winners.owner == NONE)
+    count = np.bincount(patch, loose)[patch]
+    return (count > LARGE) & (count > (1 - costs.SCULPTED) * np.bincount(patch)[patch])
+
+
+def _lost_in_sculpts(hinges: Hinges, winners: Winners, sculpted: Bools) -> Bools:
+    """Per facet: whether it goes with the rest of its organic shell, because its surface is small or a single band."""
+    shell, unwon = hinges.patches(sculpted), winners.owner == NONE
+    largely = np.bincount(shell, hinges.areas * (unwon - costs.SCULPTED))[shell] > 0
+    return sculpted & largely & ~np.append(winners.certain & ~winners.banded, False)[winners.owner]
+
+
+def _with_corners(hinges: Hinges, regions: Regions, flat: Bools, method: Method) -> Regions:
+    """Once the bevels are out of the way, seeds can find the small spheres and tori between them."""
+    free = hinges.unclaimed(regions.label) & ~flat
+    inside = hinges.gentle & free[hinges.sides].all(axis=1)
+    small = np.bincount(patch := hinges.patches(free, inside))[patch] <= costs.CORNER_FACETS
+    found = find_surfaces(replace(hinges, gentle=inside & small[hinges.sides[:, 0]]), method, rounds=2)
+    round_ = np.isin(np.append(found.shape, NONE)[found.owner], (Shape.SPHERE, Shape.TORUS))
+    owner = np.where(round_ & ~spread(patch, ~round_), found.owner, NONE)
+    return regions.added(owner[hinges.facet], found.shape, found.surfaces, found.tolerance)
+
+
+def _step_and_polygons(hinges: Hinges, winners: Winners, method: Method) -> tuple[Step, Bools]:
+    """The step of the chosen circles; and per surface, whether it is a prism or a pyramid that was meant as one."""
+    topo, count, owner = hinges.topo, len(winners.shape), winners.owner
+    chords, ruled = 2 * winners.radius * np.sin(winners.step / 2), np.isin(winners.shape, (Shape.CYLINDER, Shape.CONE))
+    chosen = flagged(count + 1, owner[hinges.facet[topo.faces_at(topo.any_side(topo.mesh.chosen))]])[:-1]
+    step = (
+        Step.of(*(each[ruled & chosen] for each in (winners.step, chords, winners.closed)))
+        if method.doubting
+        else Step()
+    )
+    if method.read_as == OUTLINE:
+        step = Step(min(step.angle, costs.KINK / costs.COARSER), TINY, TINY)
+    inside = owner[hinges.sides[:, 0]] == owner[hinges.sides[:, 1]]
+    shaded = np.bincount(owner[hinges.sides[inside, 0]] + 1, hinges.smooth[inside] - costs.MOSTLY, count + 1)[1:] > 0
+    return step, winners.banded & ~shaded & step.meant(winners.step, chords) & (method.corner_angle is None)
+
+
+def _given_up(hinges: Hinges, winners: Winners, method: Method) -> Bools:
+    """Per surface: whether a chosen scheme refines it instead, as it does whatever is a grid."""
+    odd = (hinges.turning != 4) & (winners.owner != NONE)
+    return method.prescribed & (
+        np.bincount(winners.owner[odd], minlength=len(winners.shape))
+        <= costs.MOSTLY * np.bincount(winners.owner + 1, minlength=len(winners.shape) + 1)[1:]
+    )

@@ -1,0 +1,188 @@
+"""Gives curved regions the faces along their borders that the search for whole facets cannot see.
+
+These are triangles that happen to be coplanar with a neighbour's, slivers whose normal says nothing, and what a
+Boolean left of a facet.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints, dot
+from .. import costs
+from ..graph import NONE, Rows, flagged, highest, medians, ragged, ranked
+from ..regions import CURVED, RULED, Regions, Shape
+from .hinges import Hinges
+
+ACROSS = np.radians(85)  # a face at such an angle to a surface is a cap
+ALIKE = np.radians(0.5)
+ROUNDS = 8
+FEW_FACES = 3  # a facet of more is no chance
+NEARLY = 0.15  # of that depth: how far a kernel may have put a border's vertex off its surface
+DEEPER = 1.6  # than the middle of the region's deepest facet, no point of a cut facet lies under the surface
+
+
+def with_borders(hinges: Hinges, regions: Regions, yielding: Bools, flat: Bools) -> Regions:
+    """`yielding`: per region, whether a neighbour that bends both ways may take its faces. `flat`: per facet."""
+    if not regions.faces(*CURVED).any():
+        return regions
+    measures = _measures(hinges, regions)
+    for _ in range(ROUNDS):
+        before = regions.label
+        regions = _with_single_faces(hinges, regions, flat, measures)
+        if np.array_equal(before, regions.label):
+            regions = replace(regions, label=_with_cut_facets(hinges, regions, yielding, measures))
+        if np.array_equal(before, regions.label):
+            break
+    regions = replace(regions, label=_merged(hinges, regions, measures[0]))
+    return replace(regions, label=_with_ears(hinges, regions))
+
+
+def _angles(a: Floats, b: Floats) -> Floats:
+    return np.arccos(np.minimum(np.abs(dot(a, b)), 1))
+
+
+def _against(hinges: Hinges, regions: Regions, region: Ints, facet: Ints) -> tuple[Ints, Ints, Ints, Floats, Floats]:
+    """`Hinges.corners` of each facet, with their distances from its region and the facet's angle to it there."""
+    row, vertex, first = hinges.corners(facet)
+    surfaces, points = regions.surfaces.take(region[row]), hinges.topo.points[vertex, None]
+    (distances, normals), aside = surfaces.nearest(points), surfaces.off_axis(points, regions.tolerance[region[row]])
+    return row, vertex, first, distances[:, 0], _angles(normals[:, 0], hinges.normals[facet[row]]) * aside[:, 0]
+
+
+def _measures(hinges: Hinges, regions: Regions) -> tuple[Floats, Floats, Floats]:
+    """Per region: the largest sag of its facets, and the usual and the largest angle at which they leave it."""
+    owner = hinges.regions_of(regions.label)
+    facet = np.flatnonzero(np.isin(np.append(regions.shape, NONE)[owner], CURVED))
+    region, count = owner[facet], len(regions)
+    _, _, first, _, angles = _against(hinges, regions, region, facet)
+    sags = np.abs(regions.surfaces.take(region).distances(hinges.centres[facet, None])[:, 0])
+    leaving = np.maximum.reduceat(angles, first)
+    return (
+        highest(count, region, sags),
+        medians(count, region, leaving, hinges.areas[facet]),
+        highest(count, region, leaving),
+    )
+
+
+def _with_cut_facets(hinges: Hinges, regions: Regions, yielding: Bools, measures: tuple[Floats, ...]) -> Ints:
+    """A cut facet lies just under the surface, and its vertices that are off the surface lie on a crease."""
+    (deepest, usual, steepest), owner = measures, hinges.regions_of(regions.label)
+    shape, doors = np.append(regions.shape, NONE), hinges.doors.items
+    region, facet = owner[hinges.here[doors]], hinges.beyond[doors]
+    taking = hinges.unclaimed(regions.label)[facet] & np.isin(shape[region], CURVED)
+    taking |= np.append(yielding, np.zeros(len(shape) - len(yielding), bool))[owner[facet]] & np.isin(
+        shape[region], (Shape.SPHERE, Shape.TORUS)
+    )
+    keys = np.unique((region.astype(np.int64) << 32 | facet)[taking & hinges.planar[facet]])
+    if len(keys) == 0:
+        return regions.label
+    region, facet = keys >> 32, keys & 0xFFFFFFFF
+    row, vertex, first, distances, angles = _against(hinges, regions, region, facet)
+    own = region[row]
+    on, ruled = np.abs(distances) <= regions.tolerance[own], np.isin(shape[own], RULED)
+    cutting = np.flatnonzero((hinges.planar & (hinges.turning > 4)) | (shape[owner] == Shape.CYLINDER))
+    creased = hinges.creased(vertex, usual[own]) | (
+        flagged(len(hinges.sharpest), hinges.corners(cutting)[1])[vertex] & ~ruled
+    )
+    under = ((distances < 0) | (shape[own] == Shape.TORUS)) & (np.abs(distances) <= DEEPER * deepest[own])
+    stepped = ~ruled | (np.abs(angles - usual[own]) <= costs.SAME_WIDTH * usual[own])
+    stepped &= (angles >= costs.SOME * usual[own]) | (angles == 0) & ruled  # a tangent flat is no chord
+    fitting = np.where(on, stepped, creased & under) & (angles <= (1 + costs.SAME_WIDTH) * steepest[own])
+    cut = np.logical_and.reduceat(fitting, first) & ~np.logical_and.reduceat(on, first)
+    cut &= np.logical_or.reduceat(on | ~ruled, first) & (shape[region] < Shape.EXTRUDED)
+    taken = np.full(len(hinges), NONE)
+    taken[facet[cut]] = region[cut]
+    return np.where(taken[hinges.facet] == NONE, regions.label, taken[hinges.facet])
+
+
+def _with_single_faces(hinges: Hinges, regions: Regions, flat: Bools, measures: tuple[Floats, ...]) -> Regions:
+    deepest, usual, steepest = measures
+    topo, label = hinges.topo, regions.label.copy()
+    halves = np.flatnonzero(
+        ((label == NONE) & ~flat[hinges.facet] & (topo.sides <= 4))[topo.face] & (topo.twin != NONE)
+    )
+    halves = halves[
+        regions.faces(*CURVED)[topo.face[topo.twin[halves]]] & ~hinges.edges_of(hinges.marked)[topo.edge[halves]]
+    ]
+    face, region = topo.face[halves], label[topo.face[topo.twin[halves]]]
+    vertices = topo.vertex[topo.mesh.starts[face, None] + np.arange(4) % topo.sides[face, None]]
+    corners = topo.points[vertices]
+    points = np.concatenate(
+        [corners, (corners + np.roll(corners, 1, axis=1)) / 2, corners[:, :3].mean(axis=1)[:, None]], axis=1
+    )
+    distances, normals = regions.surfaces.take(region).nearest(points)
+    tilt, miss = _angles(normals[:, -1], topo.normals[face]), np.abs(distances[:, :4]).max(axis=1, initial=0)
+    alone = np.bincount(hinges.facet)[hinges.facet[face]] == 1
+    pair = np.unique(face.astype(np.int64) << 32 | region, return_inverse=True)[1]
+    between = alone & (np.bincount(pair, minlength=1)[pair] > 1)
+    bordering = hinges.creased(vertices, usual[region, None]) & (alone & (usual[region] > 0))[:, None]
+    loose = NEARLY * deepest[region, None] * (between[:, None] | bordering)
+    on = (np.abs(distances[:, :4]) <= np.maximum(regions.tolerance[region, None], loose)).all(axis=1)
+    on &= np.abs(distances[:, 4:]).max(axis=1, initial=0) <= DEEPER * deepest[region] * (1 + alone)
+    on &= tilt <= np.where(between, ACROSS, costs.STEEPEST_FACET)
+    best = ranked(len(label), face[on], tilt[on])[0]
+    taken = np.flatnonzero(best != NONE)
+    label[taken] = region[on][best[taken]]
+
+    # A facet of many faces is a flat unless all of them go; and a wide strip on one cylinder was judged to be one.
+    facet, lowest = hinges.facet[taken], len(regions) - highest(len(hinges), hinges.facet, len(regions) - label)
+    partly = (lowest[facet] == NONE) & (np.bincount(hinges.facet)[facet] > FEW_FACES)
+    strip = (
+        (lowest == hinges.regions_of(label))[facet]
+        & hinges.strips[facet]
+        & (regions.shape[label[taken]] == Shape.CYLINDER)
+    )
+    leaving = _angles(normals[on][best[taken], :4], topo.normals[taken, None]).max(axis=1, initial=0)
+    refused = partly | (strip & (leaving > costs.LONE_FLAT * steepest[label[taken]]))
+    tolerance = np.maximum(
+        regions.tolerance, highest(len(regions), label[taken[~refused]], miss[on][best[taken[~refused]]])
+    )
+    label[taken[refused]] = NONE
+    return replace(regions, label=label, tolerance=tolerance)
+
+
+def _merged(hinges: Hinges, regions: Regions, deepest: Floats) -> Ints:
+    """Neighbours on one surface become one region, the larger. So does a row of a sphere or torus that is a cone."""
+    topo, label, count = hinges.topo, regions.label, len(regions)
+    pairs = label[topo.face[np.stack([topo.hinges, topo.twin[topo.hinges]], axis=1)]]
+    pairs = pairs[pairs[:, 0] != pairs[:, 1]]
+    border, shape = np.bincount(pairs.ravel() + 1, minlength=count + 1)[1:], np.append(regions.shape, NONE)
+    pairs = pairs[((shape[pairs] > Shape.PLANE) & (shape[pairs] < Shape.EXTRUDED)).all(axis=1)]
+    sizes = np.bincount(label + 1, minlength=count + 1)[1:] + np.arange(count) / count
+    pairs, shared = np.unique(
+        np.take_along_axis(pairs, sizes[pairs].argsort(axis=1), axis=1), axis=0, return_counts=True
+    )
+    row_of = ~np.isin(shape[pairs[:, 1]], RULED) & (shared > costs.MOSTLY * border[pairs[:, 0]])
+    tried = (shape[pairs[:, 0]] == shape[pairs[:, 1]]) | row_of
+    small, large = pairs[tried].T
+    corners = Rows.by_label(count + 1, label[topo.face] + 1).take(small + 1)
+    row = ragged(corners.sizes)[0]
+    points = topo.points[topo.vertex[corners.items], None]
+    (misses, normals), (_, own) = (regions.surfaces.take(each[row]).nearest(points) for each in (large, small))
+    same = highest(len(small), row, np.abs(misses[:, 0])) <= regions.tolerance[large]
+    sags = np.abs(
+        regions.surfaces.take(large[row]).distances(hinges.centres[hinges.facet[topo.face[corners.items]], None])
+    )
+    parallel = medians(len(small), row, _angles(normals, own)[:, 0], np.ones(len(row))) <= ALIKE
+    same &= np.where(row_of[tried], highest(len(small), row, sags[:, 0]) <= costs.CREASE * deepest[large], parallel)
+    into = np.append(np.arange(count), NONE)
+    into[small[same]] = large[same]
+    return into[into[into[label]]]
+
+
+def _with_ears(hinges: Hinges, regions: Regions) -> Ints:
+    """A triangle on two surfaces belongs to the one across its long side, so that their border runs by its tip."""
+    topo, label = hinges.topo, np.append(regions.label, NONE)
+    beyond = label[np.where(topo.twin == NONE, NONE, topo.face[topo.twin])]
+    alone = np.bincount(hinges.facet)[hinges.facet] == 1
+    long = topo.longest[(topo.sides == 3) & alone]
+    long = long[
+        (beyond[long] != label[topo.face[long]]) & np.isin(np.append(regions.shape, NONE)[beyond[long]], CURVED)
+    ]
+    short = beyond[[topo.after[long], topo.before[long]]]
+    long = long[(short[0] == short[1]) != (short == beyond[long]).any(axis=0)]  # with all three sides on it, a cap
+    tips = topo.points[topo.vertex[topo.before[long]], None]
+    long = long[np.abs(regions.surfaces.take(beyond[long]).distances(tips)[:, 0]) <= regions.tolerance[beyond[long]]]
+    label[topo.face[long]] = beyond[long]
+    return label[:-1]

@@ -1,0 +1,204 @@
+"""Candidates: surfaces fitted to seeds, and grown over the facets that lie on them."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints, dot, norm
+from .. import costs
+from ..graph import NONE, Rows, flagged, lookup, ranked
+from ..surfaces import Surfaces
+from .fitting import scaled
+from .hinges import Hinges
+from .kind import Kind, Sample
+from .seeds import Seeds
+
+FIRST_REACH = 3  # facets to grow by before the first new fit; each time doubles it
+BAND = 8  # facets
+FIT_POINTS = 40
+WIDEST = 300.0  # the radius of a surface over the size of its seed; a wider one is a plane
+
+
+class Members(NamedTuple):
+    """Which facets lie on which candidates."""
+
+    owner: Ints
+    facet: Ints
+    spread: Floats  # the angle between the surface's normals at the facet's middle and at its corners
+    sag: Floats  # how far its middle is off the surface
+    whole: Bools  # no Boolean has cut it
+
+    def take(self, rows: Ints | Bools) -> "Members":
+        return Members(*(column[rows] for column in self))
+
+    @property
+    def keys(self) -> Ints:
+        return self.owner.astype(np.int64) << 32 | self.facet
+
+
+@dataclass(frozen=True)
+class Candidates:
+    kind: Kind
+    surfaces: Surfaces
+    tolerance: Floats
+    spread: Floats  # of the facets of the seed
+    seed: Ints  # (candidates, n) facets
+    members: Members
+
+    def __len__(self) -> int:
+        return len(self.tolerance)
+
+    def take(self, kept: Bools) -> "Candidates":
+        members = self.members.take(kept[self.members.owner])
+        members = members._replace(owner=(np.cumsum(kept) - 1)[members.owner])
+        own = (self.tolerance[kept], self.spread[kept], self.seed[kept])
+        return Candidates(self.kind, self.surfaces.take(kept), *own, members)
+
+
+def fit_seeds(
+    hinges: Hinges, kind: Kind, seeds: Seeds, beside: Floats, fit_tolerance: float, slack: float
+) -> Candidates:
+    """The surfaces of this kind that fit a seed. `beside`: per seed, a neighbour's axis."""
+    vertices, facets = seeds.first(kind.seed_points)
+    points = hinges.topo.points[vertices]
+    centre, size = _frames(points)
+
+    def local(places: Floats) -> Floats:
+        return (places - centre[:, None]) / size[:, None, None]
+
+    axes = np.concatenate([local(beside[:, :1]), beside[:, 1:]], axis=1)
+    guesses = kind.guesses(Sample(local(points), local(hinges.centres[facets]), hinges.normals[facets], axes))
+    surfaces, tried = Surfaces.joined(guesses), np.tile(local(points), (len(guesses), 1, 1))
+    for _ in range(kind.steps):
+        surfaces = kind.improved(surfaces, tried)
+    misses = np.nan_to_num(np.abs(surfaces.distances(tried)).max(axis=1), nan=np.inf).reshape(len(guesses), -1)
+    surfaces = scaled(surfaces.take(misses.argmin(axis=0) * len(size) + np.arange(len(size))), size, centre)
+
+    sag = np.abs(surfaces.distances(hinges.centres[facets])).mean(axis=1)
+    rounding, most = costs.ROUNDINGS * hinges.topo.noise, fit_tolerance * hinges.sizes[facets[:, 0]]
+    strict, tolerance = (
+        rounding + np.minimum(most, sag * min(times * costs.SAG_SHARE * fit_tolerance, costs.MOST_OF_THE_SAG))
+        for times in (slack, costs.LOOSER)
+    )
+    fitting = (misses.min(axis=0) * size <= strict) & (np.abs(surfaces.radius) < WIDEST * size)
+    nobody = Members(*(np.zeros(0, dtype) for dtype in (np.int64, np.int64, float, float, bool)))
+    found = Candidates(kind, surfaces, tolerance, np.zeros(len(size)), facets, nobody).take(fitting)
+    ends = points[fitting, :2]
+    leaving = _angles(dot(found.surfaces.nearest(ends)[1], hinges.normals[found.seed[:, :1]]))
+    return replace(found, spread=(leaving * found.surfaces.off_axis(ends, found.tolerance)).max(axis=1))
+
+
+def grown(hinges: Hinges, found: Candidates, widest: float) -> Candidates:
+    """Each candidate with all its facets. A surface fitted to few strays further on, so it is fitted again."""
+    owners = np.repeat(np.arange(len(found)), found.seed.shape[1]).astype(np.int64)
+    keys = np.unique(owners << 32 | found.seed.ravel())
+    found = replace(found, members=lying_on(hinges, found, keys >> 32, keys & 0xFFFFFFFF, widest))
+    found = found.take(np.bincount(found.members.owner, minlength=len(found)) >= 2)
+    reach, growing = FIRST_REACH, np.ones(len(found), bool)
+    while growing.any():
+        before = np.bincount(found.members.owner, minlength=len(found))
+        found = replace(found, members=_flooded(hinges, found, growing, reach, widest))
+        distinct = _distinct(found)
+        if reach == FIRST_REACH and not found.kind.ruled:  # a band between two circles would grow all the way round
+            sizes = np.bincount(found.members.owner, minlength=len(found))
+            distinct &= flagged(len(found), enclosing(hinges, found.members)) | (sizes <= BAND)
+        growing = (np.bincount(found.members.owner, minlength=len(found)) > before)[distinct] | (reach == FIRST_REACH)
+        found, reach = _fitted_again(hinges, found.take(distinct)), 2 * reach
+    return found
+
+
+def lying_on(hinges: Hinges, found: Candidates, owner: Ints, facet: Ints, widest: float) -> Members:
+    """Those of the pairs in which the facet has its corners on the surface, or is what a Boolean left of such a one."""
+    if len(owner) == 0:
+        return found.members.take(owner)
+    row, vertex, first = hinges.corners(facet)
+    surfaces, points = found.surfaces.take(owner[row]), hinges.topo.points[vertex, None]
+    distances, normals = (each[:, 0] for each in surfaces.nearest(points))
+    sag, middle = (each[:, 0] for each in found.surfaces.take(owner).nearest(hinges.centres[facet, None]))
+    on, flat = np.abs(distances) <= found.tolerance[owner[row]], hinges.normals[facet]
+    telling = on & surfaces.off_axis(points, found.tolerance[owner[row]])[:, 0] if found.kind.ruled else on
+    facing = np.where(hinges.triangular[facet, None], middle, flat)
+    spread = np.maximum.reduceat(_angles(dot(normals, facing[row])) * telling, first)
+    member = whole = np.logical_and.reduceat(on, first)
+    if found.kind.ruled:
+        # What is left of a strip still holds a straight line of the surface, and leaves it at the usual angle.
+        leaving, usual = _angles(dot(normals, flat[row])), found.spread[owner[row]]
+        stepped = (np.abs(leaving - usual) <= costs.SAME_WIDTH * usual) | ~telling
+        within = (distances < 0) & (leaving < usual) & hinges.planar[facet[row]] & hinges.creased(vertex, usual)
+        cut = np.logical_and.reduceat(np.where(on, stepped, within), first)
+        cut &= np.add.reduceat(on, first, dtype=np.int64) >= 2
+        spread, member = np.where(cut, np.maximum.reduceat(leaving * telling, first), spread), whole | cut
+    else:
+        member = whole & ((hinges.vertices.sizes[facet] <= 4) | ~hinges.planar[facet])
+    steepest = np.where(
+        hinges.triangular[facet] & (not found.kind.ruled), costs.STEEPEST_TRIANGLE, costs.STEEPEST_FACET
+    )
+    member = member & (spread <= widest) & (_angles(dot(middle, flat)) <= steepest)
+    return Members(owner, facet, spread, np.abs(sag), whole).take(member)
+
+
+def vertices_on(hinges: Hinges, found: Candidates) -> tuple[Ints, Ints, Floats]:
+    """The pairs of a candidate and a vertex that lies on it, in order, and the distance between them."""
+    row, vertex, _ = hinges.corners(found.members.facet)
+    keys = np.unique(found.members.owner[row].astype(np.int64) << 32 | vertex)
+    owner, vertex = keys >> 32, keys & 0xFFFFFFFF
+    misses = np.abs(found.surfaces.take(owner).distances(hinges.topo.points[vertex, None])[:, 0])
+    on = misses <= found.tolerance[owner]
+    return owner[on], vertex[on], misses[on]
+
+
+def enclosing(hinges: Hinges, members: Members) -> Ints:
+    """For each vertex of over two facets that are all one candidate's: that candidate."""
+    row, vertex, _ = hinges.corners(members.facet)
+    keys, held = np.unique(members.owner[row].astype(np.int64) << 32 | vertex, return_counts=True)
+    return (keys >> 32)[(held == np.bincount(hinges.vertices.items)[keys & 0xFFFFFFFF]) & (held > 2)]
+
+
+def _angles(cosines: Floats) -> Floats:
+    return np.arccos(np.minimum(np.abs(cosines), 1))
+
+
+def _frames(points: Floats) -> tuple[Floats, Floats]:
+    centre = points.mean(axis=1)
+    return centre, np.maximum(norm(points - centre[:, None]).max(axis=1), 1e-100)
+
+
+def _flooded(hinges: Hinges, found: Candidates, growing: Bools, reach: int, widest: float) -> Members:
+    layers, seen = [found.members], np.sort(found.members.keys)
+    front = found.members.take(growing[found.members.owner])
+    for _ in range(reach):
+        doors = hinges.doors.take(front.facet)
+        keys = np.unique(np.repeat(front.owner, doors.sizes).astype(np.int64) << 32 | hinges.beyond[doors.items])
+        keys = keys[seen[np.minimum(np.searchsorted(seen, keys), len(seen) - 1)] != keys]
+        if len(keys) == 0:
+            break
+        seen = np.insert(seen, np.searchsorted(seen, keys), keys)
+        layers.append(front := lying_on(hinges, found, keys >> 32, keys & 0xFFFFFFFF, widest))
+    return Members(*map(np.concatenate, zip(*layers)))
+
+
+def _distinct(found: Candidates) -> Bools:
+    """Per candidate: false if a larger one holds all that it took of its seed."""
+    members, count = found.members, len(found)
+    rank = np.argsort(np.argsort(-np.bincount(members.owner, minlength=count), kind="stable"))
+    largest = members.owner[ranked(members.facet.max() + 1, members.facet, rank[members.owner])[0]]
+    own = np.arange(count, dtype=np.int64)[:, None]
+    held = lookup(members.keys, own << 32 | found.seed) != NONE
+    rival = largest[found.seed[own[:, 0], held.argmax(axis=1)]].astype(np.int64)[:, None]
+    return (rival == own)[:, 0] | (held & (lookup(members.keys, rival << 32 | found.seed) == NONE)).any(axis=1)
+
+
+def _fitted_again(hinges: Hinges, found: Candidates) -> Candidates:
+    owner, vertex, _ = vertices_on(hinges, found)
+    rows = Rows.by_label(len(found), owner)
+    enough = np.flatnonzero(rows.sizes > found.kind.freedoms)
+    picks = rows.starts[enough, None] + np.arange(FIT_POINTS) * rows.sizes[enough, None] // FIT_POINTS
+    points = hinges.topo.points[vertex[picks]]
+    centre, size = _frames(points)
+    surfaces = scaled(found.surfaces.take(enough), 1 / size, -centre / size[:, None])
+    for _ in range(2):
+        surfaces = found.kind.improved(surfaces, (points - centre[:, None]) / size[:, None, None])
+    place = np.arange(len(found))
+    place[flagged(len(found), enough)] = len(found) + np.arange(len(enough))
+    return replace(found, surfaces=Surfaces.joined([found.surfaces, scaled(surfaces, size, centre)]).take(place))

@@ -1,0 +1,26 @@
+"""Cylinders."""
+
+from functools import partial
+
+from ...arrays import Bools
+from .. import costs
+from ..regions import Shape
+from ..surfaces import Surfaces
+from .fitting import AXIS_AND_RADIUS, about, axis_through, improved, thinnest
+from .kind import Evidence, Kind, Sample
+
+
+def _guesses(sample: Sample) -> list[Surfaces]:
+    axis = thinnest(sample.normals)
+    return [about(sample.points, axis_through(sample.points, axis, tapering=False), axis, AXIS_AND_RADIUS)]
+
+
+def _proven(found: Evidence) -> Bools:
+    """Any four symmetric edges of a prism lie on a cylinder. Uneven strips are left to be read as a profile."""
+    fine_and_even = (found.meridians == costs.MERIDIANS - 1) & (found.even == 1) & (found.step <= costs.KINK)
+    shaded = (found.meridians >= costs.SHADED_MERIDIANS) & (found.shaded >= costs.MOSTLY)
+    plain = (found.meridians >= costs.MERIDIANS) & (found.even + found.irregular >= costs.MOSTLY)
+    return fine_and_even | shaded | plain
+
+
+CYLINDER = Kind(Shape.CYLINDER, 5, 1.0, 8, True, _guesses, partial(improved, freedoms=AXIS_AND_RADIUS), 4, _proven)

@@ -1,0 +1,115 @@
+"""What no exact curved surface has won is planes, grids of flat quads, or free surfaces."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints
+from .. import costs
+from ..graph import NONE, flagged, medians
+from ..mesh import Method
+from ..regions import Regions, Shape
+from ..surfaces import Surfaces
+from .hinges import Hinges
+
+
+def with_the_rest(
+    hinges: Hinges, regions: Regions, flat: Bools, doubtful: Bools, rough: Bools, method: Method
+) -> tuple[Regions, Bools]:
+    """All faces in regions; and per hinge, whether it is a crease.
+
+    `flat`: the facets that are known to be planes. `doubtful`: the regions that may be part of a free surface.
+    `rough`: those that are, where they border mostly on their like.
+    """
+    smooth = hinges.gentle & ~(hinges.chamfered & method.doubting & (method.corner_angle is None))
+    flat = flat | (hinges.planar & (hinges.turning > 4))
+    open_, soft = _patches(hinges, hinges.unclaimed(regions.label) & ~flat, smooth)
+    if (released := _released(hinges, regions, doubtful, rough, open_ & soft, smooth)).any():
+        regions = replace(regions, label=np.where(np.append(released, False)[regions.label], NONE, regions.label))
+        open_, soft = _patches(hinges, hinges.unclaimed(regions.label) & ~flat, smooth)
+    if method.doubting and method.corner_angle is None:
+        smooth &= ~_creases(hinges, open_ & soft, smooth)
+    open_ &= ~(soft & _wide(hinges, open_, smooth)) | hinges.in_organic
+    open_, soft = _patches(hinges, open_, smooth)
+
+    planes = np.unique(hinges.facet[(regions.label == NONE) & ~open_[hinges.facet]])
+    surfaces = Surfaces.planes(hinges.centres[planes], hinges.normals[planes])
+    label = _numbered(planes, len(hinges))[hinges.facet]
+    regions = regions.added(
+        np.where(regions.label == NONE, label, NONE), Shape.PLANE, surfaces, hinges.tolerance[planes]
+    )
+    patch = hinges.patches(open_, smooth)
+    patches = np.unique(patch[open_])
+    surfaces = Surfaces.planes(hinges.centres[patches], hinges.normals[patches])
+    shapes = np.where(soft[patches], Shape.FREE, Shape.GRID)
+    label = _numbered(patches, len(hinges))[patch[hinges.facet]]
+    return regions.added(label, shapes, surfaces, hinges.tolerance[patches]), hinges.gentle & ~smooth & open_[
+        hinges.sides
+    ].any(axis=1)
+
+
+def _numbered(items: Ints, count: int) -> Ints:
+    numbers = np.full(count, NONE)
+    numbers[items] = np.arange(len(items))
+    return numbers
+
+
+def _patches(hinges: Hinges, among: Bools, smooth: Bools) -> tuple[Bools, Bools]:
+    """Per facet: whether it is part of a patch that is large enough to be curved, and whether that is mostly warped."""
+    patch = hinges.patches(among, smooth)
+
+    def count(facets: Bools) -> Floats:
+        return np.bincount(patch, facets & among)[patch]
+
+    soft = (count(hinges.strips) < costs.MOSTLY * count(among)) | hinges.in_organic
+    shaded = flagged(len(hinges), hinges.sides[smooth & hinges.smooth & among[hinges.sides].all(axis=1)])
+    fewest = np.where(soft & (count(shaded) == 0), costs.FEWEST_FREE_FACETS, 2)
+    return among & ((count(among) >= fewest) | (count(~hinges.planar) > 0)), soft
+
+
+def _released(hinges: Hinges, regions: Regions, doubtful: Bools, rough: Bools, free: Bools, smooth: Bools) -> Bools:
+    """Per region: whether it is doubtful, and runs smoothly into a free surface whose facets are like its own."""
+    owner, few = (
+        hinges.regions_of(regions.label),
+        np.bincount(regions.whole[regions.label[regions.label != NONE]], minlength=len(regions)),
+    )
+    few = np.append(few[regions.whole] <= costs.FEW_FACES, False) & np.isin(
+        np.append(regions.shape, NONE), (Shape.CONE, Shape.SPHERE, Shape.TORUS)
+    )
+    doubtful, rough = (np.append(each, np.zeros(len(regions) + 1 - len(each), bool)) for each in (doubtful, rough))
+    doubtful, rough = doubtful | few, rough | few
+    border = np.flatnonzero(doubtful[owner[hinges.here]] & (owner[hinges.here] != owner[hinges.beyond]))
+    region, lengths = owner[hinges.here[border]], hinges.lengths[border // 2]
+    alike = smooth[border // 2] & (hinges.bends[border // 2] <= costs.KINK)
+    alike &= hinges.widths[border] <= costs.UNLIKE * hinges.widths[border ^ 1]
+    # A stack of cones that no profile explains is rows of a free surface, if it runs into one anywhere.
+    other, cone = owner[hinges.beyond[border]], np.append(regions.shape == Shape.CONE, False) & doubtful
+    stacked = flagged(len(rough), region[alike & cone[region] & cone[other]])
+    unsettled = smooth[border // 2] & (free[hinges.beyond[border]] | (rough & ~few)[other])
+    released = rough & (np.bincount(region, lengths * (unsettled - costs.SOME), len(rough)) > 0)
+    while True:
+        into_free = alike & (free[hinges.beyond[border]] | released[other])
+        more = released | (np.bincount(region, lengths * (into_free - costs.SOME * ~stacked[region]), len(rough)) > 0)
+        if np.array_equal(more, released):
+            return released[:-1]
+        released = more
+
+
+def _creases(hinges: Hinges, free: Bools, smooth: Bools) -> Bools:
+    inside = smooth & free[hinges.sides].all(axis=1)
+    patch = hinges.patches(free, smooth)[hinges.sides[:, 0]]
+    usual = medians(len(hinges), patch[inside], hinges.bends[inside], hinges.bends[inside] ** 0.5)[patch]
+    return inside & ~hinges.smooth & (hinges.bends > np.maximum(costs.KINK, costs.CREASE * usual))
+
+
+def _wide(hinges: Hinges, among: Bools, smooth: Bools) -> Bools:
+    """Per facet: a flat quad that stands out from the free surface beside it, or merely touches it."""
+    doors = np.flatnonzero(np.repeat(smooth & among[hinges.sides].all(axis=1), 2))
+    here, count = hinges.here[doors], len(hinges)
+    own, beside = (
+        np.bincount(here, hinges.widths[each] * hinges.lengths[doors // 2], count) for each in (doors, doors ^ 1)
+    )
+    among_triangles = np.bincount(here, ~hinges.triangular[hinges.beyond[doors]], count) == 0
+    return hinges.strips & (
+        (own > costs.UNLIKE * beside) | (among_triangles & (np.bincount(here, minlength=count) < 2))
+    )

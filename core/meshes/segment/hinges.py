@@ -1,0 +1,180 @@
+"""The facets of a mesh as a graph. A hinge joins two facets, and has a door into each."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints, angle_between, cross, norm, unit
+from .. import costs
+from ..facets import Facets
+from ..graph import NONE, Rows, components, flagged, highest, ragged, ranked, totals
+from ..shading import Shading
+from ..topology import Topology, edge_keys
+
+IN_LINE = 2e-3  # radians
+MOST_CORNERS = 16
+
+
+@dataclass(frozen=True)
+class Hinges:
+    """Hinge h has the doors 2h and 2h + 1. Where two facets share several edges, the longest stands for all."""
+
+    topo: Topology
+    facet: Ints  # per face
+    edge_bends: Floats
+    # Per facet.
+    vertices: Rows
+    normals: Floats
+    centres: Floats
+    areas: Floats
+    planar: Bools
+    tolerance: Floats  # how far from its plane a point may lie
+    sizes: Floats  # of the connected part that it belongs to
+    # Per hinge.
+    sides: Ints  # (n, 2) facets
+    edge: Ints
+    bends: Floats
+    gentle: Bools  # a smooth surface may run across it
+    marked: Bools  # as sharp
+    smooth: Bools  # by its shading
+    organic: Bools
+
+    def __len__(self) -> int:
+        return len(self.areas)
+
+    @property
+    def here(self) -> Ints:
+        """Per door: the facet that it belongs to."""
+        return self.sides.ravel()
+
+    @cached_property
+    def beyond(self) -> Ints:
+        """Per door: the facet that it leads to."""
+        return self.sides[:, ::-1].ravel()
+
+    @cached_property
+    def doors(self) -> Rows:
+        """Per facet: its gentle doors, the longest first."""
+        doors = np.flatnonzero(np.repeat(self.gentle, 2))
+        doors = doors[np.argsort(-self.lengths[doors // 2], kind="stable")]
+        rows = Rows.by_label(len(self), self.here[doors])
+        return Rows(doors[rows.items], rows.starts)
+
+    @cached_property
+    def lengths(self) -> Floats:
+        return self.topo.lengths[self.edge]
+
+    @cached_property
+    def triangular(self) -> Bools:
+        return self.vertices.sizes == 3
+
+    @cached_property
+    def turning(self) -> Ints:
+        """Per facet: at how many of its vertices its outline turns."""
+        topo = self.topo
+        if len(self) == len(topo.sides) and (topo.sides == 3).all():
+            return topo.sides
+        ahead = topo.points[topo.vertex[topo.after]] - topo.points[topo.vertex]
+        pairs, corner = np.unique(self.facet[topo.face].astype(np.int64) << 32 | topo.vertex, return_inverse=True)
+        angles = np.bincount(corner, angle_between(ahead, -ahead[topo.before]))
+        turns = np.abs(np.sin(angles)) > IN_LINE
+        return np.maximum(np.bincount(pairs >> 32, turns | (angles < 1), len(self)).astype(np.int64), 3)
+
+    @cached_property
+    def strips(self) -> Bools:
+        """Per facet: whether it is flat by more than having three corners."""
+        return self.planar & (self.turning > 3)
+
+    @cached_property
+    def widths(self) -> Floats:
+        """Per door: how far its facet reaches from the hinge. That of a facet with many corners is estimated."""
+        rows, ends = self.vertices, self.topo.points[self.topo.ends[self.edge]]
+        sizes, most = rows.sizes[self.here], np.minimum(rows.sizes[self.here], MOST_CORNERS)
+        door, place = ragged(most)
+        corners = self.topo.points[rows.items[rows.starts[self.here[door]] + place * sizes[door] // most[door]]]
+        reach = norm(cross(corners - ends[door // 2, 0], unit(ends[:, 1] - ends[:, 0])[door // 2]))
+        return highest(len(sizes), door, reach)
+
+    @cached_property
+    def chamfered(self) -> Bools:
+        """Per hinge: whether it is a kink between a flat face and a far narrower one."""
+        widths = self.widths.reshape(-1, 2)
+        wider = widths > costs.UNLIKE * widths[:, ::-1]
+        return (self.bends > costs.KINK) & (wider & self.strips[self.sides]).any(axis=1) & ~self.organic
+
+    @cached_property
+    def sharpest(self) -> Floats:
+        """Per vertex: the largest bend at it."""
+        return highest(len(self.topo.points), self.topo.ends.ravel(), np.repeat(self.edge_bends, 2))
+
+    def creased(self, vertices: Ints, spread: Floats) -> Bools:
+        """Whether a Boolean may have made each vertex: it is on a crease, for facets of this spread, or on no hinge."""
+        sharpest = self.sharpest[vertices]
+        return (sharpest > np.minimum(costs.CREASE * spread, 2 * costs.KINK)) | (sharpest < IN_LINE)
+
+    @cached_property
+    def in_organic(self) -> Bools:
+        """Per facet."""
+        return flagged(len(self), self.sides[self.organic])
+
+    @cached_property
+    def widely_warped(self) -> Bools:
+        """Per facet: whether it is one of more warped ones than the corner of a bevel has."""
+        patch = self.patches(~self.planar)
+        return np.bincount(patch)[patch] > costs.CORNER_FACETS
+
+    def picked_across(self, along: Floats) -> Ints:
+        """The facets that have an edge which was picked by hand, and does not run this way."""
+        topo = self.topo
+        halves = np.flatnonzero(topo.drawn[topo.edge]) if topo.drawn.any() else np.zeros(0, np.int64)
+        ways = unit(np.diff(topo.points[topo.ends[topo.edge[halves]]], axis=1)[:, 0])
+        return self.facet[topo.face[halves[norm(np.cross(ways, along)) > costs.MOSTLY]]]
+
+    def unclaimed(self, label: Ints) -> Bools:
+        """Per facet: whether none of its faces has a label."""
+        return ~flagged(len(self), self.facet[label != NONE])
+
+    def regions_of(self, label: Ints) -> Ints:
+        """Per facet: the label of one of its faces, or NONE."""
+        return highest(len(self), self.facet, label + 1) - 1
+
+    def edges_of(self, chosen: Bools) -> Bools:
+        """Per edge of the mesh: whether it lies along one of these hinges."""
+        topo, halves = self.topo, self.topo.hinges
+        keys = edge_keys(self.facet[topo.face[halves]], self.facet[topo.face[topo.twin[halves]]])
+        return flagged(len(topo.ends), topo.edge[halves[np.isin(keys, edge_keys(*self.sides[chosen].T))]])
+
+    def corners(self, facets: Ints) -> tuple[Ints, Ints, Ints]:
+        """The vertices of these facets: to which of them each belongs, its number, and where each facet's begin."""
+        rows = self.vertices.take(facets)
+        return ragged(rows.sizes)[0], rows.items, rows.starts[:-1]
+
+    def patches(self, among: Bools, across: Bools | None = None) -> Ints:
+        """Per facet: the first of those among them that gentle hinges, or the given ones, join it to."""
+        joined = (self.gentle if across is None else across) & among[self.sides].all(axis=1)
+        return components(len(self), *self.sides[joined].T)
+
+
+def find_hinges(topo: Topology, facets: Facets, shading: Shading, sharp: Bools) -> Hinges:
+    first, facet = np.unique(facets.label, return_inverse=True)
+    count, owner = len(first), facet[topo.face].astype(np.int64)
+    pairs = np.unique(owner << 32 | topo.vertex)
+    vertices = Rows(pairs & 0xFFFFFFFF, np.searchsorted(pairs >> 32, np.arange(count + 1)))
+    weights = np.maximum(topo.areas, 1e-100)
+    middles = totals(len(facet), topo.face, topo.points[topo.vertex]) / topo.sides[:, None]
+    areas = np.bincount(facet, weights, count)
+    centres = totals(count, facet, middles * weights[:, None]) / areas[:, None]
+
+    halves = topo.hinges[owner[topo.hinges] != owner[topo.twin[topo.hinges]]]
+    keys, pair = np.unique(edge_keys(owner[halves], owner[topo.twin[halves]]), return_inverse=True)
+    halves = halves[ranked(len(keys), pair, -topo.lengths[topo.edge[halves]])[0]]
+    sides, edge = np.stack([owner[halves], owner[topo.twin[halves]]], axis=1), topo.edge[halves]
+    normals = facets.normals[first]
+    gentle = ~sharp[edge] & (norm(normals) > 0)[sides].all(axis=1) & (topo.lengths[edge] > 0)
+    planar = ~flagged(count, facet[~facets.planar])
+    return Hinges(
+        topo, facet, facets.bends, vertices, normals, centres, areas, planar, facets.tolerance[first],
+        facets.part_sizes[first], sides, edge, facets.bends[edge], gentle, shading.hard[edge], shading.smooth[edge],
+        shading.organic[edge],
+    )  # fmt: skip

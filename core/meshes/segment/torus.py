@@ -1,0 +1,35 @@
+"""Tori, such as fillets and pipe bends."""
+
+from functools import partial
+
+import numpy as np
+
+from ...arrays import Bools
+from .. import costs
+from ..regions import Shape
+from ..surfaces import Surfaces
+from .fitting import WITH_CURVATURE, about, axes_of_normals, axis_through, centred, improved, thinnest
+from .kind import Evidence, Kind, Sample
+
+
+def _guesses(sample: Sample) -> list[Surfaces]:
+    axis = thinnest(centred(sample.normals))
+    lines = [*axes_of_normals(sample.centres, sample.normals), sample.beside.swapaxes(0, 1)]
+    lines.append((axis_through(sample.points, axis, tapering=True), axis))
+    return [about(sample.points, origin, axis, WITH_CURVATURE) for origin, axis in lines]
+
+
+def _proven(found: Evidence) -> Bools:
+    """Any four symmetric circles about one axis lie on a torus, and any two around it. Coarse grids are profiles."""
+    plain = (found.irregular >= costs.SOME) | (found.widest <= costs.FINE_TORUS)
+    even = found.uneven <= np.where(found.parallels == costs.PARALLELS - 1, costs.UNLIKE, 1 + costs.SAME_WIDTH)
+    rows = (found.parallels >= costs.PARALLELS) | ((found.parallels > 2) & even & (found.irregular >= costs.MOSTLY))
+    return (
+        rows
+        & (np.minimum(found.columns, found.rows) >= costs.COLUMNS)
+        & (found.enclosed >= np.maximum(2, costs.INNER * found.points))
+        & plain
+    )
+
+
+TORUS = Kind(Shape.TORUS, 7, 0.8, 13, False, _guesses, partial(improved, freedoms=WITH_CURVATURE), 10, _proven)

@@ -1,0 +1,178 @@
+"""Half-edges of a mesh whose unwelded seams count as sewn."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, norm, unit
+from .graph import NONE, components, flagged, ragged, ranked, totals
+from .mesh import Mesh
+from .precision import FLOAT32, noise_of
+
+SEAM_GAP = 1e-6  # of the mesh's size
+
+
+@dataclass(frozen=True)
+class Topology:
+    """Half-edge h is corner h of the mesh, on its way to the next corner.
+
+    Its edges are sewn ones: the two sides of a seam are one edge here, and vertices go by their `home`.
+    """
+
+    mesh: Mesh
+    noise: float  # how far rounding may have moved a point
+    home: Ints  # per vertex: the first of those that it is sewn to
+    sewn: Ints  # per edge of the mesh: its sewn edge
+    # Per sewn edge.
+    ends: Ints
+    lengths: Floats
+    uses: Ints  # how many half-edges run along it
+    half: Ints  # one of them, or NONE
+    # Per half-edge.
+    vertex: Ints
+    edge: Ints
+    face: Ints
+    after: Ints
+    before: Ints
+    twin: Ints  # the other half-edge of an edge with two faces, or NONE
+    forward: Bools  # it runs from the first end of its edge to the second
+    # Per face.
+    sides: Ints
+    normals: Floats
+    areas: Floats
+    longest: Ints  # its longest half-edge
+
+    @property
+    def points(self) -> Floats:
+        return self.mesh.points
+
+    @property
+    def widths(self) -> Floats:
+        """Per face: about its width across its longest edge."""
+        return 2 * self.areas / np.maximum(self.lengths[self.edge[self.longest]], 1e-150)
+
+    @property
+    def empty(self) -> Bools:
+        """Per face: too thin for its normal to mean anything."""
+        return self.widths <= 2 * self.noise
+
+    @cached_property
+    def hinges(self) -> Ints:
+        """One half-edge of every edge that has two faces."""
+        return np.flatnonzero(self.twin > np.arange(len(self.twin)))
+
+    @cached_property
+    def part(self) -> Ints:
+        """Per vertex: the first vertex of the connected part that it belongs to."""
+        return components(len(self.points), self.ends[:, 0], self.ends[:, 1])
+
+    @cached_property
+    def chosen_faces(self) -> Bools:
+        return ~self.faces_at(~self.any_side(self.mesh.chosen))
+
+    @cached_property
+    def drawn(self) -> Bools:
+        """Per edge: whether it was chosen as a line, not merely as part of a chosen face."""
+        return self.any_side(self.mesh.chosen) & ~self.edges_of(self.chosen_faces)
+
+    def opposed(self, halves: Ints) -> Bools:
+        """Whether each has a twin that runs the other way, as between faces that face the same side."""
+        return (self.twin[halves] != NONE) & (self.forward[halves] != self.forward[self.twin[halves]])
+
+    def any_side(self, mask: Bools) -> Bools:
+        """A mask of the mesh's edges as a mask of sewn edges."""
+        return flagged(len(self.ends), self.sewn[mask])
+
+    def edges_of(self, faces: Bools) -> Bools:
+        return flagged(len(self.ends), self.edge[faces[self.face]])
+
+    def faces_at(self, edges: Bools) -> Bools:
+        return flagged(len(self.sides), self.face[edges[self.edge]])
+
+    def shared(self, label: Ints) -> Bools:
+        """Per edge: whether it lies between two faces with the same label."""
+        alike = label[self.face[self.hinges]] == label[self.face[self.twin[self.hinges]]]
+        return flagged(len(self.ends), self.edge[self.hinges[alike]])
+
+    def joined_across(self, edges: Bools) -> Ints:
+        """Per face: the first of those that these edges join it to."""
+        hinges = self.hinges[edges[self.edge[self.hinges]]]
+        return components(len(self.sides), self.face[hinges], self.face[self.twin[hinges]])
+
+    def halves_of(self, faces: Ints) -> Ints:
+        row, place = ragged(self.sides[faces])
+        return self.mesh.starts[faces][row] + place
+
+
+def topology(mesh: Mesh) -> Topology:
+    points = mesh.points
+    size = float(norm(np.ptp(points, axis=0)))
+    noise = noise_of(points)
+    faces_on = np.bincount(mesh.corner_edge, minlength=len(mesh.edges))
+    home = _homes(mesh, faces_on, SEAM_GAP * size + 2 * FLOAT32 * float(np.abs(points).max()))
+    sewn, ends = _sewn_edges(home[mesh.edges], faces_on == 1)
+    lengths = norm(points[ends[:, 1]] - points[ends[:, 0]])
+
+    sides = np.diff(mesh.starts)
+    face, after, before = corner_order(mesh.starts)
+    vertex, edge = home[mesh.corner_vertex], sewn[mesh.corner_edge]
+    uses = np.bincount(edge, minlength=len(ends))
+    first, second = ranked(len(ends), edge, np.zeros(len(edge)), places=2)
+    twin = np.where(uses[edge] == 2, first[edge] + second[edge] - np.arange(len(edge)), NONE)
+    vectors = area_vectors(points[mesh.corner_vertex], mesh.starts)
+    return Topology(
+        mesh, noise, home, sewn, ends, lengths, uses, first,
+        vertex, edge, face, after, before, twin, vertex == ends[edge, 0],
+        sides, unit(vectors), norm(vectors), ranked(len(sides), face, -lengths[edge])[0],
+    )  # fmt: skip
+
+
+def corner_order(starts: Ints) -> tuple[Ints, Ints, Ints]:
+    """Per corner: its face, the next corner and the previous one."""
+    after, before = np.arange(starts[-1]) + 1, np.arange(starts[-1]) - 1
+    after[starts[1:] - 1], before[starts[:-1]] = starts[:-1], starts[1:] - 1
+    return np.repeat(np.arange(len(starts) - 1), np.diff(starts)), after, before
+
+
+def area_vectors(corners: Floats, starts: Ints) -> Floats:
+    """Per face: its normal times its area, from the positions of the corners."""
+    face, after, _ = corner_order(starts)
+    spokes = corners - corners[starts[face]]
+    return totals(len(starts) - 1, face, np.cross(spokes, spokes[after])) / 2
+
+
+def _homes(mesh: Mesh, faces_on: Ints, gap: float) -> Ints:
+    """Joins vertices of open borders, and ends of wires, that lie in one place."""
+    count = len(mesh.points)
+    valence = np.bincount(mesh.edges.ravel(), minlength=count)
+    loose = np.flatnonzero(flagged(count, mesh.edges[faces_on == 1]) | (valence == 1))
+    home = np.arange(count)
+    home[loose] = loose[coinciding(mesh.points[loose], gap)]
+    return home
+
+
+def coinciding(points: Floats, gap: float) -> Ints:
+    """Per point: the first of those that lie in its place, to within about this gap."""
+    links = [np.zeros((2, 0), np.int64)]
+    for shift in np.arange(4) / 4 if gap else ():  # of four staggered grids, one holds any close pair in a single cell
+        cells = np.floor(points / (4 * gap) + shift)
+        order = np.lexsort(cells.T)
+        same = np.flatnonzero((cells[order[1:]] == cells[order[:-1]]).all(axis=1))
+        links.append(order[[same, same + 1]])
+    return components(len(points), *np.concatenate(links, axis=1))
+
+
+def _sewn_edges(ends: Ints, border: Bools) -> tuple[Ints, Ints]:
+    """Border edges with the same ends become one edge."""
+    open_edges = np.flatnonzero(border & (ends[:, 0] != ends[:, 1]))
+    keys = edge_keys(*ends[open_edges].T)
+    first = np.arange(len(ends))
+    first[open_edges] = open_edges[np.unique(keys, return_index=True)[1]][np.unique(keys, return_inverse=True)[1]]
+    kept, sewn = np.unique(first, return_inverse=True)
+    return sewn, ends[kept]
+
+
+def edge_keys(a: Ints, b: Ints) -> Ints:
+    """One number for each edge, whichever way it runs."""
+    return (np.minimum(a, b).astype(np.int64) << 32) + np.maximum(a, b)
