@@ -6,11 +6,12 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, dot, unit
 from .facets import Facets, lone_facets
-from .graph import NONE, components, flagged, ranked, spread
+from .graph import NONE, Rows, components, flagged, ranked, spread
 from .topology import Topology
 
 MOST_SKEW = 1.7  # summed cosines of a quad's angles: 0 for a rectangle, 2 for two equilateral triangles
-LEAST_ORGANIC = 0.5
+MOST_LONE, FEW_LONE, FURTHEST = 2000, 0.2, 4  # triangles left over, as a share of the pairs, and pairs to shift
+LEAST_ORGANIC = 0.5  # the same, in an organic shell
 LEAST_REGULAR = 0.8  # the share of a patch's corners at which four quads must meet
 
 
@@ -68,7 +69,7 @@ def flat_pairs(topo: Topology, facets: Facets, kept: Bools, sharp: Bools) -> Cel
 def bent_pairs(topo: Topology, facets: Facets, free: Bools, kept: Bools, known: Cells, organic: Bools) -> Cells:
     """Quads among the free triangles, in the patches where they form a grid. Elsewhere they pair by chance."""
     hinges = _diagonals(topo, free, kept)
-    pairs = _matched(topo, facets, hinges, np.full(len(hinges), MOST_SKEW))
+    pairs = _completed(topo, hinges, _matched(topo, facets, hinges, np.full(len(hinges), MOST_SKEW)))
     count = len(topo.points)
     valence = np.bincount(topo.vertex[(pairs + known).corners.ravel()], minlength=count)
     gridded = ~free | pairs.faces(topo)
@@ -80,13 +81,13 @@ def bent_pairs(topo: Topology, facets: Facets, free: Bools, kept: Bools, known: 
     )
 
 
-def poles(topo: Topology, free: Bools, sharp: Bools) -> Cells:
+def poles(topo: Topology, free: Bools, sharp: Bools, fewest: int = 3) -> Cells:
     """The free triangles that fan out from one vertex, as at the pole of a sphere or the tip of a cone."""
     hinges = _between(topo, free, sharp)
     twins = topo.twin[hinges]
     wedge = components(len(topo.face), np.append(hinges, twins), topo.after[np.append(twins, hinges)])
     width = np.bincount(wedge, minlength=1)[wedge]
-    apex = np.flatnonzero(free[topo.face] & (width >= 3) & (width[topo.after] <= 2) & (width[topo.before] <= 2))
+    apex = np.flatnonzero(free[topo.face] & (width >= fewest) & (width[topo.after] <= 2) & (width[topo.before] <= 2))
     sides = np.stack([topo.after[apex], topo.before[apex], np.full(len(apex), NONE), apex], axis=1)
     return Cells(sides, np.zeros(len(apex), bool))
 
@@ -113,6 +114,36 @@ def _around(topo: Topology, hinges: Ints) -> Ints:
 
 def _directions(topo: Topology, halves: Ints) -> Floats:
     return unit(topo.points[topo.vertex[topo.after[halves]]] - topo.points[topo.vertex[halves]])
+
+
+def _completed(topo: Topology, hinges: Ints, pairs: Cells) -> Cells:
+    """With the few triangles that were left over paired too, by shifting the pairs between them."""
+    diagonal, twins = np.full(len(topo.sides), NONE), topo.twin[hinges]
+    chosen = topo.before[pairs.sides[:, 0]]
+    diagonal[topo.face[chosen]], diagonal[topo.face[topo.twin[chosen]]] = chosen, topo.twin[chosen]
+    halves = np.append(hinges, twins)
+    lone, options = (
+        np.unique(topo.face[halves][diagonal[topo.face[halves]] == NONE]),
+        Rows.by_label(len(diagonal), topo.face[halves]),
+    )
+    for start in lone.tolist() if len(lone) <= min(MOST_LONE, FEW_LONE * len(chosen)) else ():
+        ways, seen = [[start]], {start}
+        for way in ways:  # each lists a triangle, and then the half-edges that are to become diagonals
+            here = start if len(way) == 1 else int(topo.face[topo.twin[diagonal[topo.face[topo.twin[way[-1]]]]]])
+            for half in halves[options.row(here)].tolist() if diagonal[start] == NONE and len(way) <= FURTHEST else ():
+                other = int(topo.face[topo.twin[half]])
+                if other in seen or diagonal[start] != NONE:
+                    continue
+                if diagonal[other] == NONE:
+                    new = np.array([*way[1:], half])
+                    diagonal[topo.face[new]], diagonal[topo.face[topo.twin[new]]] = new, topo.twin[new]
+                else:
+                    seen.update((other, int(topo.face[topo.twin[diagonal[other]]])))
+                    ways.append([*way, half])
+            if diagonal[start] != NONE:
+                break
+    diagonals = diagonal[(diagonal != NONE) & (diagonal < topo.twin[diagonal])]
+    return Cells(_around(topo, diagonals), np.ones(len(diagonals), bool))
 
 
 def _matched(topo: Topology, facets: Facets, hinges: Ints, most_skew: Floats) -> Cells:

@@ -99,7 +99,7 @@ def _cells(topo: Topology, facets: Facets, regions: Regions, sharp: Bools, parti
     cells = cells.take(_aligned(topo, regions, cells))
     free = ~cells.faces(topo) & (topo.sides == 3) & ~regions.faces(Shape.PLANE, *RULED)
     borders = sharp | ~topo.shared(regions.label)
-    cells += poles(topo, free, borders)
+    cells += poles(topo, free, borders, fewest=5)  # a smaller fan may be the end of a strip of pairs
     cells += bent_pairs(topo, facets, free & ~cells.faces(topo), parting | sharp, cells, organic)
     cells += poles(topo, free & ~cells.faces(topo), borders)
 
@@ -140,13 +140,21 @@ def _at_an_apex(topo: Topology, regions: Regions) -> Bools:
 
 
 def _regular(topo: Topology, regions: Regions, cells: Cells, sharp: Bools) -> Bools:
-    """Per face: whether its region is all cells, with four of them or a pole at every inner vertex."""
+    """Per face: whether its region is all cells, with four of them or a pole at every inner vertex.
+
+    One that runs into a surface which bends both ways is a patch in that, and has to take its tangents.
+    """
     count = len(topo.points)
     valence = np.bincount(topo.vertex[cells.corners.ravel()], minlength=count)
     excused = flagged(
         count, np.append(topo.ends[sharp | ~topo.shared(regions.label)], topo.vertex[cells.sides[cells.polar, 3]])
     )
-    odd = ~cells.faces(topo) | flagged(len(topo.sides), topo.face[((valence != 4) & ~excused)[topo.vertex]])
+    doubly = topo.edges_of(regions.faces(Shape.SPHERE, Shape.TORUS, Shape.REVOLVED)) & ~sharp
+    odd = (
+        ~cells.faces(topo)
+        | topo.faces_at(doubly)
+        | flagged(len(topo.sides), topo.face[((valence != 4) & ~excused)[topo.vertex]])
+    )
     return ~flagged(len(regions), regions.label[odd])[regions.label]
 
 

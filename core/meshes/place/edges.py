@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...arrays import TINY, Bools, Floats, Ints, gap_to_chord, norm, unit
-from ..graph import NONE, flagged, highest
+from ..graph import NONE, flagged, highest, ragged
 from ..layout import Layout
 from ..mesh import Method
 from ..regions import CURVED, RULED, Shape
+from .blends import Blends, blended_edges, find_blends
 from .curves import Curves, read_loops
 from .exact import Supports
 from .limit import START_SLOPE, Limit, find_limit
@@ -27,6 +28,7 @@ class EdgeCurves:
     loops: Curves
     normals: Normals
     limit: Limit
+    blends: Blends
     # Per edge.
     looped: Bools  # it follows its loop, as far as its surfaces let it
     bound: Bools  # and those are not overruled by hand
@@ -56,6 +58,13 @@ class EdgeCurves:
                 rows = first[edges, None] + np.arange(len(shares))
                 if len(edges):
                     found[rows] = curve(edges, old[topo.ends[edges]], shares, found[rows])
+        if len(self.blends.regions):
+            blend, beyond = blended_edges(self.layout, self.blends)
+            edge = ragged(np.diff(first))[0]
+            rows = np.flatnonzero((blend != NONE)[edge] & ~np.isnan(found[first[0] :, 0]))
+            found[first[0] + rows] = self.blends.onto(
+                blend[edge[rows]], found[first[0] + rows, None], beyond[edge[rows]]
+            )[:, 0]
         return found
 
     def quarters(self, old: Floats, edges: Bools) -> Floats:
@@ -92,7 +101,9 @@ def edge_curves(layout: Layout, ring: Ints, active: Bools, points: Floats, stray
     overruled = loops.requested & ~on_curved & (topo.drawn | between_planes)
     looped = loops.curved & usable & ~at_stray & (overruled | ~between_planes)
     looped &= ~_off_their_surfaces(layout, supports, loops, looped & on_curved & ~_half_known(layout))
-    inside = layout.on_both_sides(layout.free).all(axis=1) & ~layout.sharp & usable
+    blends = find_blends(layout)
+    blended = layout.on_both_sides(blends.label != NONE).all(axis=1) & usable
+    inside = (layout.on_both_sides(layout.free).all(axis=1) & ~layout.sharp & usable) | blended
     looped &= ~inside | _proven_rings(ring, loops, inside) | topo.drawn
     held = (supports.shape[supports.sides] != NONE).any(axis=1) & ~overruled
     normals = Normals(np.zeros(0, np.int64), np.zeros((0, 3)), np.zeros(0), np.zeros(0, bool))
@@ -107,6 +118,7 @@ def edge_curves(layout: Layout, ring: Ints, active: Bools, points: Floats, stray
         loops,
         normals,
         limit,
+        blends,
         looped,
         held,
         bowed & ~looped,
@@ -128,18 +140,22 @@ def edge_curves(layout: Layout, ring: Ints, active: Bools, points: Floats, stray
 
 
 def _spanning_shares(curves: EdgeCurves, points: Floats, border: Bools, border_sags: Floats) -> Floats:
-    """An edge from border to border has no vertex to tell its bend. It gets what they and its twist explain."""
+    """An edge from border to border has no vertex to tell its bend. It gets what they and its twist explain.
+
+    Across a band of quads that is nothing.
+    """
     layout, topo = curves.layout, curves.layout.topo
     told = flagged(len(points), topo.vertex[np.append(curves.normals.pinned, False)[curves.normals.wedge]])
     spanning = (
         curves.smooth & flagged(len(points), topo.ends[border])[topo.ends].all(axis=1) & ~told[topo.ends].all(axis=1)
     )
-    spanning &= topo.edges_of(layout.machined)
+    rungs = spanning & ~told[topo.ends].any(axis=1) & ~layout.shading.smooth & ~topo.edges_of(layout.loose)
+    spanning &= topo.edges_of(layout.machined) & ~topo.edges_of(curves.blends.label != NONE)
     at_ends = highest(len(points), topo.ends[border].ravel(), np.repeat(border_sags, 2))[topo.ends[spanning]].max(
         axis=1
     )
     twist = layout.facets.bends[spanning] * (topo.areas[layout.beside[spanning]].min(axis=1) / topo.lengths[spanning])
-    shares = np.ones(len(spanning))
+    shares = 1.0 - rungs
     shares[spanning] = np.minimum(
         1, (2 * at_ends + twist) / np.maximum(_sags(layout, curves.quarters(points, spanning)), TINY)
     )
@@ -199,7 +215,7 @@ def _with_levels(curves: EdgeCurves, points: Floats, method: Method) -> EdgeCurv
         levels = np.ceil(np.log2(np.maximum(excess / 1.001, 1))).astype(np.int64)
         levels = np.where(curves.smooth[own] & method.automatic, np.minimum(levels, GUESSED_LEVELS), levels)
     wanted, smooth = curves.wanted * curves.looped, curves.smooth.copy()
-    smooth[own] &= sags > 0
+    smooth[own] &= (sags > 0) | layout.topo.edges_of(curves.blends.label != NONE)[own]
     wanted[own] = levels * (smooth | curves.exact)[own]
     # Loops inside a plane follow the cuts that reach them, and ask for their own only if they are proven.
     in_plane = layout.on_both_sides(layout.flat).all(axis=1) & ~layout.outline & ~curves.loops.requested

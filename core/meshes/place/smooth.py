@@ -12,7 +12,7 @@ import numpy as np
 from ...arrays import Bools, Floats, Ints, angle_between, dot, norm, unit
 from ..graph import NONE, components, flagged, medians, totals
 from ..layout import Layout
-from ..regions import CURVED
+from ..regions import CURVED, Shape
 from ..topology import edge_keys
 
 # The weight of an edge's bend, against that of the difference between its ends. A third gives the least bending
@@ -222,4 +222,5 @@ def _tangent_borders(layout: Layout, wedge: Ints, normals: Floats) -> tuple[Ints
         for own in (normals[wedge[corners]], topo.normals[faces])
     )
     tangent = off <= TANGENT_SHARE * facet_off + TANGENT_SLACK
+    tangent |= ~layout.machined[faces] & np.isin(regions.shape[region], (Shape.SPHERE, Shape.TORUS, Shape.REVOLVED))
     return wedge[corners[tangent]], theirs[tangent]

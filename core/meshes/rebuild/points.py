@@ -58,6 +58,9 @@ class Points:
             points[scattered] += self.curves.normals.inside(corners[own], own, inner.weights[scattered])
         rounded = (layout.regions.faces(*CURVED) & ~self.held)[self.inner_face]
         points[rounded] = onto_faces(layout, self.inner_face[rounded], points[rounded])
+        blend = np.where(self.held, NONE, self.curves.blends.label)[self.inner_face]
+        if (blended := blend != NONE).any():
+            points[blended] = self.curves.blends.onto(blend[blended], points[blended, None])[:, 0]
         return np.concatenate([self.old, self.places[cuts.spot[len(self.old) :]], points])
 
     def place(self, values: Floats) -> Floats:

@@ -54,7 +54,7 @@ def segment(topo: Topology, facets: Facets, shading: Shading, sharp: Bools, meth
         open_ = (unsure[hinges.regions_of(regions.label)] | hinges.unclaimed(regions.label)) & ~meant
         open_ &= ~sculpted
         regions = with_walls(hinges, regions, open_, step, method)
-        regions, straight, sides = with_extrusions(hinges, regions, meant | sculpted, step, method)
+        regions, straight, sides = with_extrusions(hinges, regions, sculpted, meant, step, method)
         flat, meant = flat | straight, meant | sides
         regions = _with_corners(hinges, regions, flat | sculpted, method) if len(regions) > len(polygons) else regions
     regions = with_borders(hinges, regions, yielding, flat)

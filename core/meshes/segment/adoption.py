@@ -18,7 +18,7 @@ ACROSS = np.radians(85)  # a face at such an angle to a surface is a cap
 ALIKE = np.radians(0.5)
 ROUNDS = 8
 FEW_FACES = 3  # a facet of more is no chance
-NEARLY = 0.15  # of that depth: how far a kernel may have put a border's vertex off its surface
+NEARLY = 0.3  # of that depth: how far a kernel may have put a border's vertex off its surface
 DEEPER = 1.6  # than the middle of the region's deepest facet, no point of a cut facet lies under the surface
 
 
@@ -90,6 +90,9 @@ def _with_cut_facets(hinges: Hinges, regions: Regions, yielding: Bools, measures
     stepped &= (angles >= costs.SOME * usual[own]) | (angles == 0) & ruled  # a tangent flat is no chord
     fitting = np.where(on, stepped, creased & under) & (angles <= (1 + costs.SAME_WIDTH) * steepest[own])
     cut = np.logical_and.reduceat(fitting, first) & ~np.logical_and.reduceat(on, first)
+    cut &= (
+        np.abs(regions.surfaces.take(region).distances(hinges.centres[facet, None])[:, 0]) <= DEEPER * deepest[region]
+    )
     cut &= np.logical_or.reduceat(on | ~ruled, first) & (shape[region] < Shape.EXTRUDED)
     taken = np.full(len(hinges), NONE)
     taken[facet[cut]] = region[cut]

@@ -127,7 +127,11 @@ def lying_on(hinges: Hinges, found: Candidates, owner: Ints, facet: Ints, widest
         stepped = (np.abs(leaving - usual) <= costs.SAME_WIDTH * usual) | ~telling
         within = (distances < 0) & (leaving < usual) & hinges.planar[facet[row]] & hinges.creased(vertex, usual)
         cut = np.logical_and.reduceat(np.where(on, stepped, within), first)
-        cut &= np.add.reduceat(on, first, dtype=np.int64) >= 2
+        cut &= (np.add.reduceat(on, first, dtype=np.int64) >= 2) & ~whole
+        places = surfaces.section(points)[0][:, 0]
+        whole = whole & (
+            np.maximum.reduceat(np.abs(places - places[first][row]), first) > 2 * found.tolerance[owner]
+        )  # no cap
         spread, member = np.where(cut, np.maximum.reduceat(leaving * telling, first), spread), whole | cut
     else:
         member = whole & ((hinges.vertices.sizes[facet] <= 4) | ~hinges.planar[facet])

@@ -19,6 +19,7 @@ from .cone import CONE
 from .cylinder import CYLINDER
 from .evidence import Weighed, weighed
 from .hinges import Hinges
+from .kind import Kind
 from .seeds import ALIKE, NEAREST, WAYS, Seeds, grow_seeds
 from .sphere import SPHERE
 from .torus import TORUS
@@ -49,7 +50,7 @@ class Winners:
 
 def find_surfaces(hinges: Hinges, method: Method, rounds: int = MOST_ROUNDS) -> Winners:
     rng, entrants, barren, settled = np.random.default_rng(0), list[Weighed](), 0, 0
-    winners = _compete(hinges, entrants)
+    winners, followed = _compete(hinges, entrants), np.zeros(len(hinges), bool)
     for number in range(rounds):
         unsure = ~np.append(winners.certain, False)[winners.owner]
         seeds = _sow(
@@ -59,7 +60,10 @@ def find_surfaces(hinges: Hinges, method: Method, rounds: int = MOST_ROUNDS) -> 
             slack = costs.LOOSER if barren > 1 else 1
             entrants += _entrants(hinges, seeds, _axes_beside(hinges, winners, seeds), slack, method)
             winners = _compete(hinges, entrants)
-        before, settled = settled, np.append(winners.certain, False)[winners.owner].sum()
+        if (seeds := _next_bands(hinges, winners, followed, rng)) is not None:
+            entrants += _entrants(hinges, seeds, _axes_beside(hinges, winners, seeds), 1, method, (CONE,))
+            winners = _compete(hinges, entrants)
+        before, settled = settled, np.append(winners.certain * (1 + winners.closed), 0)[winners.owner].sum()
         barren += number > 0 and settled <= before
         if barren == BARREN_ROUNDS:
             break
@@ -81,6 +85,20 @@ def _sow(
     return grow_seeds(hinges, doors[sown], ways[sown], free, rng) if sown.any() else None
 
 
+def _next_bands(hinges: Hinges, winners: Winners, followed: Bools, rng: np.random.Generator) -> Seeds | None:
+    """Seeds beside each whole ring, whose own seeds may have lost their way down the columns. Marks those followed."""
+    ringed = np.append(winners.closed & winners.banded, False)[winners.owner]
+    doors = hinges.doors.items
+    doors = doors[(ringed & ~followed)[hinges.here[doors]] & (hinges.strips & ~ringed)[hinges.beyond[doors]]]
+    doors = doors[np.append(winners.banded, True)[winners.owner[hinges.beyond[doors]]]]
+    followed |= ringed
+    chosen = ranked(len(winners.shape), winners.owner[hinges.here[doors]], rng.random(len(doors)), places=6).ravel()
+    facets = np.unique(hinges.beyond[doors[chosen[chosen != NONE]]])
+    doors = hinges.doors.take(facets[hinges.turning[facets] == 4]).items
+    doors = doors[~ringed[hinges.beyond[doors]]]
+    return grow_seeds(hinges, doors, np.full(len(doors), ALIKE), ~ringed, rng) if len(doors) else None
+
+
 def _axes_beside(hinges: Hinges, winners: Winners, seeds: Seeds) -> Floats:
     """Per seed: the axis of the nearest surface with a parallel circle along its patch, as a fillet has; or any."""
     axes = np.tile([[0.0, 0, 0], [0, 0, 1]], (len(seeds.way), 1, 1))
@@ -98,9 +116,11 @@ def _axes_beside(hinges: Hinges, winners: Winners, seeds: Seeds) -> Floats:
     return axes
 
 
-def _entrants(hinges: Hinges, seeds: Seeds, beside: Floats, slack: float, method: Method) -> list[Weighed]:
+def _entrants(
+    hinges: Hinges, seeds: Seeds, beside: Floats, slack: float, method: Method, kinds: tuple[Kind, ...] = KINDS
+) -> list[Weighed]:
     entrants = []
-    for kind in KINDS:
+    for kind in kinds:
         suited = (seeds.count > kind.freedoms + 1) & (kind.ruled | (seeds.way != ALIKE))
         suited &= (seeds.way == NEAREST) | (seeds.count < kind.seed_points) | (kind is not TORUS)
         if suited.any():
@@ -116,7 +136,12 @@ def _compete(hinges: Hinges, entrants: list[Weighed]) -> Winners:
     def column(values: list[Floats], dtype: type = float) -> Floats:
         return np.concatenate([np.zeros(0, dtype), *values])
 
-    worth = column([each.points * each.found.kind.worth for each in entrants])
+    worth = column(
+        [
+            each.points * each.found.kind.worth * np.where(each.closed & each.banded, costs.WHOLE_RING, 1)
+            for each in entrants
+        ]
+    )
     first = np.cumsum([0, *(len(each.found) for each in entrants)])
     claimant = column([each.found.members.owner + start for each, start in zip(entrants, first)], np.int64)
     claimed, claims = (
@@ -136,9 +161,14 @@ def _compete(hinges: Hinges, entrants: list[Weighed]) -> Winners:
     winner, members = lookup(rows, claimant), [each.found.members for each in entrants]
     price = column([np.where(each.whole, each.spread, 3 * np.pi) for each in members])
     shape = column([each.shape for each in entrants], np.int64)
-    banded = column([each.banded for each in entrants], bool)
-    price[((shape == Shape.CONE) & banded)[claimant]] += np.pi / 2  # any row of a torus is a cone
+    banded, closed = (column([getattr(each, name) for each in entrants], bool) for name in ("banded", "closed"))
+    cones, doubly = (
+        np.append(((shape == Shape.CONE) & banded)[rows], False),
+        np.isin(shape, (Shape.SPHERE, Shape.TORUS)),
+    )
     price *= np.where(winner == owner[claimed], 1 / costs.CREASE, 1)
+    price[(winner == owner[claimed]) & (closed & banded)[claimant]] = 1e-9
+    price[cones[owner[claimed]] & doubly[claimant]] = 0  # any row of a torus is a cone
     best = ranked(len(owner), claimed[winner != NONE], price[winner != NONE])[0]
     owner[owner != NONE] = winner[winner != NONE][best[owner != NONE]]
     return Winners(

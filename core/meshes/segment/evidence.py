@@ -65,18 +65,19 @@ def weighed(hinges: Hinges, found: Candidates, sharp_turn: float) -> Weighed:
     sag = medians(count, members.owner, members.sag, hinges.areas[members.facet])
     sharpness = np.maximum(sag / np.maximum(miss, hinges.topo.noise / 3), 1)
     exact = (sharpness >= costs.EXACT_SHARPNESS) | (miss <= hinges.topo.noise)
+    rounded = miss <= costs.ROUNDINGS * hinges.topo.noise + costs.HIDDEN_NOISE * hinges.sizes[found.seed[:, 0]]
     saving = (evidence.points - found.kind.freedoms) * np.log(sharpness)
     proven = found.kind.proven(evidence) & (saving >= costs.LEAST_SAVING) & (sharpness >= costs.LEAST_SHARPNESS)
     proven &= exact | (evidence.points >= (costs.LOOSE_RULED if found.kind.ruled else costs.LOOSE_POINTS))
     proven &= found.kind.ruled | (sharpness >= costs.DOUBLY_SHARP) | (miss <= hinges.topo.noise)
+    proven &= found.kind.ruled | rounded | (evidence.irregular >= costs.SOME)  # else a profile is the better reading
     if found.kind.ruled:
         proven &= (evidence.step <= sharp_turn) & (
             (evidence.columns >= costs.COLUMNS) | (exact & (evidence.points >= costs.LOOSE_POINTS))
         )
     untapered = highest(count, owner, radius[owner] - radii) <= 2 * found.tolerance
     shape = np.where(untapered & found.kind.ruled, Shape.CYLINDER, found.kind.shape)
-    hidden = costs.HIDDEN_NOISE * hinges.sizes[found.seed[:, 0]]
-    rough = (miss > costs.ROUNDINGS * hinges.topo.noise + hidden) & ~(exact & (evidence.points > costs.LOOSE_POINTS))
+    rough = ~rounded & ~(exact & (evidence.points > costs.LOOSE_POINTS))
     rough &= ~(exact & found.kind.ruled & (evidence.columns * evidence.step > np.pi))
     certain = exact & ~rough & (saving >= costs.ISLAND_SAVING)
     closed = np.abs(evidence.meridians * evidence.step - 2 * np.pi) < evidence.step / 10

@@ -17,12 +17,15 @@ ASKEW = 4  # tolerances by which parallel hinges may part
 
 
 def with_extrusions(
-    hinges: Hinges, regions: Regions, taken: Bools, step: Step, method: Method
+    hinges: Hinges, regions: Regions, taken: Bools, polygons: Bools, step: Step, method: Method
 ) -> tuple[Regions, Bools, Bools]:
-    """The regions with the curved strips; and per facet, whether it proved flat, and whether as a polygon's side."""
+    """The regions with the curved strips; and per facet, whether it proved flat, and whether as a polygon's side.
+
+    The sides of `polygons` may still be curved the other way, as the fillets along a knob are.
+    """
     free = hinges.unclaimed(regions.label) & hinges.planar & ~taken
     flat, meant = np.zeros((2, len(hinges)), bool)
-    profiles = _profiles(hinges, free, step) if (free & ~hinges.triangular).any() else []
+    profiles = _profiles(hinges, free, polygons, step) if (free & ~hinges.triangular).any() else []
     if not profiles:
         return regions, flat, meant
     reading, found = read_profiles(profiles, step, method, extruded=True), []
@@ -44,7 +47,7 @@ def _unevenness(profile: Profile) -> float:
     return round(float(lengths.std() / lengths.mean()), 4)
 
 
-def _profiles(hinges: Hinges, free: Bools, step: Step) -> list[Profile]:
+def _profiles(hinges: Hinges, free: Bools, polygons: Bools, step: Step) -> list[Profile]:
     ends = hinges.topo.points[hinges.topo.ends[hinges.edge]]
     directions, strips = unit(ends[:, 1] - ends[:, 0]), free & ~hinges.triangular
     partner = _opposite_doors(hinges, directions)
@@ -54,7 +57,7 @@ def _profiles(hinges: Hinges, free: Bools, step: Step) -> list[Profile]:
     lone = gentle & gentle[partner] & (partner != NONE) & strips[hinges.here]
     lone &= step.allows(np.repeat(hinges.bends, 2) + hinges.bends[partner // 2], hinges.widths)
     chains, closed = walks(partner, paired | lone.reshape(-1, 2).any(axis=1))
-    found = (_profile(hinges, chains.row(i), bool(closed[i]), free, directions) for i in range(len(closed)))
+    found = (_profile(hinges, chains.row(i), bool(closed[i]), free, polygons, directions) for i in range(len(closed)))
     return [profile for profile in found if profile]
 
 
@@ -76,11 +79,18 @@ def _opposite_doors(hinges: Hinges, directions: Floats) -> Ints:
     return np.where((best != NONE) & (best[best] == np.arange(count)), best, NONE)
 
 
-def _profile(hinges: Hinges, doors: Ints, closed: bool, free: Bools, directions: Floats) -> Profile | None:
+def _profile(
+    hinges: Hinges, doors: Ints, closed: bool, free: Bools, polygons: Bools, directions: Floats
+) -> Profile | None:
     """`doors`: those by which the chain leaves each facet."""
     topo, crossed = hinges.topo, doors // 2
     facets = hinges.beyond[doors] if closed else np.append(hinges.here[doors[0]], hinges.beyond[doors])
-    if len(np.unique(facets)) < len(facets) or _runs_on(hinges, facets[free[facets]], crossed, free):
+    around = polygons[facets].all()
+    if (
+        around
+        or len(np.unique(facets)) < len(facets)
+        or _runs_on(hinges, facets[free[facets]], crossed, free & ~polygons)
+    ):
         return None
     signed = directions[crossed] * np.sign(directions[crossed] @ directions[crossed[0]])[:, None]
     along = unit(hinges.lengths[crossed] ** 2 @ signed)

@@ -24,7 +24,8 @@ def with_revolutions(hinges: Hinges, regions: Regions, banded: Bools, step: Step
         return regions
     regions = _with_flat_rings(hinges, regions)
     owner, banded = hinges.regions_of(regions.label), np.append(banded, np.ones(len(regions) - len(banded), bool))
-    rims = _rims(hinges, regions, owner)
+    on_rims = _on_rims(hinges, regions, owner)
+    rims = regions.surfaces.section(on_rims)[0]
     door = _doors_on_rims(hinges, regions, owner, rims)
     other = np.where(door == NONE, NONE, owner[hinges.beyond[door]])
     partner = _joined_rims(other, door)
@@ -36,7 +37,7 @@ def with_revolutions(hinges: Hinges, regions: Regions, banded: Bools, step: Step
     bendable &= alike | (hinges.bends[door // 2] <= costs.KINK)
     chains, closed = walks(partner, bendable.reshape(-1, 2).any(axis=1))
     profiles = [
-        _profile(hinges, regions, chains.row(i), bool(closed[i]), rims, door, banded) for i in range(len(closed))
+        _profile(hinges, regions, chains.row(i), bool(closed[i]), on_rims, door, banded) for i in range(len(closed))
     ]
     if profiles:
         reading = read_profiles(profiles, step._replace(binding=False), method, extruded=False)
@@ -70,14 +71,14 @@ def _with_flat_rings(hinges: Hinges, regions: Regions) -> Regions:
     return regions.added(label[hinges.facet], Shape.PLANE, rings, regions.tolerance[cone[ring]])
 
 
-def _rims(hinges: Hinges, regions: Regions, owner: Ints) -> Places:
-    """(regions, 2): the two ends of each cone's or cylinder's profile, in its own plane."""
+def _on_rims(hinges: Hinges, regions: Regions, owner: Ints) -> Floats:
+    """(regions, 2, 3): a vertex at each end of the profile of each cone, cylinder and flat ring."""
     facets = np.flatnonzero(np.isin(np.append(regions.shape, NONE)[owner], (Shape.CYLINDER, Shape.CONE, Shape.PLANE)))
     row, vertex, _ = hinges.corners(facets)
     region = owner[facets[row]]
     surfaces, points = regions.surfaces.take(region), hinges.topo.points[vertex, None]
     _, ways, misses = surfaces.chart(points)[:, 0].T
-    places, off = np.append(surfaces.section(points)[0], 0), np.abs(misses) > regions.tolerance[region]
+    places, off = np.vstack([points[:, 0], np.zeros(3)]), np.abs(misses) > regions.tolerance[region]
     ends = [ranked(len(regions), region, np.where(off, np.inf, sign * ways))[0] for sign in (1, -1)]
     return places[np.stack(ends, axis=1)]
 
@@ -102,14 +103,16 @@ def _joined_rims(other: Ints, door: Ints) -> Ints:
 
 
 def _profile(
-    hinges: Hinges, regions: Regions, entries: Ints, closed: bool, rims: Places, door: Ints, banded: Bools
+    hinges: Hinges, regions: Regions, entries: Ints, closed: bool, on_rims: Floats, door: Ints, banded: Bools
 ) -> Profile:
     """`entries`: the rim by which the chain enters each region."""
     bands, own = entries // 2, regions.surfaces.take(entries // 2)
-    steadiest = int(np.abs(rims[bands].real).max(axis=1).argmax())
+    steadiest = int(
+        np.where(regions.shape[bands] == Shape.PLANE, -1, own.section(on_rims[bands])[0].real.min(axis=1)).argmax()
+    )
     origin, axis, tolerance = own.origin[steadiest], own.axis[steadiest], float(regions.tolerance[bands].max())
-    ends = rims.ravel()[np.stack([entries, entries ^ 1], axis=1)]
-    ends = ends.real + 1j * ((own.origin - origin) @ axis + (ends.imag.T * (own.axis @ axis))).T
+    ends = on_rims.reshape(-1, 3)[np.stack([entries, entries ^ 1], axis=1)]
+    ends = own.take(np.full(len(bands), steadiest)).section(ends)[0]
     points = ends[:, 0] if closed else np.append(ends[:, 0], ends[-1, 1])
     hinge = door[entries if closed else np.append(entries, entries[-1] ^ 1)] // 2
     sharp, smooth = hinges.marked[hinge] & (hinge != NONE), hinges.smooth[hinge] & (hinge != NONE)
