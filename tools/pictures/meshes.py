@@ -19,12 +19,29 @@ appint = checkout.load()
 IMAGES = checkout.ROOT / "docs" / "images"
 Makers = dict[str, Callable[[], Any]]
 
+
+def pebble() -> Any:
+    obj = shapes.primitive("ico_sphere", subdivisions=2)
+    points = shapes.positions(obj)
+    obj.data.vertices.foreach_set("co", (points * (1 + 0.2 * np.sin(points @ [[3], [2], [1]]))).ravel())
+    return obj
+
+
 MODELLED: Makers = {
     "cylinder": shapes.cylinder,
     "torus": lambda: shapes.primitive("torus", major_segments=8, minor_segments=6),
     "UV sphere": lambda: shapes.primitive("uv_sphere", segments=8, ring_count=4),
     "tube along a helix": shapes.helix_tube,
     "Suzanne": lambda: shapes.primitive("monkey"),
+}
+EVERYDAY: Makers = {
+    "bevelled cylinder": lambda: shapes.applied(shapes.cylinder(12), "BEVEL", width=0.3, segments=2, angle_limit=1),
+    "nut": lambda: shapes.combined(shapes.cylinder(6, depth=0.8), shapes.cylinder(12, 0.55)),
+    "lathed vase": lambda: shapes.lathe([(0.6, 0), (1, 0.5), (0.9, 1.1), (0.5, 1.6), (0.35, 2.1), (0.5, 2.6)]),
+    "Boolean holes": lambda: shapes.combined(
+        shapes.cylinder(12), shapes.cylinder(12, 0.6, 4), shapes.cylinder(12, 0.4, 4, rotation=(0, np.pi / 2, 0))
+    ),
+    "irregular triangles": pebble,
 }
 TRIANGULATED: Makers = {
     "countersink": lambda: shapes.countersunk_plate(8),
@@ -64,7 +81,7 @@ def gallery(makers: Makers, name: str) -> None:
         bpy.ops.wm.read_homefile(use_empty=True)
         stage(make())
         before.imshow(rendered())
-        bpy.ops.appint.refine(levels=2)
+        bpy.ops.appint.refine(levels=2, move_strays=True)
         after.imshow(rendered())
         before.set_title(title, fontsize=10)
     for axes in grid.flat:
@@ -76,6 +93,7 @@ if __name__ == "__main__":
     appint.register()
     try:
         gallery(MODELLED, "mesh-modelled.png")
+        gallery(EVERYDAY, "mesh-everyday.png")
         gallery(TRIANGULATED, "mesh-triangulated.png")
     finally:
         appint.unregister()

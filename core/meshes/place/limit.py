@@ -14,7 +14,7 @@ from ..graph import NONE, flagged, lookup, totals
 from ..layout import Layout
 from ..topology import corner_order, edge_keys
 
-CORRECTIONS, EAGERNESS = 25, 1.7
+CORRECTIONS, EAGERNESS = 12, 1.7
 SLOWEST, FASTEST = 0.25, 2.6  # the speed along its chord at the ends of an edge, as a share of the mean
 MOST_OVERSHOOTING = 0.08  # the share of a region's edges that may be outside that
 MOST_BORDERING = 0.15

@@ -116,7 +116,7 @@ def _profile(
     points = ends[:, 0] if closed else np.append(ends[:, 0], ends[-1, 1])
     hinge = door[entries if closed else np.append(entries, entries[-1] ^ 1)] // 2
     sharp, smooth = hinges.marked[hinge] & (hinge != NONE), hinges.smooth[hinge] & (hinge != NONE)
-    straight = ~banded[bands] | (regions.shape[bands] != Shape.CONE)
+    straight = ~banded[bands] | ((regions.shape[bands] != Shape.CONE) & ~_in_step(ends[:, 1] - ends[:, 0]))
     outline = _Outline(points, sharp, smooth, np.where(banded[bands], bands, NONE), straight)
     if not closed:
         for rim in (entries[-1] ^ 1, entries[0]):
@@ -126,10 +126,18 @@ def _profile(
         outline, closed = outline.mirrored(APART * tolerance)
     count = len(outline.bands)
     doubt = Doubt(~np.isin(outline.bands, _picked(hinges, regions)), outline.smooth[:count], outline.straight)
-    slack = tolerance + costs.PROFILE_SLACK * float(hinges.tolerance[hinges.here[door[entries]]].max())
+    slack = APART * tolerance + costs.PROFILE_SLACK * float(hinges.tolerance[hinges.here[door[entries]]].max())
     return Profile(
         outline.points, closed, outline.sharp[:count], outline.bands, doubt, origin, axis, frame(axis)[0], slack
     )
+
+
+def _in_step(ways: Places) -> Bools:
+    """Per edge: whether it is like those on both sides, as the widest band of a ball is, and a wall is not."""
+    beside = np.stack([np.append(np.nan, ways[:-1]), np.append(ways[1:], np.nan)])
+    return (
+        (np.abs(ways) <= costs.COARSER * np.abs(beside)) & (np.abs(np.angle(beside * ways.conj())) <= costs.KINK)
+    ).all(axis=0)
 
 
 def _picked(hinges: Hinges, regions: Regions) -> Ints:
