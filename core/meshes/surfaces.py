@@ -164,7 +164,8 @@ class Surfaces:
             own = self.take(spanned)
             on, tangents = own._on_spans(own._nearest_on_spans(places[spanned]))
             normals[spanned] = -1j * _direction(tangents)
-            distances[spanned] = ((places[spanned] - on) * normals[spanned].conj()).real
+            offsets = places[spanned] - on  # past the ends of the spans, they are not along the normals
+            distances[spanned] = np.copysign(np.abs(offsets), (offsets * normals[spanned].conj()).real)
         return distances, normals
 
     def _on_spans(self, at: Floats) -> tuple[Places, Places]:

@@ -59,6 +59,15 @@ def bevelled_cylinder(sides, width, segments):
     return shapes.edit(cylinder(sides), bevel)
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_the_shallowest_band_of_a_bevel_is_found_in_any_numbering(seed):
+    obj, rng = bevelled_cylinder(10, 0.02, 6), np.random.default_rng(seed)
+    order = rng.permutation(len(obj.data.vertices))
+    polygons = [np.argsort(order)[list(face.vertices)].tolist() for face in obj.data.polygons]
+    obj = shapes.build(positions(obj)[order], [polygons[i] for i in rng.permutation(len(polygons))])
+    assert message(obj).startswith("2 revolved curves, 1 cylinder: 140 to 2,000 points")
+
+
 @pytest.mark.parametrize("smooth", [False, True])
 @pytest.mark.parametrize("segments", [1, 2, 3, 12])
 @pytest.mark.parametrize(("sides", "width"), [(8, 0.1), (12, 0.05), (32, 0.2), (32, 0.6), (48, 0.02)])

@@ -81,7 +81,7 @@ class Checker:
         topo = layout.topo
         self.layout, self.method, self.old = layout, method, _Shapes(topo.points, topo.vertex, topo.mesh.starts)
         self.part = topo.part[topo.vertex[topo.mesh.starts[:-1]]]
-        self.flawed = self.old.thin | flagged(len(topo.sides), self.old.folded())
+        self.flawed = flagged(len(topo.sides), self.old.folded())
         self.flawed |= (layout.free | layout.gridded) & (
             topo.faces_at(layout.facets.bends > PINCHED) | self.old.dented()
         )
@@ -99,7 +99,9 @@ class Checker:
             return Faults(*(np.zeros(len(each), bool) for each in (topo.sides, topo.ends, topo.points)))
         new = _Shapes(draft.refiller.places, draft.refiller.spot[tiles.nodes], tiles.starts)
         changed = self._changed(draft)[tiles.source]
-        bad = new.thin | flagged(len(changed), new.folded()) | (self._turned(draft, new) & ~new.thin)
+        bad = flagged(len(changed), new.folded()) | (
+            (new.thin | self._turned(draft, new)) & ~self.old.thin[tiles.source]
+        )
         bad &= ~(new.thin & self._at_doubled(new)) & changed & ~self.flawed[tiles.source] & ~draft.failed[tiles.source]
         faces = flagged(len(topo.sides), tiles.source[bad]) | _tangled(draft)
         mendable = faces & ~troubled & ~draft.refilled & ~(layout.gridded | layout.free) & ~topo.mesh.hidden_faces

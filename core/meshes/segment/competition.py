@@ -95,8 +95,9 @@ def _next_bands(hinges: Hinges, winners: Winners, followed: Bools, rng: np.rando
     chosen = ranked(len(winners.shape), winners.owner[hinges.here[doors]], rng.random(len(doors)), places=6).ravel()
     facets = np.unique(hinges.beyond[doors[chosen[chosen != NONE]]])
     doors = hinges.doors.take(facets[hinges.turning[facets] == 4]).items
-    doors = doors[~ringed[hinges.beyond[doors]]]
-    return grow_seeds(hinges, doors, np.full(len(doors), ALIKE), ~ringed, rng) if len(doors) else None
+    free = hinges.strips & ~ringed
+    doors = doors[free[hinges.beyond[doors]]]
+    return grow_seeds(hinges, doors, np.full(len(doors), ALIKE), free, rng) if len(doors) else None
 
 
 def _axes_beside(hinges: Hinges, winners: Winners, seeds: Seeds) -> Floats:

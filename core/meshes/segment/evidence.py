@@ -33,7 +33,8 @@ class Weighed(NamedTuple):
 
 
 def weighed(hinges: Hinges, found: Candidates, sharp_turn: float) -> Weighed:
-    members, even = _without_flats(hinges, found.members, found.kind.shape)
+    capping = _sweeps(hinges, found) > np.pi  # a cap has all its corners on a shallow cone
+    members, even = _without_flats(hinges, found.members.take(~(capping & found.kind.ruled)), found.kind.shape)
     found, count = replace(found, members=members), len(found)
     owner, vertex, misses = vertices_on(hinges, found)
     surfaces, points = found.surfaces.take(owner), hinges.topo.points[vertex, None]
