@@ -12,6 +12,8 @@ from ..schemes.scheme import Scheme
 LINE = "line"
 FREE = "free curve"
 QUADRATIC, CUBIC = "parabola", "cubic curve"
+CIRCULAR, ELLIPTIC = ("circle", "arc"), ("ellipse", "elliptic arc")
+CONICS = (*CIRCULAR, *ELLIPTIC, QUADRATIC, "hyperbola")
 CURVE = "curve"  # refined by a scheme that the caller chose
 
 Measurements = Mapping[str, float | Floats]

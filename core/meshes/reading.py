@@ -11,14 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import TINY, Bools, Floats, Ints, angle_between, dot, edge_vectors, norm, running_sum, turns, unit
-from ..curves.plan import CUBIC, CURVE, FREE, LINE, QUADRATIC, Piece, Plan
+from ..curves.plan import CIRCULAR, CUBIC, CURVE, ELLIPTIC, FREE, LINE, QUADRATIC, Piece, Plan
 from . import costs
 from .graph import NONE, flagged, highest, ragged
 from .mesh import Method, Path, Reader
 from .step import Step
 
-CIRCULAR = ("circle", "arc")
-TURNING_ONE_WAY = (*CIRCULAR, "ellipse", "elliptic arc", "helix")
+TURNING_ONE_WAY = (*CIRCULAR, *ELLIPTIC, "helix")
 EVEN = 1.005  # the ratio of lengths up to which edges are even steps
 
 

@@ -246,3 +246,11 @@ def test_a_long_loop_keeps_its_corners_across_sections():
     rim = [controls for a, b in pairwise(teeth) for controls in ((a, a * 1.02), (a * 1.02, (a + b) * 0.53, b))]
     plan = appint.recognise(flattened(rim, 4), closed=True)
     assert names(plan) == ["line", "parabola"] * 160 and len(plan.corners) == 320
+
+
+@pytest.mark.parametrize(("steps", "width"), [(2, 1.5), (3, 1), (5, 1), (8, 2)])
+def test_a_subdivided_rectangle_keeps_its_sides_even_on_a_grid(steps, width):
+    side = np.c_[np.ones(steps), np.linspace(-1, 1, steps, endpoint=False)]
+    outline = np.vstack([side, side[:, ::-1] * (-1, 1), -side, side[:, ::-1] * (1, -1)])
+    refined = appint.refine(outline * (width, 1), closed=True) / (width, 1)
+    assert np.abs(np.abs(refined).max(axis=1) - 1).max() < 1e-12

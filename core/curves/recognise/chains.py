@@ -11,6 +11,8 @@ from ..strands import Strands
 from .noise import Noise
 from .stretch import Stretch
 
+FEWEST_MIDWAY = 4
+
 
 @dataclass(frozen=True, eq=False)
 class Chains:
@@ -33,7 +35,16 @@ class Chains:
                 own = own @ np.linalg.svd(own - own[0], full_matrices=False)[2][:3].T
             points[start : start + len(own), : own.shape[1]] = own
         noise = Noise(*np.array([stretch.noise for stretch in stretches]).T)
-        return cls(strands, points, noise, noise.grid[strands.owner])
+        chains = cls(strands, points, noise, noise.grid[strands.owner])
+        chains.grid[chains.subdivided[strands.owner]] = 0
+        return chains
+
+    @cached_property
+    def subdivided(self) -> Bools:
+        """Per stretch: whether half its points lie midway on straight lines. Nobody sets those by hand, grid or not."""
+        even = norm(self.chords - self.previous(self.chords)) <= 4 * self.noise.rounding[self.owner]
+        midway = self.strands.count(self.inner & even)
+        return (midway >= FEWEST_MIDWAY) & (2 * midway >= self.strands.sizes)
 
     @property
     def owner(self) -> Ints:

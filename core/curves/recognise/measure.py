@@ -5,13 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Floats, norm, unit
-from ..plan import FREE, LENGTHS, LINE, Piece, Plan
+from ..plan import CIRCULAR, ELLIPTIC, FREE, LENGTHS, LINE, Piece, Plan
 from ..subdivide import piece_rows, subdivide
 from .shapes.even import recurrence_misfit
 from .shapes.naming import fit_columns
 
 Figures = dict[str, float | Floats]
-CIRCULAR, ELLIPTIC = ("circle", "arc"), ("ellipse", "elliptic arc")
 
 
 def measured(plan: Plan, points: Floats) -> Plan:

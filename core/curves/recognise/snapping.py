@@ -42,7 +42,7 @@ def grid_steps(chains: Chains) -> Floats:
     counts = products / unit
     near = (np.abs(counts - np.rint(counts)) <= 2 * NEARLY * np.sqrt(counts[:2].max(axis=0))).all(axis=0)
     snapped |= ((strands.count(near) == strands.sizes) & (edges - best <= 2))[owner]
-    return np.maximum(chains.noise.grid[owner], snapped * np.sqrt(cell)[owner])
+    return np.maximum(chains.grid, snapped * (np.sqrt(cell) * ~chains.subdivided)[owner])
 
 
 def _divides(chains: Chains, unit: Floats, products: Floats) -> Bools:

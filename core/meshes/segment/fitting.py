@@ -9,6 +9,7 @@ from ..surfaces import Surfaces
 
 AXIS_AND_RADIUS, WITH_SLOPE, WITH_CURVATURE = 5, 6, 7  # the freedoms that `improved` can vary
 LONGEST_STEP = 1e6
+AT_THE_APEX = 2e-3  # from the axis
 
 
 def thinnest(vectors: Floats) -> Floats:
@@ -81,8 +82,16 @@ def improved(surfaces: Surfaces, points: Floats, freedoms: int) -> Surfaces:
         -local.imag,
         -squares / 2,
     ]
+    misses, tips = local.real + bend * squares / 2, (places.real < AT_THE_APEX) & (freedoms == WITH_SLOPE)
+    if tips.any():  # one rim and an apex leave a cone's tilt open, unless the apex is held to the axis
+        no, high = 0.0 * tips, tips * places.imag
+        held = zip(columns, (tips, no, high, no, no, no), (no, tips, no, high, no, no))
+        columns, misses = (
+            list(map(np.hstack, held)),
+            np.hstack([misses, *(tips * places.real * each for each in (cos, sin))]),
+        )
     steps = np.zeros((WITH_CURVATURE, len(points)))
-    steps[:freedoms] = solved(columns[:freedoms], local.real + bend * squares / 2)
+    steps[:freedoms] = solved(columns[:freedoms], misses)
     a, b, p, q, offset, turn, bending = steps
     axis, moved = unit(surfaces.axis + p[:, None] * x_axis + q[:, None] * y_axis), offset * surfaces.facing
     return replace(

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import FINE_LEVELS, Bools, Floats, Ints, running_sum
-from ...curves.plan import LINE
+from ...curves.plan import CIRCULAR, LINE
 from ...curves.subdivide import subdivide
 from .. import costs
 from ..graph import NONE
 from ..mesh import Method, Path
-from ..reading import CIRCULAR, Doubt, Reading, read_curves
+from ..reading import Doubt, Reading, read_curves
 from ..regions import Regions, Shape
 from ..step import Step
 from ..surfaces import SPAN_SAMPLES, Places, Surfaces, spheres
