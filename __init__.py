@@ -1,12 +1,12 @@
 """Appint: refine coarse curves onto the circle, conic, helix, spiral or trigonometric curve they came from."""
 
-from .core.curves.api import recognise, refine, refine_many
+from .core.curves.api import fit, recognise, refine, refine_many, resample
 from .core.curves.plan import Piece, Plan
 from .core.curves.primitives import primitive
 from .core.schemes.scheme import Scheme
 from .core.schemes.symbols import Mask
 
-__all__ = ["Mask", "Piece", "Plan", "Scheme", "primitive", "recognise", "refine", "refine_many"]
+__all__ = ["Mask", "Piece", "Plan", "Scheme", "fit", "primitive", "recognise", "refine", "refine_many", "resample"]
 
 
 def register() -> None:

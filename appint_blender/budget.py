@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from math import prod
 from typing import Any
 
+import bmesh
+
 from ..core.limits import FEWER_POINTS, check_memory, check_output
 
 SELECT_LESS = "Select fewer objects, or separate a part and work on that."
@@ -55,10 +57,14 @@ def check_input(objects: Iterable[Any], share: float = 1) -> None:
     check_memory(share * need.peak, f"The selection has {int(need.points):,} points to read", SELECT_LESS)
 
 
+def points_to_read(objects: Iterable[Any]) -> float:
+    return sum(_reading(obj).points for obj in objects)
+
+
 def _reading(obj: Any) -> Need:
     data, corners, splines = obj.data, 0, 0
     if obj.type == "MESH":
-        points, corners = len(data.vertices), len(data.loops)
+        points, corners = len(bmesh.from_edit_mesh(data).verts if data.is_editmode else data.vertices), len(data.loops)
     elif obj.type == "CURVE":
         points, splines = control_points(data), len(data.splines)
     elif obj.type == "CURVES":

@@ -61,6 +61,17 @@ def is_mistyped(attribute: Any) -> bool:
     return attribute.name == ".select_edge" and attribute.data_type != "BOOLEAN"
 
 
+_UV_FLAGS = {".vs.": "vertex_selection", ".es.": "edge_selection", ".pn.": "pin"}
+
+
+def uv_flags(mesh: Any, name: str) -> Any:
+    """The values of the hidden attribute of that name, made if need be, if it belongs to a UV map; else None."""
+    if name[:4] not in _UV_FLAGS:
+        return None
+    uv_map, flags = mesh.uv_layers[name[4:]], _UV_FLAGS[name[:4]]
+    return getattr(uv_map, f"{flags}_ensure")() if hasattr(uv_map, f"{flags}_ensure") else getattr(uv_map, flags)
+
+
 def can_write_weights(drawing: Any) -> bool:
     """Whether scripts can set the vertex groups of a Grease Pencil drawing's points."""
     return "set_vertex_weights" in drawing.bl_rna.functions

@@ -1,4 +1,4 @@
-"""What Refine and Inspect tell the user."""
+"""What the operators tell the user."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -16,7 +16,14 @@ from .geometry.change import Change
 MOST_NAMED = 3
 _ANGLES = {"sweep", "angle"}
 _LENGTHS = (*LENGTHS, "radii", "tube radius")
-_PLURALS = (("ix", "ices"), ("ex", "ices"), ("ry", "ries"), ("torus", "tori"), ("", "s"))
+_PLURALS = (
+    ("ix", "ices"),
+    ("ex", "ices"),
+    ("ry", "ries"),
+    ("torus", "tori"),
+    ("loop on its surface", "loops on their surfaces"),
+    ("", "s"),
+)
 # Each of the scene's length units: its sign, and its size in metres.
 _UNITS = {
     "KILOMETERS": ("km", 1e3),
@@ -33,17 +40,20 @@ _ADAPTIVE = {"METRIC": ("KILOMETERS", "METERS", "CENTIMETERS", "MILLIMETERS", "M
 _ADAPTIVE["IMPERIAL"] = ("MILES", "FEET", "FEET", "INCHES", "THOU")
 
 
-def summary(changes: Sequence[Change], skipped: Counter[str]) -> str:
+def summary(changes: Sequence[Change], skipped: Counter[str], verb: str = "refine") -> str:
     """One line, such as "2 circles, 1 helix: 40 to 320 points"."""
     written = [change for change in changes if change.write]
     if not written:
-        return nothing_to("refine", changes, skipped)
+        return nothing_to(verb, changes, skipped)
     before, after = sum(c.points_before for c in written), sum(c.points_after for c in written)
-    found = f"{census(shapes(written)) or 'Refined'}: {before:,} to {after:,} points"
+    moves, subject = np.concatenate([change.moves for change in written]), census(shapes(written)) or "Done"
+    if verb == "fit":
+        moved = f"{counted(len(moves), 'point')} moved by up to {length(moves.max())}" if len(moves) else "handles set"
+        return "; ".join([f"{subject}: {moved}", *notes(changes, skipped)])
+    found = f"{subject}: {before:,} to {after:,} points"
     if departures := [change.departure for change in written if change.surfaces and change.departure is not None]:
-        found += f", up to {_length(max(departures))} from the old surface"
-    moves = np.concatenate([change.moves for change in written])
-    moved = [f"{counted(len(moves), 'stray vertex')} moved by up to {_length(moves.max())}"] if len(moves) else []
+        found += f", up to {length(max(departures))} from the old surface"
+    moved = [f"{counted(len(moves), 'stray vertex')} moved by up to {length(moves.max())}"] if len(moves) else []
     return "; ".join([found, *moved, *notes(changes, skipped)])
 
 
@@ -114,10 +124,11 @@ def measurements(piece: Piece | Surface, units: bpy.types.UnitSettings) -> list[
     return rows
 
 
-def _length(value: float) -> str:
+def length(value: float, digits: int = 2) -> str:
+    """In the scene's units."""
     scene: Any = bpy.context.scene
     sign, factor = _length_unit(scene.unit_settings, value)
-    return f"{value * factor:.2g} {sign}".strip()
+    return f"{float(f'{value * factor:.{digits}g}'):g} {sign}".strip()
 
 
 def _length_unit(units: bpy.types.UnitSettings, size: float) -> tuple[str, float]:

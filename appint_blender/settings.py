@@ -1,14 +1,41 @@
-"""What the user asked Refine to do, as plain data."""
+"""What the user asked for, as plain data."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
+import numpy as np
+
+from ..core.arrays import Floats
 from ..core.curves.api import FIT_TOLERANCE
+from ..core.curves.fit import Goal
+from ..core.curves.spacing import Amount
 from ..core.schemes.presets import APPROXIMATING, PRESETS
 from ..core.schemes.scheme import Scheme
 
 
+class Fitting(NamedTuple):
+    goal: Goal
+    surface_only: bool = False  # meshes: onto the surface that the unselected neighbours describe, and no other shape
+    influence: float = 1.0
+    locks: tuple[bool, bool, bool] = (False, False, False)  # of the object's own axes
+
+    def damped(self, moves: Floats) -> Floats:
+        """What is made of these (..., 3) moves."""
+        return moves * self.influence * ~np.array(self.locks)
+
+
+class Simplifying(NamedTuple):
+    distance: float  # in world units
+    nurbs: bool = False
+
+
+_VERBS = {Amount: "resample", Fitting: "fit", Simplifying: "simplify"}
+
+
 @dataclass(frozen=True)
 class Settings:
+    task: Amount | Fitting | Simplifying | None = None  # None: refine
+
     # How far to refine: `levels` halvings of every edge, unless a distance or an angle is given.
     levels: int = 2
     distance: float | None = None  # largest gap between an edge and its curve, in world units
@@ -31,6 +58,12 @@ class Settings:
     move_strays: bool = False  # meshes: put the vertices that a Boolean left on facets onto the true surfaces
 
     measure: bool = False  # Inspect: the plans carry their measurements, in world space
+    sketching: bool = False  # the overlay: as Inspect, and the change carries sketches
+
+    @property
+    def verb(self) -> str:
+        """The task, as a report names it."""
+        return _VERBS.get(type(self.task), "refine")
 
     @property
     def adaptive(self) -> bool:

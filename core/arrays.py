@@ -1,5 +1,6 @@
 """Array types, and the few array idioms that the whole core shares."""
 
+import hashlib
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from typing import Any
@@ -94,6 +95,15 @@ def running_sum(steps: Floats) -> Floats:
 def thinned(count: int, most: int) -> Ints | slice:
     """At most `most` of `count` indices, from first to last."""
     return slice(None) if count <= most else np.linspace(0, count - 1, most).astype(np.int64)
+
+
+def digest(arrays: Iterable[Any]) -> bytes:
+    """A hash of their types, shapes and values."""
+    found = hashlib.sha256()
+    for array in map(np.ascontiguousarray, arrays):
+        found.update(f"{array.dtype}{array.shape}".encode())
+        found.update(repr(array.tolist()).encode() if array.dtype == object else array.tobytes())
+    return found.digest()
 
 
 def groups(keys: Iterable[Hashable]) -> list[list[int]]:

@@ -58,6 +58,12 @@ def as_levels(levels: Any) -> int:
     return int(levels)
 
 
+def as_count(count: Any) -> int:
+    if isinstance(count, bool) or not isinstance(count, Integral) or int(count) < 2:
+        raise ValueError(f"count must be a whole number, 2 or more, not {count!r}. It is the number of points.")
+    return int(count)
+
+
 def as_flag(flag: Any, name: str) -> bool:
     if not isinstance(flag, (bool, np.bool_, int, np.integer)) or flag not in (0, 1):
         raise ValueError(f"{name} must be True or False, not {flag!r}.")

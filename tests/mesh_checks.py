@@ -5,6 +5,7 @@ from collections import Counter
 import bmesh
 import bpy
 import numpy as np
+import pytest
 from mesh_shapes import edit, focus, positions
 
 from appint.appint_blender import report
@@ -30,6 +31,43 @@ def refine_edges(obj, which, **options):
     assert obj.mode == "EDIT"
     bpy.ops.object.mode_set(mode="OBJECT")
     return _checked(obj, before)
+
+
+def skip_unsafe_format(ending):
+    if ending == "glb" and bpy.app.version < (4, 3):
+        pytest.skip("the glTF add-on of Blender 4.2 corrupts memory in a process that has loaded several files")
+
+
+def through(obj, ending, folder):
+    """The object after a trip through a file, in its own axes."""
+    skip_unsafe_format(ending)
+    ops, path = bpy.ops, str(folder / f"model.{ending}")
+    export, load = {
+        "obj": (ops.wm.obj_export, ops.wm.obj_import),
+        "fbx": (ops.export_scene.fbx, ops.import_scene.fbx),
+        "glb": (ops.export_scene.gltf, ops.import_scene.gltf),
+    }[ending]
+    export(filepath=path)
+    ops.wm.read_homefile(use_empty=True)
+    load(filepath=path)
+    obj = focus(next(each for each in bpy.data.objects if each.type == "MESH"))
+    ops.object.transform_apply()
+    return obj
+
+
+def edited(obj, operator, which=None, **options):
+    """All positions after an operator that may move them; with `which`, in Edit Mode on those edges."""
+    focus(obj)
+    if which:
+        select_edges(obj, which)
+        bpy.ops.object.mode_set(mode="EDIT")
+    operator(**options)
+    bpy.ops.object.mode_set(mode="OBJECT")
+    return _checked(obj, np.zeros((0, 3)))
+
+
+def snapshot(obj):
+    return positions(obj).tolist(), [face.vertices[:] for face in obj.data.polygons]
 
 
 def select_edges(obj, which):

@@ -20,8 +20,10 @@ from ...core.curves.plan import Plan
 from ...core.meshes.mesh import Surface
 from ..budget import Need
 from .numbering import Numbering
+from .sketch import Sketch
 
 State = TypeVar("State")
+Write = Callable[[bpy.types.Object], AbstractContextManager[None]]
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Change:
     # Writes the result to the given object: the one that was read, or a copy of it with its own data.
     # The operator enters the contexts of all objects together. An exception, whether raised inside `write` or
     # thrown into its context by a later object, must put the data back as it was. None: nothing to refine.
-    write: Callable[[bpy.types.Object], AbstractContextManager[None]] | None = None
+    write: Write | None = None
     plans: tuple[Plan, ...] = ()  # what was found, for the report and for Inspect
     points_before: int = 0
     points_after: int = 0
@@ -38,12 +40,14 @@ class Change:
     numbering: Numbering | None = None  # without one, whatever refers to a point by number is named in the report
     # The change to make instead if the curve serves as a path.
     as_path: Callable[[], "Change"] | None = None
+    renumbers: bool = True  # False where nothing that refers to the old points is affected
+    sketches: tuple[Sketch, ...] = ()
+    moves: Floats = field(default_factory=lambda: np.zeros(0))  # how far each stray or fitted point moved
     # Meshes. Lengths are in world units.
     surfaces: tuple[Surface, ...] = ()
     rims: tuple[Plan, ...] = ()  # the loops of those surfaces, which the report does not count
     left_edges: tuple[Ints, Floats] | None = None  # their vertices, and where those are afterwards
     departure: float | None = None  # the largest distance from the old surface
-    moves: Floats = field(default_factory=lambda: np.zeros(0))  # how far each stray moved
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ..settings import Settings
+from ..settings import Fitting, Settings
+from .options import SWITCHED
 from .scheme_options import has_tension
 
 
@@ -35,18 +36,21 @@ def _idle_in_view(operator: Any, settings: Settings, types: set[str]) -> Iterato
         yield "through_points", "(it is for Bézier and NURBS splines)"
     if operator.scheme != "AUTO":
         yield "read_as", "(it needs the Automatic scheme)"
+    if isinstance(settings.task, Fitting):
+        yield "scheme", "(Fit goes by the shape)"
     if settings.adaptive:
         yield "cut_straight", "(it needs Levels)"
 
 
 def _idle_and_hidden(operator: Any, types: set[str]) -> Iterator[tuple[str, str]]:
-    for name in ("levels", "distance", "angle"):
-        if name.upper() != getattr(operator, "mode", None):
+    for name in ("levels", "distance", "angle", "count", "spacing") if hasattr(operator, "mode") else ():
+        if name.upper() != operator.mode:
             yield name, f'(it needs mode="{name.upper()}")'
     if "MESH" not in types:
         yield "move_strays", "(it is for meshes)"
-    if not operator.use_corner_angle:
-        yield "corner_angle", "(it needs use_corner_angle)"
+    for name in SWITCHED:
+        if not getattr(operator, f"use_{name}", True):
+            yield name, f"(it needs use_{name})"
     for name, mode in (("tension", "VALUE"), ("points_per_turn", "POINTS")):
         if not has_tension(operator):
             yield name, "(this scheme has no tension)"

@@ -1,5 +1,6 @@
-"""The options that Refine, Inspect and the sidebar share, and how they are drawn."""
+"""The options that the operators and the sidebar share, and how they are drawn."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from math import pi, radians
 from typing import Any
@@ -13,7 +14,7 @@ from ...core.schemes.presets import APPROXIMATING
 from ..settings import Settings
 from .scheme_options import FRESH, SchemeOptions, chosen_scheme, infer_scheme
 
-SIDEBAR = "appint_options"
+SWITCHED = ("corner_angle", "radius", "pitch")  # the values that count only with their `use_` switch on
 
 
 def _mode_property(default: str) -> Any:
@@ -98,7 +99,28 @@ class ReadingOptions(SchemeOptions):
     )
 
 
-class RefiningOptions(ReadingOptions):
+READING_NAMES = (*ReadingOptions.__annotations__, *SchemeOptions.__annotations__)
+
+
+class WritingOptions(ReadingOptions):
+    """Those of every operator that changes geometry."""
+
+    copy: BoolProperty(
+        name="On a Copy",
+        description="Change a copy of each object, and keep the original as it is",
+        options=FRESH,
+    )
+
+
+class HandleOption:
+    bezier_output: BoolProperty(
+        name="Bézier Output",
+        description="Write Bézier splines with handles along the true curve, to go on editing or to export as SVG",
+        options=FRESH,
+    )
+
+
+class RefiningOptions(HandleOption, WritingOptions):
     """How far to refine, and what to write."""
 
     mode: _mode_property("LEVELS")
@@ -139,22 +161,17 @@ class RefiningOptions(ReadingOptions):
         options=FRESH,
     )
     move_strays: _strays_property(False)
-    bezier_output: BoolProperty(
-        name="Bézier Output",
-        description="Write Bézier splines with handles along the true curve, to go on editing or to export as SVG",
-        options=FRESH,
-    )
     approximate: BoolProperty(
         name="Approximate",
         description="Give curves the B-spline that the scheme is made from, which is smoother, "
         "but only passes near the points",
         options=FRESH,
     )
-    copy: BoolProperty(
-        name="On a Copy",
-        description="Refine a copy of each object, and keep the original as it is",
-        options=FRESH,
-    )
+
+    def draw_main(self, layout: Any) -> None:
+        layout.prop(self, "mode")
+        if self.mode != "AUTO":
+            layout.prop(self, self.mode.lower())
 
 
 class APPINT_PG_options(RefiningOptions, bpy.types.PropertyGroup):
@@ -164,23 +181,35 @@ class APPINT_PG_options(RefiningOptions, bpy.types.PropertyGroup):
     move_strays: _strays_property(True)
 
 
-def sidebar(context: Any) -> APPINT_PG_options:
-    """The sidebar's values."""
-    return getattr(context.window_manager, SIDEBAR)
+def sidebar(context: Any, tool: str = "options") -> Any:
+    """The sidebar's values: those of one tool, or else Refine's with all that the tools share."""
+    return getattr(context.window_manager, f"appint_{tool}", None)
+
+
+def sidebar_hooks(group: type, tool: str) -> tuple[Callable[[], None], Callable[[], None]]:
+    """The `register` and `unregister` of a module whose tool has these values in the sidebar."""
+    holder, name = bpy.types.WindowManager, f"appint_{tool}"
+    return lambda: setattr(holder, name, bpy.props.PointerProperty(type=group)), lambda: delattr(holder, name)
 
 
 def take_from_sidebar(operator: Any, context: Any) -> None:
     """Give a button's or menu's operator the sidebar's values, for all that the caller did not give."""
     given = operator.properties
     _infer_switches(given)
-    for name in _shared_names(operator, context):
-        if not given.is_property_set(name):
-            setattr(given, name, getattr(sidebar(context), name))
+    for values in filter(None, (sidebar(context, given.bl_rna.identifier.rpartition("_OT_")[2]), sidebar(context))):
+        for name in _names(given) & _names(values):
+            if not given.is_property_set(name):
+                setattr(given, name, getattr(values, name))
 
 
 def reading_settings(operator: Any, context: Any) -> Settings:
     """The settings of an operator with `ReadingOptions`."""
     _infer_switches(operator.properties)
+    return settings_of(operator, context)
+
+
+def settings_of(operator: Any, context: Any) -> Settings:
+    """The same for any holder of those options, as they stand."""
     scheme, tension = chosen_scheme(operator)
     return Settings(
         scheme=scheme,
@@ -212,51 +241,49 @@ def refining_settings(operator: Any, context: Any) -> Settings:
     )
 
 
-def draw_main(layout: Any, options: Any) -> None:
-    """How far to refine, and what to read the points as."""
-    layout.prop(options, "mode")
-    if options.mode != "AUTO":
-        layout.prop(options, options.mode.lower())
+def draw_read_as(layout: Any, options: Any) -> None:
     row = layout.row()
     row.active = options.scheme == "AUTO"
     row.prop(options, "read_as")
 
 
+def draw_switched(layout: Any, options: Any, name: str) -> None:
+    """One of the `SWITCHED` values."""
+    row = layout.row(align=True)
+    row.prop(options, f"use_{name}", text="")
+    value = row.row()
+    value.active = getattr(options, f"use_{name}")
+    value.prop(options, name)
+
+
 def draw_details(layout: Any, options: Any) -> None:
     """The options that most people never need."""
-    row = layout.row(align=True)
-    row.prop(options, "use_corner_angle", text="")
-    value = row.row()
-    value.active = options.use_corner_angle
-    value.prop(options, "corner_angle")
+    draw_switched(layout, options, "corner_angle")
     layout.prop(options, "fit_tolerance")
     column = layout.column()
     for name in ("move_strays", "cut_straight", "carry_across", "through_points", "bezier_output", "copy"):
-        column.prop(options, name)
+        if hasattr(options, name):
+            column.prop(options, name)
 
 
-def _shared_names(operator: Any, context: Any) -> set[str]:
-    own, kept = (set(holder.bl_rna.properties.keys()) for holder in (operator.properties, sidebar(context)))
-    return own & kept - {"rna_type", "name"}
+def _names(holder: Any) -> set[str]:
+    return set(holder.bl_rna.properties.keys()) - {"rna_type", "name"}
 
 
 def _infer_switches(given: Any) -> None:
     """A script that gives a value, such as `distance=0.01`, need not also switch it on."""
-    is_set = given.is_property_set
+
+    def is_set(name: str) -> bool:
+        return hasattr(given, name) and given.is_property_set(name)
+
     infer_scheme(given)
-    if is_set("corner_angle") and not is_set("use_corner_angle"):
-        given.use_corner_angle = True
+    for name in filter(is_set, SWITCHED):
+        if not is_set(f"use_{name}"):
+            setattr(given, f"use_{name}", True)
     if hasattr(given, "mode") and not is_set("mode"):
-        for name in filter(is_set, ("levels", "angle", "distance")):
+        for name in filter(is_set, ("levels", "angle", "distance", "count", "spacing")):
             given.mode = name.upper()
 
 
 CLASSES = (APPINT_PG_options,)
-
-
-def register() -> None:
-    setattr(bpy.types.WindowManager, SIDEBAR, bpy.props.PointerProperty(type=APPINT_PG_options))
-
-
-def unregister() -> None:
-    delattr(bpy.types.WindowManager, SIDEBAR)
+register, unregister = sidebar_hooks(APPINT_PG_options, "options")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from typing import Any
 
 import bpy
@@ -23,9 +24,11 @@ def write_all(context: Any, jobs: Sequence[Job], copy: bool) -> list[str]:
         if copy:
             copies = stack.enter_context(_copied(context, jobs))
         targets = [copies.get(job.objects[0], job.objects[0]) for job in jobs]
-        references = References(targets)
+        references = References([target for job, target in zip(jobs, targets) if job.change.renumbers])
         for job, target in with_progress(list(zip(jobs, targets))):
-            stack.enter_context(references.written(job.change, target))
+            write = partial(references.written, job.change) if job.change.renumbers else job.change.write
+            assert write is not None
+            stack.enter_context(write(target))
     if copies:
         layer = context.view_layer.objects
         select_only(context, list(copies.values()))

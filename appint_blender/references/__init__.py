@@ -33,10 +33,16 @@ class References:
         if change.as_path and obj.data in self._followed:
             change = change.as_path()
         assert change.write is not None
-        with change.write(obj), ExitStack() as undo:
-            self._follow(change, obj.data, undo)
-            yield
-            undo.pop_all()
+        users = self._users[obj.data]
+        restore = numbered.remember(users, [child for user in users for child in self._children[user]])
+        with ExitStack() as last:
+            last.callback(restore)
+            with change.write(obj), ExitStack() as undo:
+                restore()
+                self._follow(change, obj.data, undo)
+                yield
+                undo.pop_all()
+            last.pop_all()
 
     def _follow(self, change: Change, data: Any, undo: ExitStack) -> None:
         self._cautions += channels.follow(self._channels[data], change.numbering, undo)

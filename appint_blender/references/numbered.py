@@ -1,6 +1,6 @@
 """Hooks and vertex parents, which hold lists of point numbers."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from typing import Any
 
@@ -10,6 +10,22 @@ from ..geometry.numbering import GONE, Numbering
 from .index import OVERRIDDEN, Caution, assign
 
 EMPTY_HOOK = "a hook on {} has no handle left to hold: undo, and turn on Bézier Output to keep handles"
+
+
+def remember(users: Sequence[Any], children: Sequence[Any]) -> Callable[[], None]:
+    """A way to put the numbers back. Blender renumbers them as it sees fit when a mesh loses vertices."""
+    hooks = [(each, list(each.vertex_indices)) for obj in users for each in obj.modifiers if each.type == "HOOK"]
+    parents = [(child, list(child.parent_vertices)) for child in children]
+
+    def restore() -> None:
+        for hook, held in hooks:
+            if list(hook.vertex_indices) != held:
+                hook.vertex_indices_set(held)
+        for child, held in parents:
+            if list(child.parent_vertices) != held:
+                child.parent_vertices = held
+
+    return restore
 
 
 def follow_hooks(obj: Any, numbering: Numbering, undo: ExitStack) -> Iterator[Caution]:

@@ -8,16 +8,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
-from ..inputs import as_corners, as_flag, as_levels, as_points, as_positive, one_each
+from ..inputs import as_corners, as_count, as_flag, as_levels, as_points, as_positive, one_each
 from ..limits import check_output
 from ..schemes.scheme import Scheme
 from .adaptive import needed_levels
+from .fit import MEASURES, SHAPES, Goal, check_goal, fit_curve
 from .plan import Plan
 from .polyline import Polyline
 from .prescribe import prescribe
 from .recognise import find_plans
 from .recognise.measure import measured
 from .recognise.stretch import AUTO, READINGS, Family
+from .spacing import Amount, resampled
 from .subdivide import subdivide_many
 
 FIT_TOLERANCE = 1e-5
@@ -92,6 +94,64 @@ def recognise(
     """The plan that `refine` would follow with these arguments, with each piece's measurements. It prints readably."""
     polyline = _polyline(points, closed, corners, tension)
     return measured(_plans([polyline], scheme, corner_angle, fit_tolerance, read_as)[0], polyline.points)
+
+
+def resample(
+    points: ArrayLike,
+    count: int | None = None,
+    *,
+    spacing: float | None = None,
+    closed: bool = False,
+    scheme: str | Scheme = "auto",
+    tension: ArrayLike | None = None,
+    corners: Iterable[int] = (),
+    corner_angle: float | None = None,
+    fit_tolerance: float = FIT_TOLERANCE,
+    read_as: str = AUTO,
+) -> Floats:
+    """Other points on the curve that `refine` would follow, even in arc length. Corners and the ends of flats stay.
+
+    count: how many points to return.
+    spacing: in place of `count`, about how far apart they are along the curve.
+
+    The other arguments are those of `refine`. Returns float64 points. Raises ValueError for bad input.
+    """
+    polyline = _polyline(points, closed, corners, tension)
+    if (count is None) == (spacing is None):
+        raise ValueError("resample takes a count or a spacing. Give exactly one of the two.")
+    meaning = "a length along the curve, in the units of the points"
+    amount = Amount(spacing=as_positive(spacing, "spacing", meaning)) if count is None else Amount(as_count(count))
+    return resampled(_plans([polyline], scheme, corner_angle, fit_tolerance, read_as)[0], polyline.points, amount)
+
+
+def fit(points: ArrayLike, shape: str = AUTO, *, closed: bool = False, even: bool = False, **measures: float) -> Floats:
+    """As many points, moved onto the shape that is nearest to them.
+
+    points: (n, 2) or (n, 3).
+    shape: "line", "circle", "arc", "ellipse", "helix" or "spiral". "auto" takes the simplest that explains the points
+        at a noise of a few percent, and fairs them if none does.
+    even: whether to space them evenly along it.
+    measures: the `radius` or the `pitch` that the shape is to have.
+
+    Returns float64 points. Raises ValueError for bad input, and where the points determine no such shape.
+    """
+    polyline = _polyline(points, closed, (), None)
+    if (width := polyline.points.shape[1]) not in (2, 3):
+        raise ValueError(f"fit works in the plane and in space, not with {width} coordinates. Give 2 or 3.")
+    if not (isinstance(shape, str) and shape in SHAPES):
+        raise ValueError(f"shape must be one of {', '.join(map(repr, SHAPES))}, not {shape!r}.")
+    if unknown := sorted(measures.keys() - MEASURES.keys()):
+        raise ValueError(f"fit can set no {unknown[0]}. The measures are {' and '.join(MEASURES)}.")
+    lengths = {
+        name: as_positive(value, name, "a length, in the units of the points")
+        for name, value in measures.items()
+        if value is not None
+    }
+    check_goal(goal := Goal(shape, as_flag(even, "even"), **lengths))
+    plan = _plans([polyline], "auto", None, FIT_TOLERANCE, AUTO)[0]
+    return np.ascontiguousarray(
+        fit_curve(np.pad(polyline.points, ((0, 0), (0, 3 - width))), plan, goal).points[:, :width]
+    )
 
 
 def recognise_many(

@@ -101,6 +101,52 @@ class Cuts:
         return rows
 
 
+@dataclass(frozen=True)
+class Recut:
+    """Strands with other points, in order. It tells what `Cuts` does; but here an old point need not be a row."""
+
+    before: Strands
+    edge: Ints  # per row: the old edge that it lies on
+    share: Floats  # and how far along that
+
+    @cached_property
+    def after(self) -> Strands:
+        """The new strands."""
+        return Strands(np.bincount(self.before.owner[self.edge], minlength=len(self.before.sizes)), self.before.closed)
+
+    @cached_property
+    def widths(self) -> Floats:
+        """Per row: how many old edges it is from the next."""
+        places, owner = self.edge + self.share, self.after.owner
+        return (places[self.after.following] - places) % np.maximum(self.before.sizes[owner], 1)
+
+    @cached_property
+    def kept(self) -> Ints:
+        """Per old point: the nearest row."""
+        places, points, owner = self.edge + self.share, np.arange(len(self.before.owner)), self.before.owner
+        first, last = self.after.offsets[owner], self.after.offsets[owner + 1] - 1
+        above = np.searchsorted(places, points)
+        rows = np.stack([np.where(above > last, first, above), np.where(above > first, above - 1, last)])
+        rows[1] = np.searchsorted(places, places[rows[1]])
+        gaps = np.abs(places[rows] - points)
+        gaps = np.where(self.before.closed[owner], np.minimum(gaps, self.before.sizes[owner] - gaps), gaps)
+        return np.where(gaps[0] <= gaps[1], *rows)
+
+    @property
+    def counts(self) -> Ints:
+        """Per old point: the rows from it up to the next."""
+        return (self.kept[self.before.following] - self.kept) % self.after.sizes[self.before.owner]
+
+    def repeat(self, values: Floats) -> Floats:
+        """Give each row the value at the start of its edge."""
+        return values[self.edge]
+
+    def blend(self, values: Floats) -> Floats:
+        """Interpolate linearly."""
+        share = self.share.reshape(-1, *[1] * (values.ndim - 1))
+        return values[self.edge] + share * (values[self.before.following[self.edge]] - values[self.edge])
+
+
 def unwind(strands: Strands, angles: Floats) -> tuple[Floats, Floats]:
     """For (n, k) angles: their change along each edge, and the angles with any whole turns around a loop taken out.
 

@@ -30,6 +30,7 @@ class Mesh:
     marked: Bools  # per edge: it carries data, so no new triangulation may drop it
     tension: Floats  # per edge: its own v, or NaN
     pointed: Bools  # per vertex: loops have a corner there
+    mirrored: Bools  # per vertex: it lies on the plane of a mirror
     hidden_edges: Bools  # never cut
     hidden_faces: Bools  # no refinement is carried across them
     flat_faces: Bools  # shaded flat
@@ -76,6 +77,8 @@ class Method:
     corner_angle: float | None = None  # None: CORNER_ANGLE, and doubtful kinks stay sharp too
     fit_tolerance: float = FIT_TOLERANCE
     stretch: Floats | None = None  # the 3 by 3 matrix under which the mesh is shown, where that changes its angles
+    metric: Floats = field(default_factory=lambda: np.eye(3))  # points times this are as long as they are shown
+    sketching: bool = False  # the outcome is to carry a sketch
 
     @property
     def doubting(self) -> bool:
@@ -122,7 +125,7 @@ class Blend:
 
 @dataclass(frozen=True)
 class Refined:
-    """A refined mesh and where each of its parts came from. The old vertices come first, in their order."""
+    """A refined mesh and where each of its parts came from. The old vertices that are `kept` come first."""
 
     # Old positions, with any number of columns, to all the new ones. Shape keys go through the same weights.
     place: Callable[[Floats], Floats]
@@ -139,6 +142,8 @@ class Refined:
     nodes: Blend  # the distinct corners, from the old ones
     corner_node: Ints
     levels: Ints  # per old edge
+    kept: Ints
+    heirs: Ints  # per old vertex: the one that it has become, or -1
 
 
 class Surface(NamedTuple):
@@ -147,6 +152,15 @@ class Surface(NamedTuple):
     name: str
     measurements: Measurements
     face: int  # the first of its old faces
+
+
+class Sketch(NamedTuple):
+    """The reading, for drawing over the old mesh."""
+
+    names: list[str]
+    name: Ints  # per old edge: the number of its name, or -1 for one that is not drawn
+    corners: Ints  # vertices
+    labels: list[tuple[int, Measurements]]  # an edge of each surface or curve
 
 
 @dataclass(frozen=True)
@@ -159,3 +173,4 @@ class Outcome:
     left_edges: Ints = field(default_factory=lambda: np.zeros((0, 2), np.int64))  # their old vertices
     departure: float = 0.0  # the largest distance of a new point from the old surface
     moves: Floats = field(default_factory=lambda: np.zeros(0))  # per old vertex: how far it moved; or empty
+    sketch: Sketch | None = None

@@ -1,4 +1,4 @@
-"""Refines half a model as if its mirror image were there."""
+"""Works on half a model as if its mirror image were there."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,8 +8,8 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, norm, running_sum
 from .graph import NONE, flagged
-from .mesh import Mesh, Method, Outcome, Refined
-from .refine import Pending, Size, plan_mesh
+from .job import Pending, Planner, Size
+from .mesh import Mesh, Outcome, Refined
 from .topology import coinciding, corner_order, edge_keys
 
 SYMMETRIC = 2e-5  # of the mesh's size: how far a vertex may be from the image of another
@@ -26,15 +26,15 @@ class Mirror(Protocol):
         ...
 
 
-def plan_mirrored(mesh: Mesh, method: Method, mirrors: Sequence[Mirror]) -> Pending:
+def plan_mirrored(mesh: Mesh, plan: Planner, mirrors: Sequence[Mirror]) -> Pending:
     """The result is smooth across each plane, and points cut from an edge on a plane lie on that plane."""
     if not mirrors or not mesh.chosen.any():
-        return plan_mesh(mesh, method)
+        return plan(mesh)
     matrix, held = mirrors[0].matrix, mirrors[0].holds(mesh.points)
     faces_on = np.bincount(mesh.corner_edge, minlength=len(mesh.edges))
     if not held[mesh.edges[faces_on < 2]].any():
-        return plan_mirrored(mesh, method, mirrors[1:])
-    both = plan_mirrored(_doubled(mesh, matrix, held), method, mirrors[1:])
+        return plan_mirrored(mesh, plan, mirrors[1:])
+    both = plan_mirrored(_doubled(mesh, matrix, held), plan, mirrors[1:])
     half = Size(both.size.vertices / 2, both.size.faces / 2, 2 * both.size.images)
     return Pending(half, lambda: _halved(both.build(), mesh, matrix, held))
 
@@ -57,6 +57,10 @@ def _halved(outcome: Outcome, mesh: Mesh, matrix: Floats, held: Bools) -> Outcom
         left_edges=outcome.left_edges[(outcome.left_edges < len(held)).all(axis=1)],
         moves=outcome.moves[: len(held)],
     )
+    if sketch := outcome.sketch:
+        labels = [label for label in sketch.labels if label[0] < len(mesh.edges)]
+        own = sketch._replace(name=sketch.name[: len(mesh.edges)], corners=sketch.corners[sketch.corners < len(held)])
+        outcome = replace(outcome, sketch=own._replace(labels=labels))
     if outcome.refined is None:
         return outcome
     return replace(outcome, refined=_first_half(outcome.refined, mesh, matrix, held))
@@ -81,6 +85,7 @@ def _doubled(mesh: Mesh, matrix: Floats, held: Bools) -> Mesh:
         Mesh(**twice),
         points=_with_image(mesh.points, matrix, held),
         edges=np.concatenate([mesh.edges, mesh.edges + len(mesh.points)]),
+        mirrored=np.tile(mesh.mirrored | held, 2),
         starts=np.append(mesh.starts, mesh.starts[1:] + len(face)),
         corner_vertex=np.append(mesh.corner_vertex, mesh.corner_vertex[backward] + len(mesh.points)),
         corner_edge=np.append(mesh.corner_edge, mesh.corner_edge[before[backward]] + len(mesh.edges)),
@@ -92,18 +97,18 @@ def _doubled(mesh: Mesh, matrix: Floats, held: Bools) -> Mesh:
 
 def _first_half(both: Refined, mesh: Mesh, matrix: Floats, held: Bools) -> Refined:
     count = len(mesh.points)
-    new = both.new_points.sources[:, 0] < count
-    vertices = np.concatenate([np.arange(2 * count) < count, new])
+    new = np.where(both.point_edge == NONE, both.point_face < len(mesh.face_data), both.point_edge < len(mesh.edges))
+    vertices, kept = np.concatenate([both.kept < count, new]), both.kept[both.kept < count]
     edges, faces = vertices[both.edges[:, 0]], both.face_source < len(mesh.face_data)
     corners = faces[corner_order(both.starts)[0]]
     nodes = flagged(len(both.nodes.sources), both.corner_node[corners])
     point_edge = both.point_edge[new]
-    on_plane = count + np.flatnonzero((point_edge != NONE) & held[mesh.edges[point_edge]].all(axis=1))
+    on_plane = len(kept) + np.flatnonzero((point_edge != NONE) & held[mesh.edges[point_edge]].all(axis=1))
 
     def place(values: Floats) -> Floats:
         placed = both.place(_with_image(values, matrix, held))[vertices]
         # Whatever these points bulge across the plane is taken out again.
-        chords = both.new_points.take(new).take(on_plane - count).mix(values)
+        chords = both.new_points.take(new).take(on_plane - len(kept)).mix(values)
         across = placed[on_plane] - _reflected(placed[on_plane], matrix) - chords + _reflected(chords, matrix)
         placed[on_plane] -= across / 2
         return placed
@@ -126,4 +131,6 @@ def _first_half(both: Refined, mesh: Mesh, matrix: Floats, held: Bools) -> Refin
         nodes=both.nodes.take(nodes),
         corner_node=renumbered(nodes, both.corner_node[corners]),
         levels=both.levels[: len(mesh.edges)],
+        kept=kept,
+        heirs=np.where(both.heirs[:count] == NONE, NONE, renumbered(vertices, both.heirs[:count])),
     )

@@ -1,7 +1,6 @@
 """What a refinement found, did and left, for the report."""
 
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -9,12 +8,14 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints, dot, norm, unit
 from ..curves.plan import Measurements
 from .graph import Rows, components, flagged
+from .job import Job
 from .layout import Layout
-from .mesh import Method, Outcome, Surface
+from .mesh import Method, Outcome, Refined, Surface
 from .place.edges import EdgeCurves
 from .rebuild.assemble import assemble
 from .rebuild.draft import Draft
 from .regions import CURVED, INEXACT, Shape
+from .sketch import sketch_of
 
 STRAIGHT = "straight: edges in line, or between corners that are marked sharp or turn by more than Corner Angle"
 FINE = "as fine enough already: curved outlines that Levels, or a smaller Distance or Angle, would refine"
@@ -32,53 +33,55 @@ NAMES = {
 }
 
 
-def outcome_of(
-    curves: EdgeCurves,
-    active: Bools,
-    draft: Draft | None,
-    unsafe: Bools,
-    strays: Bools,
-    back: Floats | None,
-    method: Method,
-) -> Outcome:
-    """`back`: the matrix from the points that were read to the stored ones, where they differ."""
-    layout, topo = curves.layout, curves.layout.topo
+def outcome_of(job: Job, draft: Draft | None, unsafe: Bools, strays: Bools) -> Outcome:
+    curves, active, method, layout, topo = job.curves, job.rings.active, job.method, job.layout, job.layout.topo
     astray = strays[topo.ends].any(axis=1) & active & ~layout.inner & (layout.outline | curves.curved) & ~unsafe
     bent = curves.curved & active & ~unsafe & ~astray
     runs = {UNSAFE: unsafe, ASTRAY + TO_MOVE * (not method.move_strays): astray}
     runs[MEANT] = (topo.edges_of(layout.meant) & ~layout.inner & ~bent | curves.loops.meant) & active
     runs[MEANT] &= ~flagged(len(topo.points), topo.ends[bent & curves.loops.requested])[topo.ends].any(axis=1)
     runs[DENSE] = topo.edges_of(layout.scanned)
-    left_edges = topo.ends[unsafe | astray | runs[MEANT] | runs[DENSE]]
+    spared = unsafe | astray | runs[MEANT] | runs[DENSE]
     if draft is None and method.adaptive:
         runs[FINE] = bent
     left = Counter({reason: _runs(topo.ends[edges], len(topo.points)) for reason, edges in runs.items() if edges.any()})
     if draft is None and not left and not bent.any():
         left[STRAIGHT] = int((active & ~layout.inner).sum())
 
-    named = layout.regions.faces(*CURVED, *INEXACT) & topo.faces_at(bent)
-    on_surfaces = topo.edges_of(named) & (not method.prescribed)
-    looped = (bent & curves.looped) | (method.cut_straight or draft is None)
-    rims = curves.loops.plans_of(looped & on_surfaces)
-    plans = tuple(plan for plan in curves.loops.plans_of(looped) if plan not in set(rims))
-    found = Outcome(None, () if method.prescribed else _surfaces(layout, named), plans, rims, left, left_edges)
+    found = found_on(curves, bent, (bent & curves.looped) | (method.cut_straight or draft is None), method)
+    found = replace(found, left=left, left_edges=topo.ends[spared])
+    if method.sketching:
+        found = replace(found, sketch=sketch_of(curves, active, bent, spared & ~runs[DENSE], found.surfaces))
     if draft is None:
         return found
-    refined, points = assemble(draft), draft.points
-    if back is not None:
-        place, forth = refined.place, np.linalg.inv(back)
-        refined = replace(refined, place=lambda values: _placed(place, values, forth, back))
-    moves = norm(points.old - topo.points) * (topo.home == np.arange(len(topo.home)))
-    return replace(found, refined=refined, departure=max(_departure(draft), float(moves.max())), moves=moves)
+    moves = norm(draft.points.old - topo.points) * (topo.home == np.arange(len(topo.home)))
+    departure = max(_departure(draft), float(moves.max()))
+    return replace(found, refined=as_stored(assemble(draft), job.back), departure=departure, moves=moves)
 
 
-def _placed(place: Callable[[Floats], Floats], values: Floats, forth: Floats, back: Floats) -> Floats:
-    count = len(values)
-    placed = place((values.reshape(count, -1, 3) @ forth).reshape(count, -1))
-    placed = (placed.reshape(len(placed), -1, 3) @ back).reshape(len(placed), -1)
-    still = np.abs(placed[:count] - values).max(axis=1) <= 1e-12 * np.abs(values).max()
-    placed[:count][still] = values[still]
-    return placed
+def found_on(curves: EdgeCurves, bent: Bools, looped: Bools, method: Method) -> Outcome:
+    """The surfaces beside the `bent` edges, and the curves of the `looped` ones."""
+    layout, topo = curves.layout, curves.layout.topo
+    named = layout.regions.faces(*CURVED, *INEXACT) & topo.faces_at(bent)
+    rims = curves.loops.plans_of(looped & topo.edges_of(named) & (not method.prescribed))
+    on_surfaces = set(rims)
+    plans = tuple(plan for plan in curves.loops.plans_of(looped) if plan not in on_surfaces)
+    return Outcome(None, () if method.prescribed else _surfaces(layout, named), plans, rims)
+
+
+def as_stored(refined: Refined, back: Floats | None) -> Refined:
+    """`back`: the matrix from the points that were read to the stored ones, where they differ."""
+    if back is None:
+        return refined
+
+    def place(values: Floats) -> Floats:
+        placed = refined.place((values.reshape(len(values), -1, 3) @ np.linalg.inv(back)).reshape(len(values), -1))
+        placed, old = (placed.reshape(len(placed), -1, 3) @ back).reshape(len(placed), -1), values[refined.kept]
+        still = np.abs(placed[: len(old)] - old).max(axis=1) <= 1e-12 * np.abs(values).max()
+        placed[: len(old)][still] = old[still]
+        return placed
+
+    return replace(refined, place=place)
 
 
 def _runs(ends: Ints, vertices: int) -> int:

@@ -1,123 +1,57 @@
 """Refines a mesh: finds its surfaces and curves, cuts, checks the result, and takes back what does harm."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
 from itertools import count
-from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
-from .facets import bends
+from ..arrays import Bools, Ints
 from .graph import flagged
-from .layout import Layout, read_layout
-from .mesh import Mesh, Method, Outcome, Reader
+from .job import Job, Pending, Size, read_job
+from .layout import Layout
+from .mesh import Mesh, Method, Outcome
 from .outcome import outcome_of
-from .place.edges import EdgeCurves, edge_curves
-from .place.strays import Strays, find_strays
 from .rebuild.check import Checker
 from .rebuild.draft import Draft, make_draft
-from .rebuild.rings import Rings, find_rings
 from .regions import CURVED
-from .topology import Topology, topology
 
 SOFTENINGS = 2  # halvings of a guessed bulge
 PATIENCE = 14  # attempts, after which each takes back the neighbours of what failed as well
 SPOILT = 0.2  # the share of an exact surface that may be left faceted; beyond that, all of it is
 
 
-class Size(NamedTuple):
-    """About how large a refined mesh will be."""
-
-    vertices: float = 0
-    faces: float = 0
-    images: int = 1  # under mirrors, the work is done on this many times as much
-
-
-class Pending(NamedTuple):
-    """A mesh that has been read. Nothing of the result's size is allocated before `build` is called."""
-
-    size: Size
-    build: Callable[[], Outcome]
-
-
-@dataclass(frozen=True)
-class _Job:
-    rings: Rings
-    curves: EdgeCurves
-    strays: Strays
-    method: Method
-
-    def bent(self, moving: Bools, unsafe: Bools) -> Bools:
-        """Per edge: whether it follows its curve."""
-        astray = (self.strays.astray & ~moving)[self.curves.layout.topo.ends].any(axis=1)
-        return self.curves.curved & self.rings.active & ~unsafe & ~astray
-
-    def levels(self, bent: Bools) -> Ints:
-        """How often each edge is halved."""
-        layout, method = self.curves.layout, self.method
-        lines = self.rings.active & (~layout.inner | layout.topo.drawn) & (layout.topo.lengths > 0)
-        straight = method.levels * (lines & method.cut_straight & (not method.adaptive))
-        return self.rings.agreed(np.maximum(self.curves.wanted * bent, straight))
-
-
-def plan_mesh(mesh: Mesh, method: Method) -> Pending:
+def plan_refining(mesh: Mesh, method: Method) -> Pending:
     if not mesh.chosen.any():
         return Pending(Size(), Outcome)
-    topo, method, view = _roundest_view(mesh, method)
-    layout = read_layout(topo, method)
-    rings, strays = find_rings(layout, method.carry_across), find_strays(layout)
-    rings = replace(rings, active=rings.active & ~topo.edges_of(layout.scanned))
-    reached = flagged(len(topo.points), topo.ends[rings.active])
-    reached &= ~flagged(len(reached), topo.ends[topo.any_side(mesh.hidden_edges)])
-    moving = strays.movable & reached & method.move_strays
-    curves = edge_curves(layout, rings.label, rings.active, _moved(topo, strays, moving), strays.astray, method)
-    job = _Job(rings, curves, strays, method)
+    job = read_job(mesh, method)
 
     def build() -> Outcome:
-        draft, unsafe, moved = _sound_draft(job, moving)
-        return outcome_of(curves, rings.active, draft, unsafe, strays.astray & reached & ~moved, view, method)
+        draft, unsafe, moved = _sound_draft(job, job.moving)
+        return outcome_of(job, draft, unsafe, job.strays.astray & job.reached & ~moved)
 
-    return Pending(_size(layout, job.levels(job.bent(moving, np.zeros_like(rings.active)))), build)
-
-
-def _moved(topo: Topology, strays: Strays, moving: Bools) -> Floats:
-    return np.where(moving[topo.home, None], strays.targets[topo.home], topo.points)
+    return Pending(_size(job.layout, _levels(job, job.bent(job.moving) & job.rings.active)), build)
 
 
-def _roundest_view(mesh: Mesh, method: Method) -> tuple[Topology, Method, Floats | None]:
-    """The mesh as it is stored or as it is shown, whichever has fewer sharp edges; and the way back from the latter."""
-    stored, stretch = topology(mesh), method.stretch
-    if stretch is None:
-        return stored, method, None
-    scale = float(np.linalg.norm(stretch, 2))
-    shown, back = topology(replace(mesh, points=mesh.points @ stretch.T / scale)), np.linalg.inv(stretch.T / scale)
-    sharp = [(bends(topo, topo.normals) > method.sharp_turn).sum() for topo in (stored, shown)]
-    if sharp[0] <= sharp[1]:
-        return stored, method, None
-
-    def stored_view(read: Reader) -> Reader:
-        return lambda paths, cornered: read([p._replace(points=p.points @ back) for p in paths], cornered)
-
-    readers = {name: stored_view(getattr(method, name)) for name in ("read", "read_profiles", "read_outlines")}
-    return shown, replace(method, **readers), back
+def _levels(job: Job, bent: Bools) -> Ints:
+    """How often each edge is halved."""
+    layout, method = job.layout, job.method
+    lines = job.rings.active & (~layout.inner | layout.topo.drawn) & (layout.topo.lengths > 0)
+    straight = method.levels * (lines & method.cut_straight & (not method.adaptive))
+    return job.rings.agreed(np.maximum(job.curves.wanted * bent, straight))
 
 
-def _sound_draft(job: _Job, moving: Bools) -> tuple[Draft | None, Bools, Bools]:
+def _sound_draft(job: Job, moving: Bools) -> tuple[Draft | None, Bools, Bools]:
     """A draft without faults, or None if nothing is left to change; the edges whose curves had to go; the moves."""
-    layout, topo = job.curves.layout, job.curves.layout.topo
+    layout, topo = job.layout, job.layout.topo
     unsafe, troubled = np.zeros(len(topo.ends), bool), np.zeros(len(topo.sides), bool)
     check, strikes = Checker(layout, job.method) if len(topo.sides) else None, np.zeros(len(topo.ends), np.int64)
     guessed = job.curves.curved & ~topo.edges_of(layout.regions.faces(*CURVED)) & ~job.curves.loops.exact
     for attempt in count(1):
-        bent = job.bent(moving, unsafe)
-        levels = job.levels(bent)
+        bent = job.bent(moving) & job.rings.active & ~unsafe
+        levels = _levels(job, bent)
         moving = moving & (levels.any() or not job.method.adaptive)
         if not levels.any() and not moving.any():
             break
-        draft = make_draft(
-            job.curves, levels, bent * 0.5**strikes, _moved(topo, job.strays, moving), troubled, job.method
-        )
+        draft = make_draft(job.curves, levels, bent * 0.5**strikes, job.moved(moving), troubled, job.method)
         if not (faults := check and check(draft, troubled)):
             return draft, unsafe, moving
         edges, vertices = faults.edges, faults.vertices

@@ -116,6 +116,11 @@ class Surfaces:
         """Per point: false where it has no angle about the axis, and a cone no normal."""
         return (self.section(points)[0].real > ON_AXIS * tolerance[:, None]) | self.extruded[:, None]
 
+    def rulings(self, points: Floats) -> Floats:
+        """Per point: the direction of the straight line of a cylinder or cone through it."""
+        along = 1j * self.facing[:, None, None]
+        return along.real * self.section(points)[1] + along.imag * self.axis[:, None]
+
     def chart(self, points: Floats) -> Floats:
         """Per point: its angle or its way along the sweep, its way along the profile, and its distance."""
         places, outward = self.section(points)

@@ -8,7 +8,19 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from mathutils.bvhtree import BVHTree
-from mesh_checks import EXACT, bends, edge_ends, face_sizes, faces, is_watertight, message, radii, refine, refine_edges
+from mesh_checks import (
+    EXACT,
+    bends,
+    edge_ends,
+    face_sizes,
+    faces,
+    is_watertight,
+    message,
+    radii,
+    refine,
+    refine_edges,
+    through,
+)
 from mesh_shapes import applied, cylinder, lathe, positions, primitive, ring, triangulated
 from numpy import cos, pi, sin
 
@@ -18,22 +30,6 @@ from appint.core.meshes import costs
 def shaded(obj, below=180):
     obj.data.shade_smooth()
     obj.data.set_sharp_from_angle(angle=np.radians(below))
-    return obj
-
-
-def through(obj, ending, folder):
-    """The object after a trip through a file, in its own axes."""
-    ops, path = bpy.ops, str(folder / f"model.{ending}")
-    export, load = {
-        "obj": (ops.wm.obj_export, ops.wm.obj_import),
-        "fbx": (ops.export_scene.fbx, ops.import_scene.fbx),
-        "glb": (ops.export_scene.gltf, ops.import_scene.gltf),
-    }[ending]
-    export(filepath=path)
-    ops.wm.read_homefile(use_empty=True)
-    load(filepath=path)
-    obj = shapes.focus(next(each for each in bpy.data.objects if each.type == "MESH"))
-    ops.object.transform_apply()
     return obj
 
 
@@ -163,6 +159,15 @@ def test_an_uneven_octagon_is_round_only_if_it_is_shaded_so(smooth, count, tmp_p
     obj = lathe([(1, 0), (1, 1)], np.radians([quarter + a for quarter in range(0, 360, 90) for a in (-18, 18)]))
     points = refine(through(shaded(obj, 50) if smooth else obj, "glb", tmp_path))
     assert len(np.unique(points.round(4), axis=0)) == count and np.abs(radii(points) - 1).max() < 1e-5
+
+
+@pytest.mark.parametrize("seed", [26, 44, 102, 191, 198, 211])
+def test_a_band_that_leans_a_little_more_than_the_next_is_no_work_of_a_boolean(seed):
+    rng = np.random.default_rng(seed)
+    profile = np.c_[rng.uniform(0.5, 1.5, 5), np.cumsum(rng.uniform(0.4, 1, 5))]
+    sides = int(rng.integers(6, 16))
+    points = refine(lathe(profile, sides), move_strays=True)
+    assert all(np.sum(np.hypot(radii(points) - r, points[:, 2] - z) < EXACT) == 4 * sides for r, z in profile)
 
 
 def test_one_stray_side_does_not_block_a_body():

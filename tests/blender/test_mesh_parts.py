@@ -6,7 +6,7 @@ import mesh_shapes as shapes
 import numpy as np
 import pytest
 from checkout import ROOT
-from mesh_checks import EXACT, edge_ends, is_watertight, message, radii, refine, refine_edges
+from mesh_checks import EXACT, edge_ends, is_watertight, message, radii, refine, refine_edges, skip_unsafe_format
 from mesh_shapes import box, combined, cylinder, positions, triangulated
 from numpy import pi
 from parts import score
@@ -43,6 +43,7 @@ def test_every_curved_face_is_round_and_every_flat_stays(name, tmp_path):
 @pytest.mark.parametrize("via", ["obj", "ply", "glb", "fbx", "ascii", "turned"])
 @pytest.mark.parametrize("name", ["drilled_pin", "boolean_cross", "nut_slot", "elbow", "letter_d"])
 def test_the_file_format_and_the_pose_make_no_difference(name, via, tmp_path):
+    skip_unsafe_format(via)
     part, result, _, _ = scored(name, tmp_path, None if via == "turned" else via, via == "turned")
     assert_round_and_unharmed(name, part, result)
 

@@ -115,7 +115,7 @@ def test_linked_data_is_refused_in_place_and_refined_on_a_copy(tmp_path, capfd):
 
 
 @pytest.mark.parametrize("copy", [False, True])
-@pytest.mark.parametrize("step", ["read_for_refining", "resize_keys", "follow"])
+@pytest.mark.parametrize("step", ["plan_edit", "resize_keys", "follow"])
 def test_a_fault_on_the_third_of_five_curves_leaves_everything_as_it_was(step, copy, monkeypatch):
     objects = [rigged_circle() for _ in range(5)]
     for obj in objects:

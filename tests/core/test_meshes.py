@@ -10,7 +10,7 @@ from appint.core.meshes.graph import NONE, components, walks
 from appint.core.meshes.mesh import Blend, Mesh, Method
 from appint.core.meshes.normals import mixed_normals
 from appint.core.meshes.precision import noise_of
-from appint.core.meshes.refine import plan_mesh
+from appint.core.meshes.refine import plan_refining
 from appint.core.meshes.segment.competition import KINDS
 from appint.core.meshes.segment.kind import Sample
 from appint.core.meshes.surfaces import Surfaces
@@ -29,7 +29,8 @@ def mesh_of(points, quads):
     return Mesh(
         points, edges, 4 * np.arange(len(quads) + 1), quads.ravel(), corner_edge.ravel(),
         chosen=~none, sharp=none, creased=none, marked=none, tension=np.full(len(edges), np.nan),
-        pointed=np.zeros(len(points), bool), hidden_edges=none, hidden_faces=np.zeros(len(quads), bool),
+        pointed=np.zeros(len(points), bool), mirrored=np.zeros(len(points), bool),
+        hidden_edges=none, hidden_faces=np.zeros(len(quads), bool),
         flat_faces=np.zeros(len(quads), bool), normals=np.zeros((quads.size, 0)),
         face_data=np.zeros((len(quads), 0)), corner_data=np.zeros((quads.size, 0)),
     )  # fmt: skip
@@ -46,7 +47,7 @@ def refined(mesh, levels):
     def collide(*_):
         return np.zeros((0, 2), np.int64)
 
-    return plan_mesh(mesh, Method(read, read, read, unneeded, collide, levels)).build().refined
+    return plan_refining(mesh, Method(read, read, read, unneeded, collide, levels)).build().refined
 
 
 def shuffled_torus(rng):

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 
 from ....core.arrays import Bools, Floats, Ints
-from ....core.curves.strands import Cuts, Strands
+from ....core.curves.strands import Cuts, Recut, Strands
 from ..attribute_types import ATTRIBUTE_TYPES
 from ..tension import TENSION, Store, attribute_store, decoded, encoded
 from .splines import BEZIER, RESOLUTION, Refined, Splines, chosen_edges
 
 _HANDLES, _HANDLE_TYPES = ("handle_left", "handle_right"), ("handle_type_left", "handle_type_right")
+_ENDPOINT_BEZIER = 3  # Blender's number for those knots
 
 
 @dataclass(frozen=True)
@@ -97,6 +98,12 @@ def selection_of(stored: Stored, selected_only: bool) -> Bools:
     return np.repeat(selected, stored.sizes) if selection.domain == "CURVE" else selected
 
 
+def contents_of(holder: Any, offsets: Any, selected_only: bool) -> list[Floats]:
+    """All that the reading of a Curves block or a drawing depends on."""
+    stored = read_stored(holder, offsets)
+    return [selection_of(stored, selected_only), *splines_of(stored).arrays()]
+
+
 def tension_store_of(holder: Any, offsets: Any, selected_only: bool) -> Store:
     """The edges of a Curves block or a drawing, to set their tension."""
     stored = read_stored(holder, offsets)
@@ -119,8 +126,22 @@ def refined_stored(stored: Stored, refined: Refined) -> Stored:
         for side in range(2):
             shape[_HANDLES[side]] = Attribute("FLOAT_VECTOR", "POINT", splines.handles[:, side, 0])
             shape[_HANDLE_TYPES[side]] = Attribute("INT8", "POINT", splines.handle_types[:, side, None])
+    if splines.orders is not None and splines.weights is not None:
+        shape |= _nurbs(stored, splines.orders, splines.weights, refined.cuts)
     others = {name: _spread(each, refined.cuts) for name, each in stored.attributes.items() if name not in shape}
     return Stored(splines.strands.sizes, others | shape)
+
+
+def _nurbs(stored: Stored, orders: Ints, weights: Floats, cuts: Cuts | Recut) -> dict[str, Attribute]:
+    def per_curve(name: str, new: Ints | int, default: int) -> Attribute:
+        return Attribute("INT8", "CURVE", np.where(orders > 0, new, stored.get(name, len(orders), default))[:, None])
+
+    old = cuts.repeat(stored.get("nurbs_weight", stored.sizes.sum(), 1.0))
+    return {
+        "nurbs_order": per_curve("nurbs_order", orders, 4),
+        "knots_mode": per_curve("knots_mode", _ENDPOINT_BEZIER, 0),
+        "nurbs_weight": Attribute("FLOAT", "POINT", np.where(orders[cuts.after.owner] > 0, weights, old)[:, None]),
+    }
 
 
 def _is_profile(stored: Stored, name: str) -> bool:
@@ -132,7 +153,7 @@ def _profile(stored: Stored, name: str, points: int) -> Floats:
     return stored.attributes[name].values.astype(float) if _is_profile(stored, name) else np.zeros((points, 1))
 
 
-def _spread(attribute: Attribute, cuts: Cuts) -> Attribute:
+def _spread(attribute: Attribute, cuts: Cuts | Recut) -> Attribute:
     if attribute.domain != "POINT":
         return attribute
     mixes = ATTRIBUTE_TYPES[attribute.data_type].mixes

@@ -1,5 +1,6 @@
 """The adapter for Curve objects."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -16,10 +17,11 @@ from ..tension import Store
 from .curve_data import KINDS, TYPES, SplineData, read_splines, write_splines
 from .numbering import spline_numbering
 from .path_start import path_order
-from .refine import Pending, read_for_refining
+from .reading import Pending
 from .shape_keys import KeyData, read_keys, resize_keys
 from .size import curve_need
-from .splines import BEZIER, Refined, Splines, chosen_edges
+from .splines import BEZIER, NURBS, Refined, Splines, chosen_edges
+from .tasks import plan_edit
 from .tension_record import Record, read_record, record_of, tension_of, write_record
 
 SIDES = ("left", "right")
@@ -27,7 +29,7 @@ SIDES = ("left", "right")
 
 @dataclass(frozen=True)
 class Content:
-    """All of a curve that Refine rewrites."""
+    """All of a curve that an edit rewrites."""
 
     splines: list[SplineData]
     keys: list[KeyData]
@@ -35,12 +37,12 @@ class Content:
 
 
 def forecast(obj: bpy.types.Object, settings: Settings) -> Forecast:
-    """Read a Curve object's splines for their refinement."""
+    """Read a Curve object's splines for an edit."""
     curve: Any = obj.data
     if not curve.splines:
         return Forecast()
     before, flat, selected = _read(curve, settings.selected_only, settings.takes_tension)
-    pending = read_for_refining(flat, selected, np.array(obj.matrix_world), mirrors(obj), settings)
+    pending = plan_edit(flat, selected, np.array(obj.matrix_world), mirrors(obj), settings)
     need = curve_need(pending.size, settings.selected_only, int(np.max(flat.resolution)))
     return Forecast(need, partial(_change, before, pending, curve.dimensions == "2D"))
 
@@ -48,7 +50,7 @@ def forecast(obj: bpy.types.Object, settings: Settings) -> Forecast:
 def _change(before: Content, pending: Pending, is_2d: bool) -> Change:
     refined = pending.build()
     if not refined.changed.any():
-        return Change(None, refined.plans, left=refined.left)
+        return refined.change(None, None)
 
     def as_path() -> Change:
         return _ordered_change(before, refined, path_order(before.splines, refined, is_2d))
@@ -61,7 +63,15 @@ def _ordered_change(before: Content, refined: Refined, order: Ints | None) -> Ch
         reversible, partial(_put, changed=refined.changed.tolist()), before, _content(before, refined, order)
     )
     numbering = spline_numbering(_kinds(before.splines), refined, order)
-    return Change(write, refined.plans, refined.points_before, refined.points_after, refined.left, numbering)
+    return refined.change(write, numbering)
+
+
+def contents(obj: Any, selected_only: bool) -> list[Floats]:
+    """All that its reading depends on."""
+    if not obj.data.splines:
+        return []
+    _, flat, selected = _read(obj.data, selected_only, False)
+    return [selected, *flat.arrays()]
 
 
 def tension_store(obj: Any, selected_only: bool) -> list[Store]:
@@ -126,6 +136,8 @@ def _flattened(content: Content) -> Splines:
     radius, tilt = shapes("radius", 1)[..., 0], shapes("tilt", 1)[..., 0]
     resolution = np.array([spline.settings["resolution_u"] for spline in splines])
     flat = Splines(Strands(sizes, closed), _kinds(splines), shapes("co", 3), radius, tilt, resolution=resolution)
+    if NURBS in flat.kinds:
+        flat = replace(flat, weights=np.concatenate([spline.columns["co"][:, -1] for spline in splines]))
     if BEZIER not in flat.kinds:
         return flat
     handles = np.stack([shapes(f"handle_{side}", 3) for side in SIDES], axis=1)
@@ -144,24 +156,38 @@ def _content(before: Content, refined: Refined, order: Ints | None) -> Content:
     """`order` lists the refined points as they are to be written, if that is not as they come."""
     old, cuts = before.splines, refined.cuts
     new = refined.splines if order is None else refined.splines.reordered(order)
-    columns = _shape_columns(new, -1)
     carried = {"weight_softbody": cuts.blend(_column(old, "weight_softbody"))}
     for name, poly_name in (("select_control_point", "select"), ("hide", "hide")):
         flags = _column(old, name, poly_name)
         carried[name] = carried[poly_name] = cuts.repeat(flags & flags[cuts.before.following])
         carried[name][cuts.kept] = flags
-    columns |= carried if order is None else {name: column[order] for name, column in carried.items()}
+    carried = carried if order is None else {name: column[order] for name, column in carried.items()}
+    spline = _spline_maker(new, carried)
+    splines = [spline(i, old[i].settings) if changed else old[i] for i, changed in enumerate(refined.changed)]
+    keys = [replace(key, columns=_shape_columns(new, i)) for i, key in enumerate(before.keys)]
+    return Content(splines, keys, record_of(new))
+
+
+def new_splines(splines: Splines) -> list[SplineData]:
+    """For a curve that had none."""
+    no = np.zeros((len(splines.points), 1), bool)
+    spline = _spline_maker(splines, {"weight_softbody": 1.0 * no, "select_control_point": no, "select": no, "hide": no})
+    return [spline(i, {"use_cyclic_u": closed}) for i, closed in enumerate(splines.strands.closed.tolist())]
+
+
+def _spline_maker(new: Splines, carried: dict[str, Floats]) -> Callable[[int, dict[str, Any]], SplineData]:
+    columns = _shape_columns(new, -1) | carried
     for index, side in enumerate(SIDES):
         columns[f"select_{side}_handle"] = columns["select"]
         if new.handle_types is not None:
             columns[f"handle_{side}_type"] = new.handle_types[:, index]
-    weighted = columns | {"co": np.column_stack([columns["co"], np.ones(len(new.points))])}
+    weights = np.ones(len(new.points)) if new.weights is None else new.weights
+    weighted = columns | {"co": np.column_stack([columns["co"], weights])}
 
-    def spline(index: int) -> SplineData:
+    def spline(index: int, settings: dict[str, Any]) -> SplineData:
         rows, source = new.strands.rows(index), columns if new.kinds[index] == BEZIER else weighted
-        own = {name: column[rows] for name, column in source.items()}
-        return SplineData(TYPES[new.kinds[index]], old[index].settings, own)
+        if new.orders is not None and new.orders[index]:
+            settings = settings | {"use_endpoint_u": True, "use_bezier_u": True, "order_u": int(new.orders[index])}
+        return SplineData(TYPES[new.kinds[index]], settings, {name: column[rows] for name, column in source.items()})
 
-    splines = [spline(index) if changed else old[index] for index, changed in enumerate(refined.changed)]
-    keys = [replace(key, columns=_shape_columns(new, i)) for i, key in enumerate(before.keys)]
-    return Content(splines, keys, record_of(new))
+    return spline

@@ -17,6 +17,7 @@ from ..change import Change, Forecast, reversible
 from ..tension import Store
 from .attributes import (
     Stored,
+    contents_of,
     read_stored,
     refined_stored,
     selection_of,
@@ -24,9 +25,10 @@ from .attributes import (
     tension_store_of,
     write_attributes,
 )
-from .refine import Pending, read_for_refining
+from .reading import Pending
 from .size import attributes_need
 from .stroke_weights import read_weights, write_weights
+from .tasks import plan_edit
 
 Place = tuple[int, int]  # of a drawing: its layer's and its frame's position, which a copy of the object has too
 
@@ -38,15 +40,16 @@ class Strokes:
 
 
 def forecast(obj: bpy.types.Object, settings: Settings) -> Forecast:
-    """Read the drawings on layers that are neither locked nor hidden, for their refinement."""
+    """Read the drawings on layers that are neither locked nor hidden, for an edit."""
     pencil: Any = obj.data
     places = list(_places(pencil, settings.selected_only))
     drawings = [_drawing(pencil, place) for place in places]
     read, need = {}, Need()
-    for place, drawing, weights in with_progress(list(zip(places, drawings, read_weights(obj, drawings)))):
+    groups = [{}] * len(drawings) if settings.measure else read_weights(obj, drawings)
+    for place, drawing, weights in with_progress(list(zip(places, drawings, groups))):
         stored = read_stored(drawing, drawing.curve_offsets)
         selected, matrix = selection_of(stored, settings.selected_only), _layer_matrix(obj, pencil.layers[place[0]])
-        pending = read_for_refining(splines_of(stored), selected, matrix, (), settings)
+        pending = plan_edit(splines_of(stored), selected, matrix, (), settings)
         read[place] = Strokes(stored, weights), pending
         need += attributes_need(pending.size, stored.carried, settings.selected_only)
         need += Need(0, WEIGHT * pending.size.points * len(weights))
@@ -70,7 +73,16 @@ def _change(read: dict[Place, tuple[Strokes, Pending]], shut: Counter[str]) -> C
         sum(result.points_before for result in results),
         sum(result.points_after for result in results),
         sum((result.left for result in results), +shut),
+        sketches=tuple(result.sketch for result in results if result.sketch),
+        moves=np.concatenate([np.zeros(0), *(result.moves for result in results)]),
     )
+
+
+def contents(obj: Any, selected_only: bool) -> Iterator[Floats]:
+    """All that its reading depends on."""
+    for place in _places(obj.data, selected_only):
+        yield _layer_matrix(obj, obj.data.layers[place[0]])
+        yield from contents_of(drawing := _drawing(obj.data, place), drawing.curve_offsets, selected_only)
 
 
 def tension_store(obj: Any, selected_only: bool) -> list[Store]:

@@ -6,12 +6,14 @@ from typing import Any
 import bpy
 import numpy as np
 
+from ....core.arrays import Floats
 from ... import compat
 from ...settings import Settings
 from ..change import Change, Forecast, reversible
 from ..tension import Store
 from .attributes import (
     Stored,
+    contents_of,
     read_stored,
     refined_stored,
     selection_of,
@@ -20,18 +22,19 @@ from .attributes import (
     write_attributes,
 )
 from .numbering import spline_numbering
-from .refine import Pending, read_for_refining
+from .reading import Pending
 from .size import attributes_need
+from .tasks import plan_edit
 
 
 def forecast(obj: bpy.types.Object, settings: Settings) -> Forecast:
-    """Read a Curves object for its refinement."""
+    """Read a Curves object for an edit."""
     curves: Any = obj.data
     if not len(curves.points):
         return Forecast()
     before = read_stored(curves, curves.curve_offset_data)
     selected = selection_of(before, settings.selected_only)
-    pending = read_for_refining(splines_of(before), selected, np.array(obj.matrix_world), (), settings)
+    pending = plan_edit(splines_of(before), selected, np.array(obj.matrix_world), (), settings)
     need = attributes_need(pending.size, before.carried, settings.selected_only)
     return Forecast(need, partial(_change, before, pending))
 
@@ -39,8 +42,12 @@ def forecast(obj: bpy.types.Object, settings: Settings) -> Forecast:
 def _change(before: Stored, pending: Pending) -> Change:
     refined = pending.build()
     write = partial(reversible, _put, before, refined_stored(before, refined)) if refined.changed.any() else None
-    numbering = spline_numbering(refined.splines.kinds, refined)
-    return Change(write, refined.plans, refined.points_before, refined.points_after, refined.left, numbering)
+    return refined.change(write, spline_numbering(refined.splines.kinds, refined))
+
+
+def contents(obj: Any, selected_only: bool) -> list[Floats]:
+    """All that its reading depends on."""
+    return contents_of(obj.data, obj.data.curve_offset_data, selected_only) if len(obj.data.points) else []
 
 
 def tension_store(obj: Any, selected_only: bool) -> list[Store]:

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from ....core.arrays import Ints, running_sum
-from ....core.curves.strands import Cuts, Strands
+from ....core.curves.strands import Cuts, Recut, Strands
 from ..numbering import Numbering
 from .splines import BEZIER, Refined
 
@@ -24,12 +24,12 @@ def _slots(strands: Strands, kinds: Ints) -> tuple[Ints, Ints]:
     return widths, running_sum(widths)[:-1]
 
 
-def _hooked(cuts: Cuts, old_kinds: Ints, new_kinds: Ints, order: Ints | None, held: Ints) -> Ints:
+def _hooked(cuts: Cuts | Recut, old_kinds: Ints, new_kinds: Ints, order: Ints | None, held: Ints) -> Ints:
     """A hook keeps its points, and takes the new ones between two of them. Handles go with their new knots."""
     widths, first = _slots(cuts.before, old_kinds)
     flags = np.isin(np.arange(widths.sum()), held)
     old = flags[first[:, None] + (widths[:, None] - 1) * np.arange(3) // 2]  # left handle, point, right handle
     new = np.stack([cuts.repeat(old[:, 1] & old[cuts.before.following, 1])] * 3, axis=1)
-    new[cuts.kept] = old
+    np.logical_or.at(new, cuts.kept, old)
     widths, _ = _slots(cuts.after, new_kinds)
     return np.flatnonzero((new if order is None else new[order])[(widths[:, None] == 3) | (np.arange(3) == 1)])

@@ -1,11 +1,16 @@
 """The splines of one block of data as flat arrays, before and after refining."""
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from ....core.arrays import Bools, Floats, Ints
 from ....core.curves.plan import Plan
-from ....core.curves.strands import Cuts, Strands
+from ....core.curves.strands import Cuts, Recut, Strands
+from ..change import Change, Write
+from ..numbering import Numbering
+from ..sketch import Sketch
 
 # Blender's own numbers for the kinds of spline, and of handle.
 CATMULL_ROM, POLY, BEZIER, NURBS = range(4)
@@ -26,10 +31,21 @@ class Splines:
     handle_types: Ints | None = None  # (n, 2)
     tension: Floats | None = None  # (n,): the stored v of each edge, NaN where it has none
     resolution: Ints | int = RESOLUTION  # per spline: the edges that Blender draws for each segment
+    # Of NURBS that are new, and made of Bézier segments: per spline the order, else 0; and per point the weight.
+    orders: Ints | None = None
+    weights: Floats | None = None
+
+    def arrays(self) -> list[Floats]:
+        """All of it."""
+        return [
+            self.strands.sizes,
+            self.strands.closed,
+            *(each for each in list(vars(self).values())[1:] if each is not None),
+        ]
 
     def reordered(self, order: Ints) -> "Splines":
         """The same splines with their points in another order, which must keep each in its own spline."""
-        names = ("points", "radius", "tilt", "handles", "handle_types", "tension")
+        names = ("points", "radius", "tilt", "handles", "handle_types", "tension", "weights")
         return replace(self, **{name: rows[order] for name in names if (rows := getattr(self, name)) is not None})
 
 
@@ -38,10 +54,20 @@ class Refined:
     """The refined splines, and how their points relate to the old ones."""
 
     splines: Splines
-    cuts: Cuts
+    cuts: Cuts | Recut
     changed: Bools  # per spline
     plans: tuple[Plan, ...]
     left: Counter[str]
+    moves: Floats = field(default_factory=lambda: np.zeros(0))  # how far each fitted point moved, in world units
+    sketch: Sketch | None = None
+
+    def change(self, write: Write | None, numbering: Numbering | None) -> Change:
+        """All that the report needs, with the way to write it if anything has changed."""
+        found = Change(None, self.plans, left=self.left, sketches=(self.sketch,) if self.sketch else ())
+        if not self.changed.any():
+            return found
+        counts = {"points_before": self.points_before, "points_after": self.points_after}
+        return replace(found, write=write, numbering=numbering, moves=self.moves, **counts)
 
     @property
     def points_before(self) -> int:

@@ -12,13 +12,19 @@ import bpy
 import numpy as np
 
 from ....core.arrays import Floats, Ints
+from ....core.curves.fit import Fitted
 from ....core.curves.plan import Plan
 from ....core.curves.recognise.stretch import Family
+from ....core.curves.spacing import Amount
+from ....core.meshes.edit.fit import Fitter, plan_fitting
+from ....core.meshes.edit.resample import plan_resampling
+from ....core.meshes.job import Pending, Planner
 from ....core.meshes.mesh import CORNER_ANGLE, Mesh, Method, Path
 from ....core.meshes.mirror import plan_mirrored
-from ....core.meshes.refine import Pending
-from ...settings import Settings
+from ....core.meshes.refine import plan_refining
+from ...settings import Fitting, Settings, Simplifying
 from ..change import Change, Forecast
+from ..fitting import fit_polylines
 from ..mirror import mirrors
 from ..planning import Polyline, plan_polylines
 from .describe import describe
@@ -26,8 +32,10 @@ from .measures import in_the_world
 from .numbering import mesh_numbering
 from .services import collide, triangulate
 from .size import mesh_need
+from .sketch import mesh_sketch
 from .soundness import check_sound
-from .stored import Stored, read_mesh, write_keys, write_mesh
+from .stored import Stored, edited_contents, read_mesh, write_keys, write_mesh
+from .to_curve import forecast_curve
 from .transfer import refined_stored
 
 FLAT = 1e-4  # the thickness of a flat mesh over its width, at most
@@ -35,18 +43,43 @@ MULTIRES = "as it was: new vertices would destroy its Multires detail, so apply 
 
 
 def forecast(obj: bpy.types.Object, settings: Settings) -> Forecast:
-    """Read a mesh for its refinement."""
+    """Read a mesh for an edit."""
     mesh: Any = obj.data
     if not len(mesh.edges) and not len(mesh.polygons):
         return Forecast()
-    if not settings.measure and _has_multires(obj):
+    if not settings.measure and not isinstance(settings.task, Simplifying) and _has_multires(obj):
         return Forecast(build=partial(Change, left=Counter([MULTIRES])))
     check_sound(mesh)
     before = read_mesh(mesh, bool(obj.vertex_groups))
     described = describe(before, settings.selected_only, _symmetry(obj))
-    pending = plan_mirrored(described, _method(obj, settings, _family(described)), mirrors(obj))
-    build = partial(_change, before, pending, np.array(obj.matrix_world), settings)
-    return Forecast(mesh_need(before, pending.size, settings), build)
+    method, matrix = _method(obj, settings, _family(described)), np.array(obj.matrix_world)
+    if isinstance(settings.task, Simplifying):
+        return forecast_curve(obj, described, method, settings)
+    pending = plan_mirrored(described, _planner(method, matrix, settings), mirrors(obj))
+    return Forecast(mesh_need(before, pending.size, settings), partial(_change, before, pending, matrix, settings))
+
+
+def contents(obj: Any, selected_only: bool) -> list[Floats]:
+    """All that its reading depends on."""
+    if obj.data.is_editmode:
+        return [np.array(_symmetry(obj)), *edited_contents(obj.data)]
+    stored = read_mesh(obj.data, has_groups=False)
+    layers = (layer.values for name, layer in stored.layers.items() if not name.startswith(".select"))
+    return [stored.starts, *layers, *stored.keys[:1], *([] if stored.normals is None else [stored.normals])]
+
+
+def _planner(method: Method, matrix: Floats, settings: Settings) -> Planner:
+    task = settings.task
+    if isinstance(task, Amount):
+        return partial(plan_resampling, method=method, amount=task)
+    if not isinstance(task, Fitting):
+        return partial(plan_refining, method=method)
+
+    def fit(paths: Sequence[Path], corner_angle: float | None) -> list[Fitted]:
+        return fit_polylines([Polyline(*path) for path in paths], matrix, settings, corner_angle)
+
+    plain = task.goal.shape == "auto" and not task.goal.measures
+    return partial(plan_fitting, method=method, fitter=Fitter(None if task.surface_only else fit, task.damped, plain))
 
 
 def _change(before: Stored, pending: Pending, matrix: Floats, settings: Settings) -> Change:
@@ -58,6 +91,7 @@ def _change(before: Stored, pending: Pending, matrix: Floats, settings: Settings
         surfaces=tuple(in_the_world(each, matrix) for each in outcome.surfaces),
         left_edges=_located(outcome.left_edges, before),
         rims=() if settings.measure else outcome.rims,
+        sketches=(mesh_sketch(before, outcome, matrix),) if outcome.sketch else (),
     )
     if outcome.refined is None or settings.measure:
         return found
@@ -69,7 +103,7 @@ def _change(before: Stored, pending: Pending, matrix: Floats, settings: Settings
         points_after=after.count("POINT"),
         numbering=mesh_numbering(before, outcome.refined),
         left_edges=_located(outcome.left_edges, after),
-        departure=scale * outcome.departure,
+        departure=None if settings.task else scale * outcome.departure,
         moves=scale * outcome.moves[outcome.moves > 0],
     )
 
@@ -118,6 +152,8 @@ def _method(obj: bpy.types.Object, settings: Settings, family: Family) -> Method
         corner_angle=settings.corner_angle,
         fit_tolerance=settings.fit_tolerance,
         stretch=matrix[:3, :3] if 1e-4 * longest < shortest < 0.99 * longest else None,
+        metric=matrix[:3, :3].T if longest else np.eye(3),
+        sketching=settings.sketching,
     )
 
 

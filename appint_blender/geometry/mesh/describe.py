@@ -37,6 +37,7 @@ def describe(stored: Stored, selected_only: bool, symmetry: Sequence[bool] = ())
         marked=np.count_nonzero(_table(stored, "EDGE"), axis=1) > 0,
         tension=decoded(stored.column(TENSION, "EDGE")),
         pointed=stored.column("crease_vert", "POINT") > 0,
+        mirrored=np.zeros(len(points), bool),
         hidden_edges=hidden_edges,
         hidden_faces=(stored.column(".hide_poly", "FACE") > 0) & selected_only,
         flat_faces=stored.column("sharp_face", "FACE") > 0,

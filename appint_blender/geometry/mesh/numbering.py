@@ -11,17 +11,21 @@ from .stored import Stored
 
 
 def mesh_numbering(before: Stored, refined: Refined) -> Numbering:
-    """Vertices keep their numbers. An edge or a face goes on in its first part, and a corner stays at its vertex."""
+    """A vertex that is gone hands on to the nearest of its loop.
+
+    An edge or a face goes on in its first part, and a corner stays at its vertex.
+    """
     count, points = before.count("POINT"), refined.new_points
-    at_old = np.flatnonzero(refined.corner_vertex < count)
+    at_old = np.flatnonzero(refined.corner_vertex < len(refined.kept))
     old_corner = refined.nodes.take(refined.corner_node[at_old]).nearest()
     places = {
+        **({} if len(refined.kept) == count else {"POINT": refined.heirs}),
         "EDGE": _first_heirs(before.count("EDGE"), refined.edge_source),
         "FACE": _first_heirs(before.count("FACE"), refined.face_source),
         "CORNER": np.append(at_old, GONE)[_first_heirs(before.count("CORNER"), old_corner)],
     }
     between = np.where(points.weights > 0, points.sources, points.nearest()[:, None]).astype(np.int32)
-    return Numbering(places, partial(_hooked, count, between))
+    return Numbering(places, partial(_hooked, refined.kept, refined.heirs, between))
 
 
 def _first_heirs(count: int, source: Ints) -> Ints:
@@ -32,7 +36,7 @@ def _first_heirs(count: int, source: Ints) -> Ints:
     return places
 
 
-def _hooked(count: int, between: Ints, held: Ints) -> Ints:
+def _hooked(kept: Ints, heirs: Ints, between: Ints, held: Ints) -> Ints:
     """A hook keeps its vertices, and takes the new ones on the edges and faces that it holds whole."""
-    old = np.isin(np.arange(count), held)
-    return np.flatnonzero(np.append(old, old[between].all(axis=1)))
+    old = np.isin(np.arange(len(heirs)), held)
+    return np.union1d(np.flatnonzero(np.append(old[kept], old[between].all(axis=1))), heirs[old & (heirs != GONE)])

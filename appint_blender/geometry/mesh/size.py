@@ -1,6 +1,6 @@
 """The memory that refining a mesh takes. See `budget.py` for the units."""
 
-from ....core.meshes.refine import Size
+from ....core.meshes.job import Size
 from ...budget import COPIES, EDIT_COPIES, WEIGHT, Need
 from ...settings import Settings
 from .stored import Stored

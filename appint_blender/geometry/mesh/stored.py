@@ -1,4 +1,4 @@
-"""All that a Blender mesh holds, as arrays: reading it, and writing a larger mesh in its place."""
+"""All that a Blender mesh holds, as arrays: reading it, and writing another mesh in its place."""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -42,6 +42,7 @@ class Stored:
     keys: list[Floats]  # the shape keys' positions, the basis first
     weights: Weights  # when writing, those to add
     normals: Floats | None  # custom normals per corner, where Blender stores them relative to the faces
+    grown: bool = True  # when writing: it only adds to the elements that are there
 
     def count(self, domain: str) -> int:
         if domain in ("FACE", "CORNER"):
@@ -71,9 +72,23 @@ def read_mesh(mesh: Any, has_groups: bool) -> Stored:
     return Stored(layers, np.append(starts, len(mesh.loops)).astype(np.int64), keys, weights, normals)
 
 
+def edited_contents(mesh: Any) -> list[Floats]:
+    """The shape, the marks and the selection of a mesh in Edit Mode, without writing it out."""
+    edited: Any = bmesh.from_edit_mesh(mesh)
+    number = {vertex: index for index, vertex in enumerate(edited.verts)}
+    rows = [
+        [(*vertex.co, vertex.select, vertex.hide) for vertex in edited.verts],
+        [(*map(number.get, edge.verts), edge.select, edge.hide, edge.smooth, edge.seam) for edge in edited.edges],
+        [(len(face.verts), face.smooth, face.hide, face.material_index) for face in edited.faces],
+        [number[vertex] for face in edited.faces for vertex in face.verts],
+        *([each[layer] for each in own] for own in (edited.verts, edited.edges) for layer in own.layers.float.values()),
+    ]
+    return [np.array(each, float) for each in rows]
+
+
 def write_mesh(mesh: Any, stored: Stored) -> None:
-    """The mesh grows in place, so its materials, its active layers and all that refers to it stay as they are."""
-    if stored.keys or len(stored.weights.vertex):
+    """The mesh changes in place, so its materials, its active layers and all that refers to it stay as they are."""
+    if stored.keys or len(stored.weights.vertex) or not stored.grown:
         _add_vertices(mesh, stored)
     for domain, name in _ELEMENTS.items():
         elements = getattr(mesh, name)
@@ -85,12 +100,19 @@ def write_mesh(mesh: Any, stored: Stored) -> None:
         found = _layers(mesh).get(name)
         if found is None and not layer.values.any():
             continue
-        data = found[2] if found else mesh.attributes.new(name, "BOOLEAN", layer.domain).data
+        data = found[2] if found else _new_layer(mesh, name, layer)
         _write(data, layer.kind, layer.values)
     write_keys(mesh, stored.keys)
     mesh.update()
     if stored.normals is not None:
         mesh.normals_split_custom_set(stored.normals.tolist())
+
+
+def _new_layer(mesh: Any, name: str, layer: Layer) -> Any:
+    """BMesh drops the built-in layers that hold nothing but zeros."""
+    if (flags := compat.uv_flags(mesh, name)) is not None:
+        return flags
+    return mesh.attributes.new(name, "BOOLEAN" if layer.kind.dtype is bool else "INT", layer.domain).data
 
 
 def write_keys(mesh: Any, keys: list[Floats]) -> None:
@@ -103,12 +125,14 @@ def _key_blocks(mesh: Any) -> list[Any]:
 
 
 def _add_vertices(mesh: Any, stored: Stored) -> None:
-    """Only BMesh resizes shape keys and writes weights quickly."""
+    """Only BMesh takes elements away and keeps their layers, resizes shape keys and writes weights quickly."""
     editable: Any = bmesh.new()
     try:
         editable.from_mesh(mesh, face_normals=False, vertex_normals=False)
         deform = editable.verts.layers.deform.active
-        for _ in range(stored.count("POINT") - len(mesh.vertices)):
+        if not stored.grown:
+            bmesh.ops.delete(editable, geom=editable.verts[:])
+        for _ in range(stored.count("POINT") - len(editable.verts)):
             editable.verts.new()
         vertices = list(editable.verts)
         for vertex, group, weight in zip(*(column.tolist() for column in stored.weights)):

@@ -36,7 +36,7 @@ def refined_stored(stored: Stored, refined: Refined) -> Stored:
         for name, layer in stored.layers.items()
     }
     _confine_selection(layers, refined)
-    after = Stored(layers, refined.starts, placed[1:], _new_weights(stored, refined.new_points), None)
+    after = Stored(layers, refined.starts, placed[1:], _weights(stored, refined), None, _grows(stored, refined))
     return with_normals(stored, after, refined)
 
 
@@ -50,10 +50,10 @@ def _carried(name: str, layer: Layer, stored: Stored, refined: Refined) -> Float
         edges, faces = (np.append(stored.column(*each), 0) > 0 for each in zip(_STATES[name], ("EDGE", "FACE")))
         if layer.domain == "EDGE":
             return (edges[refined.edge_source] | faces[refined.edge_face])[:, None]
-        return np.append(values, edges[refined.point_edge] | faces[refined.point_face])[:, None]
+        return np.append(values[refined.kept], edges[refined.point_edge] | faces[refined.point_face])[:, None]
     if layer.domain == "POINT":
         new = _blended(name, layer, refined.new_points)
-        return np.concatenate([values, np.zeros_like(new) if name in _POINT_MARKS else new])
+        return np.concatenate([values[refined.kept], np.zeros_like(new) if name in _POINT_MARKS else new])
     if name == TENSION and layer.kind.mixes:
         values = encoded(scaled_tension(decoded(values), 0.5 ** refined.levels[:, None]))
     return np.concatenate([values, np.zeros_like(values[:1])])[refined.edge_source]
@@ -78,14 +78,23 @@ def _blended(name: str, layer: Layer, blend: Blend) -> Floats:
     return layer.values[blend.nearest()]
 
 
-def _new_weights(stored: Stored, blend: Blend) -> Weights:
+def _grows(stored: Stored, refined: Refined) -> bool:
+    """Whether all old vertices keep their numbers, and nothing gets fewer."""
+    counts = {"POINT": refined.kept, "EDGE": refined.edges, "FACE": refined.face_source, "CORNER": refined.corner_edge}
+    return all(len(elements) >= stored.count(domain) for domain, elements in counts.items())
+
+
+def _weights(stored: Stored, refined: Refined) -> Weights:
     """A new vertex joins every group that one of the vertices it comes from is in."""
-    old, count = stored.weights, stored.count("POINT")
-    found = [Weights(*(column[:0] for column in old))]
+    old, count, blend = stored.weights, stored.count("POINT"), refined.new_points
+    again = np.isin(old.vertex, refined.kept) & (not _grows(stored, refined))
+    found = [Weights(refined.heirs[old.vertex[again]], old.group[again], old.weight[again])]
     for group in np.unique(old.group):
         table = np.zeros((count, 2))
         table[old.vertex[old.group == group]] = np.stack([old.weight, np.ones(len(old.weight))], 1)[old.group == group]
         near = np.flatnonzero(table[blend.sources, 1].any(axis=1))
         weight, member = blend.take(near).mix(table).T
-        found.append(Weights(count + near[member > 0], np.full((member > 0).sum(), group), weight[member > 0]))
+        found.append(
+            Weights(len(refined.kept) + near[member > 0], np.full((member > 0).sum(), group), weight[member > 0])
+        )
     return Weights(*map(np.concatenate, zip(*found)))

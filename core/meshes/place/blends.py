@@ -20,6 +20,7 @@ NEWTON_STEPS = 8
 NEIGHBOURS = 4  # of a free surface, that are tried in pairs
 FEWEST_FACES = 6
 NEARLY = 3e-3  # of the radius: how near to the blend a kernel's spline keeps
+FLAT = 0.02  # and of a triangle's size, since a huge ball comes near any flat band
 DAMPING = 1e-6
 
 
@@ -91,7 +92,12 @@ def _lying_on(surfaces: Surfaces, pair: Ints, offsets: Floats, corners: Floats) 
     centres, normals = _centres([surfaces.take(side[None]) for side in pair], offsets[None], points)
     spokes, (a, b) = points - centres, (-np.sign(offset) * normal for offset, normal in zip(offsets, normals))
     between = dot(unit(spokes), unit(a + b)) >= dot(a, unit(a + b)) - 10 * NEARLY
-    return ((np.abs(norm(spokes) - radius) <= NEARLY * radius) & between).reshape(-1, 3).all(axis=1)
+    misses = [
+        norm(spokes) - radius,
+        *(surfaces.take(side[None]).distances(centres) - at for side, at in zip(pair, offsets)),
+    ]
+    slack = np.minimum(NEARLY * radius, FLAT * np.repeat(norm(np.ptp(corners, axis=1)), 3))
+    return ((np.abs(misses).max(axis=0) <= slack) & between).reshape(-1, 3).all(axis=1)
 
 
 def _centres(sides: list[Surfaces], offsets: Floats, points: Floats) -> tuple[Floats, list[Floats]]:

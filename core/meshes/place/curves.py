@@ -1,6 +1,7 @@
 """The curves of a mesh's loops, and their new points by Appint's masks."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -40,6 +41,13 @@ class Curves:
     @property
     def loop(self) -> Ints:
         return ragged(self.steps.sizes)[0]
+
+    @cached_property
+    def loop_of(self) -> Ints:
+        """Per edge: its loop, or NONE."""
+        found = np.full(len(self.curved), NONE)
+        found[self.edge] = self.loop
+        return found
 
     def refined(self, values: Floats, levels: Ints) -> tuple[Ints, Ints, Floats]:
         """For each new point on the edges with a level: its edge, its place from the edge's first end, its values."""

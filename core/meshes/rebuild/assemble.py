@@ -1,33 +1,34 @@
 """Turns a draft into the arrays of a mesh."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...arrays import Ints, running_sum
 from ..graph import NONE, flagged, ragged
-from ..mesh import Blend, Refined
+from ..mesh import Blend, Mesh, Refined
 from ..topology import corner_order, edge_keys
 from .cuts import Cuts
 from .draft import Draft
 from .tiles import Tiles
 
 
+class Edges(NamedTuple):
+    ends: Ints
+    source: Ints  # the old edge that each is part of, or NONE
+    face: Ints  # where there is none: the old face it lies inside
+    of_corners: Ints
+
+
 def assemble(draft: Draft) -> Refined:
     """Old faces and edges hand their index on to their first part, unless new triangles leave a gap in the count."""
     cuts, topo = draft.cuts, draft.cuts.topo
-    tiles = _old_faces_first(draft.tiles, len(topo.sides))
-    corner_vertex, starts = draft.node_vertex[tiles.nodes], tiles.starts
-    face, after, _ = corner_order(starts)
-    parts, source = _edge_parts(cuts)
-
-    pairs = np.concatenate([parts, np.stack([corner_vertex, corner_vertex[after]], axis=1)])
-    _, first, edge = np.unique(edge_keys(*pairs.T), return_index=True, return_inverse=True)
-    edge = first[edge]
-    wire = ~flagged(len(topo.sewn), topo.mesh.corner_edge)[source]
-    used = flagged(len(pairs), np.append(edge[len(parts) :], edge[: len(parts)][wire]))
-    kept = np.flatnonzero(used)
+    tiles = old_faces_first(draft.tiles, len(topo.sides))
+    corner_vertex = draft.node_vertex[tiles.nodes]
+    edges = find_edges(topo.mesh, *edge_parts(cuts), corner_vertex, tiles)
     points, count = draft.points, len(topo.points)
     # New triangles may have done without some of the new points.
-    live = flagged(len(points.basis), pairs[kept])
+    live = flagged(len(points.basis), edges.ends)
     live[:count] = True
     number, new, everything = np.cumsum(live) - 1, live[count:], live.all()
     return Refined(
@@ -35,20 +36,39 @@ def assemble(draft: Draft) -> Refined:
         new_points=points.new.take(new),
         point_edge=np.append(cuts.point_edge, np.full(len(points.inner_face), NONE))[new],
         point_face=np.append(np.full(len(cuts.point_edge), NONE), points.inner_face)[new],
-        edges=number[pairs[kept]],
-        edge_source=np.append(source, np.full(len(face), NONE))[kept],
-        edge_face=np.append(np.full(len(parts), NONE), tiles.source[face])[kept],
-        starts=starts,
+        edges=number[edges.ends],
+        edge_source=edges.source,
+        edge_face=edges.face,
+        starts=tiles.starts,
         corner_vertex=number[corner_vertex],
-        corner_edge=(np.cumsum(used) - 1)[edge[len(parts) :]],
+        corner_edge=edges.of_corners,
         face_source=tiles.source,
         nodes=Blend.joined([cuts.nodes, points.filling.inner]),
         corner_node=tiles.nodes,
         levels=cuts.levels[topo.sewn],
+        kept=np.arange(count),
+        heirs=np.arange(count),
     )
 
 
-def _old_faces_first(tiles: Tiles, count: int) -> Tiles:
+def find_edges(mesh: Mesh, parts: Ints, source: Ints, corner_vertex: Ints, tiles: Tiles) -> Edges:
+    """The edges of the tiles, and the wires. Those that are `parts` of old edges come first."""
+    face, after, _ = corner_order(tiles.starts)
+    pairs = np.concatenate([parts, np.stack([corner_vertex, corner_vertex[after]], axis=1)])
+    _, first, edge = np.unique(edge_keys(*pairs.T), return_index=True, return_inverse=True)
+    edge = first[edge]
+    wire = ~flagged(len(mesh.edges), mesh.corner_edge)[source] & (parts[:, 0] != parts[:, 1])
+    used = flagged(len(pairs), np.append(edge[len(parts) :], edge[: len(parts)][wire]))
+    kept = np.flatnonzero(used)
+    return Edges(
+        pairs[kept],
+        np.append(source, np.full(len(face), NONE))[kept],
+        np.append(np.full(len(parts), NONE), tiles.source[face])[kept],
+        (np.cumsum(used) - 1)[edge[len(parts) :]],
+    )
+
+
+def old_faces_first(tiles: Tiles, count: int) -> Tiles:
     """The first tile of each old face at that face's index, and further tiles wherever one has none."""
     order = np.full(count, NONE)
     order[tiles.source[::-1]] = np.arange(len(tiles.source))[::-1]
@@ -58,10 +78,10 @@ def _old_faces_first(tiles: Tiles, count: int) -> Tiles:
     return tiles.take(np.append(order[order != NONE], further[len(gaps) :]))
 
 
-def _edge_parts(cuts: Cuts) -> tuple[Ints, Ints]:
+def edge_parts(cuts: Cuts) -> tuple[Ints, Ints]:
     """The parts of all old edges, the first part of each in front, and the edge that each is a part of."""
     edges, count = cuts.topo.mesh.edges, len(cuts.topo.points)
-    gained = (1 << cuts.levels[cuts.topo.sewn]) - 1
+    gained = cuts.counts[cuts.topo.sewn] - 1
     source, place = ragged(gained)
     vertex = count + np.arange(len(source))
     first = np.stack([edges[:, 0], np.where(gained > 0, count + running_sum(gained)[:-1], edges[:, 1])], axis=1)

@@ -5,20 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, cross, dot, norm, unit
-from ..graph import Rows, flagged, highest, ragged, totals
+from ...arrays import Bools, Ints, cross, dot, norm
+from ..graph import flagged, highest, totals
 from ..layout import Layout
 from ..mesh import Method
-from ..precision import FLOAT32
 from ..regions import CURVED, Shape
-from ..topology import area_vectors, corner_order, edge_keys
+from ..topology import corner_order, edge_keys
 from .draft import Draft
+from .refill import Refiller
+from .shapes import DEEP, Shapes
 from .tiles import Tiles, polygons
 
-FOLD = -0.93  # the cosine between two faces that lie back to back
 PINCHED = np.radians(140)  # a guessed surface cannot be held to a fold where the old one was nearly that
-THIN = 1.05  # grains of float32: a triangle of less height has no normal
-DEEP = 2  # grains by which faces must pass through each other
 CLIFF = 0.5  # the least cosine between an old face and its surface, for it to tell which side is outside
 DEEPER = 1.2  # than the old faces, no new one may lie under its surface
 
@@ -32,54 +30,12 @@ class Faults(NamedTuple):
         return any(mask.any() for mask in self)
 
 
-class _Shapes:
-    """The faces of a mesh, with its unwelded seams sewn."""
-
-    def __init__(self, places: Floats, spots: Ints, starts: Ints) -> None:
-        self.places, self.spots, self.starts = places, spots, starts
-        self.face, self.after, _ = corner_order(starts)
-        self.corners = places[spots]
-        vectors = area_vectors(self.corners, starts)
-        longest = np.maximum.reduceat(norm(self.corners[self.after] - self.corners), starts[:-1])
-        self.grain = FLOAT32 * float(np.abs(places).max())
-        self.normals, self.thin = unit(vectors), 2 * norm(vectors) <= THIN * self.grain * longest
-
-    def folded(self) -> Ints:
-        """(n, 2) faces that lie back to back along an edge."""
-        keys = edge_keys(self.spots, self.spots[self.after])
-        order = np.argsort(keys, kind="stable")
-        same = np.flatnonzero(np.diff(keys[order]) == 0)
-        halves = np.stack([order[same], order[same + 1]], axis=1)
-        pairs = self.face[halves[self.spots[halves[:, 0]] != self.spots[halves[:, 1]]]]
-        return pairs[(dot(*self.normals[pairs.T]) < FOLD) & ~self.thin[pairs].any(axis=1)]
-
-    def dented(self) -> Bools:
-        """Per face: whether it has a corner that turns the other way, so that even flat cuts would fold it."""
-        sides = self.corners[self.after] - self.corners
-        return flagged(len(self.thin), self.face[dot(cross(sides, sides[self.after]), self.normals[self.face]) < 0])
-
-    def crossing(self, method: Method) -> Ints:
-        """(n, 2) faces that pass through each other. Those that only touch, or lie in one plane, do not."""
-        pairs = method.collide(self.places, self.spots, self.starts)
-        pairs = pairs[~self.thin[pairs].any(axis=1)]
-        for _ in range(2):
-            pairs = pairs[self._straddling(*pairs.T)][:, ::-1]
-        return pairs
-
-    def _straddling(self, faces: Ints, others: Ints) -> Bools:
-        corners = Rows(np.arange(len(self.spots)), self.starts).take(faces)
-        row = ragged(corners.sizes)[0]
-        heights = dot(self.corners[corners.items] - self.corners[self.starts[others[row]]], self.normals[others[row]])
-        above, below = (highest(len(faces), row, np.maximum(sign * heights, 0)) for sign in (1, -1))
-        return np.minimum(above, below) > DEEP * self.grain
-
-
 class Checker:
     """Knows the flaws of the old mesh, which excuse the like in the new one."""
 
     def __init__(self, layout: Layout, method: Method) -> None:
         topo = layout.topo
-        self.layout, self.method, self.old = layout, method, _Shapes(topo.points, topo.vertex, topo.mesh.starts)
+        self.layout, self.method, self.old = layout, method, Shapes(topo.points, topo.vertex, topo.mesh.starts)
         self.part = topo.part[topo.vertex[topo.mesh.starts[:-1]]]
         self.flawed = flagged(len(topo.sides), self.old.folded())
         self.flawed |= (layout.free | layout.gridded) & (
@@ -97,18 +53,18 @@ class Checker:
         layout, topo, tiles = self.layout, self.layout.topo, draft.tiles
         if self._one_exact_grid(draft):
             return Faults(*(np.zeros(len(each), bool) for each in (topo.sides, topo.ends, topo.points)))
-        new = _Shapes(draft.refiller.places, draft.refiller.spot[tiles.nodes], tiles.starts)
+        new = Shapes(draft.refiller.places, draft.refiller.spot[tiles.nodes], tiles.starts)
         changed = self._changed(draft)[tiles.source]
         bad = flagged(len(changed), new.folded()) | (
             (new.thin | self._turned(draft, new)) & ~self.old.thin[tiles.source]
         )
         bad &= ~(new.thin & self._at_doubled(new)) & changed & ~self.flawed[tiles.source] & ~draft.failed[tiles.source]
-        faces = flagged(len(topo.sides), tiles.source[bad]) | _tangled(draft)
+        faces = flagged(len(topo.sides), tiles.source[bad]) | tangled(draft.refiller, _reshaped(draft))
         mendable = faces & ~troubled & ~draft.refilled & ~(layout.gridded | layout.free) & ~topo.mesh.hidden_faces
         bad &= ~mendable[tiles.source]
         stuck = (faces & ~mendable & draft.points.filling.whole) | draft.failed
         if not faces.any() and not stuck.any():
-            bad = flagged(len(bad), self._new_crossings(tiles, new, changed))
+            bad = flagged(len(bad), self.new_crossings(tiles, new, changed))
         return Faults(mendable, *_blamed(draft, tiles.take(np.flatnonzero(bad)), stuck))
 
     def _one_exact_grid(self, draft: Draft) -> bool:
@@ -124,7 +80,7 @@ class Checker:
         moved = flagged(len(topo.sides), topo.face[(points.old != topo.points).any(axis=1)[topo.vertex]])
         return moved | (draft.refilled & ~self.layout.free) | topo.faces_at(points.bent & (draft.cuts.levels > 0))
 
-    def _at_doubled(self, new: _Shapes) -> Bools:
+    def _at_doubled(self, new: Shapes) -> Bools:
         """Per tile: whether it has an edge between two old vertices that were in one place."""
         old = self.layout.topo.points
         ends = np.stack([new.spots, new.spots[new.after]])
@@ -132,7 +88,7 @@ class Checker:
         doubled = norm(np.subtract(*old[ends[:, corners]])) <= 2 * DEEP * new.grain
         return flagged(len(new.thin), new.face[corners[doubled]])
 
-    def _turned(self, draft: Draft, new: _Shapes) -> Bools:
+    def _turned(self, draft: Draft, new: Shapes) -> Bools:
         """Per tile: whether it faces away from its old face, or is further off its exact surface than the old ones."""
         layout, source = self.layout, draft.tiles.source
         regions, old = layout.regions, layout.facets.normals[source]
@@ -146,7 +102,7 @@ class Checker:
         turned[rows] |= np.abs(depths) > self.deepest[regions.label[source[rows]]]
         return turned
 
-    def _new_crossings(self, tiles: Tiles, new: _Shapes, changed: Bools) -> Ints:
+    def new_crossings(self, tiles: Tiles, new: Shapes, changed: Bools) -> Ints:
         """Parts that ran into each other already may go on doing so."""
         pairs = new.crossing(self.method)
         pairs = pairs[changed[pairs].any(axis=1)]
@@ -164,16 +120,20 @@ class Checker:
         return pairs[~np.where(apart, np.isin(edge_keys(self.part[a], self.part[b]), met), clashed[a] & clashed[b])]
 
 
-def _tangled(draft: Draft) -> Bools:
-    """Per old face: whether it stays one polygon, and its cut outline crosses itself."""
-    layout, refiller, topo = draft.refiller.layout, draft.refiller, draft.cuts.topo
+def _reshaped(draft: Draft) -> Ints:
+    """The flat faces that stay one polygon, with another outline."""
+    layout, topo = draft.refiller.layout, draft.cuts.topo
     changed = topo.faces_at(draft.points.bent & (draft.cuts.levels > 0))
     changed |= flagged(len(changed), topo.face[(draft.points.old != topo.points).any(axis=1)[topo.vertex]])
-    faces = np.flatnonzero(draft.points.filling.whole & ~draft.refilled & changed & layout.flat & (topo.sides > 3))
-    found = np.zeros(len(changed), bool)
+    return np.flatnonzero(draft.points.filling.whole & ~draft.refilled & changed & layout.flat & (topo.sides > 3))
+
+
+def tangled(refiller: Refiller, faces: Ints) -> Bools:
+    """Per old face: whether it is one of these, and its cut outline crosses itself."""
+    layout, found = refiller.layout, np.zeros(len(refiller.layout.flat), bool)
     if len(faces) == 0:
         return found
-    tiles = polygons(draft.cuts, faces)
+    tiles = polygons(refiller.cuts, faces)
     corners = refiller.places[refiller.spot[tiles.nodes]]
     face, after, _ = corner_order(tiles.starts)
     spokes = corners - (totals(len(faces), face, corners) / tiles.sizes[:, None])[face]

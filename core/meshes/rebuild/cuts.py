@@ -6,6 +6,7 @@ or for nodes with the old corners.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from ..topology import Topology
 @dataclass(frozen=True)
 class Cuts:
     topo: Topology
-    levels: Ints  # per sewn edge
+    counts: Ints  # per sewn edge: the steps that it is cut into
     first_spot: Ints  # per sewn edge, and one more
     first_node: Ints  # per half-edge, and one more
     spot: Ints  # per vertex
@@ -27,9 +28,14 @@ class Cuts:
     points: Blend
     nodes: Blend
 
+    @cached_property
+    def levels(self) -> Ints:
+        """Per sewn edge: how often it is halved."""
+        return np.rint(np.log2(self.counts)).astype(np.int64)
+
     def steps(self, halves: Ints) -> Ints:
         """Into how many edges each half-edge is cut."""
-        return 1 << self.levels[self.topo.edge[halves]]
+        return self.counts[self.topo.edge[halves]]
 
     def node(self, halves: Ints, step: Ints) -> Ints:
         """The node that many steps along each half-edge."""
@@ -47,15 +53,15 @@ class Cuts:
     def chords(self, values: Floats) -> Floats:
         """Per spot: the values, interpolated straight along the edges."""
         edge, place = ragged(np.diff(self.first_spot))
-        share = ((place + 1) / (1 << self.levels[edge]))[:, None]
+        share = ((place + 1) / self.counts[edge])[:, None]
         first, last = self.topo.ends[edge].T
         return np.concatenate([values, (1 - share) * values[first] + share * values[last]])
 
 
-def cut_edges(topo: Topology, levels: Ints) -> Cuts:
+def cut_edges(topo: Topology, counts: Ints) -> Cuts:
     mesh, count = topo.mesh, len(topo.points)
-    levels = levels.astype(np.int64)  # every count of the new mesh takes its width from these
-    gained = (1 << levels) - 1
+    counts = counts.astype(np.int64)  # every count of the new mesh takes its width from these
+    gained = counts - 1
     first_spot = count + running_sum(gained)
 
     edge, place = ragged(gained[topo.sewn])
@@ -76,6 +82,6 @@ def cut_edges(topo: Topology, levels: Ints) -> Cuts:
     )
     first_node = len(corners) + running_sum(gained[topo.edge])
     return Cuts(
-        topo, levels, first_spot, first_node, np.append(topo.home, spot), np.append(mesh.corner_vertex, vertex),
+        topo, counts, first_spot, first_node, np.append(topo.home, spot), np.append(mesh.corner_vertex, vertex),
         edge, points, nodes,
     )  # fmt: skip

@@ -41,7 +41,7 @@ class Draft:
 def make_draft(curves: EdgeCurves, levels: Ints, shares: Floats, old: Floats, troubled: Bools, method: Method) -> Draft:
     """`shares`: per edge, how much of its bulge it takes. `troubled`: faces to triangulate afresh."""
     layout, topo = curves.layout, curves.layout.topo
-    cuts = cut_edges(topo, levels)
+    cuts = cut_edges(topo, 1 << levels.astype(np.int64))
     points = place_points(curves, cuts, fill(layout, cuts, method), shares, old, method)
     moved = flagged(len(topo.sides), topo.face[(old != topo.points).any(axis=1)[topo.vertex]])
     walls = layout.unrolled & spread(topo.joined_across(layout.inner), topo.faces_at(levels > 0) | moved)
@@ -68,7 +68,7 @@ def _refiller(points: Points, needed: bool, method: Method) -> Refiller:
 def _refilled(refiller: Refiller, points: Points, walls: Bools, troubled: Bools) -> Draft:
     """Each try fills zones that do not touch. Those that fail are tried again with more of their neighbours."""
     layout, topo, afresh = refiller.layout, refiller.layout.topo, points.filling.afresh
-    zones: list[tuple[Ints, Tiles]] = []
+    filled: list[tuple[Ints, Tiles]] = []
     wanted, crossed = walls | afresh | troubled, np.zeros(len(topo.ends), bool)
     growing, failed = troubled | (afresh & layout.flat), np.zeros(len(walls), bool)
     for rings in WIDENINGS:
@@ -77,24 +77,24 @@ def _refilled(refiller: Refiller, points: Points, walls: Bools, troubled: Bools)
         wider = _widened(layout, growing, rings)
         if rings == WIDENINGS[-1]:
             wider |= spread(layout.regions.label % len(walls), growing & layout.flat) & ~topo.mesh.hidden_faces
-        zone = _zones(layout, wanted := wanted | wider)
+        zone = zones(layout, wanted := wanted | wider)
         stale = spread(zone, wider | (wanted & (rings == WIDENINGS[0])))
-        _forget(refiller, [tiles for faces, tiles in zones if stale[faces[0]]])
-        zones = [(faces, tiles) for faces, tiles in zones if not stale[faces[0]]]
+        _forget(refiller, [tiles for faces, tiles in filled if stale[faces[0]]])
+        filled = [(faces, tiles) for faces, tiles in filled if not stale[faces[0]]]
         members, growing = Rows.by_label(len(zone), zone), np.zeros(len(walls), bool)
         failed[stale], crossed[topo.edges_of(stale)] = False, False
         for faces in map(members.row, np.unique(zone[stale]).tolist()):
             refill = refiller.fill(faces)
             if refill.tiles is not None:
-                zones.append((faces, refill.tiles))
+                filled.append((faces, refill.tiles))
                 continue
             failed[faces], crossed[refill.crossed], growing[faces] = True, True, not layout.free[faces[0]]
         if not growing.any():
             break
-    refilled = flagged(len(walls), np.concatenate([np.zeros(0, np.int64), *(faces for faces, _ in zones)]))
+    refilled = flagged(len(walls), np.concatenate([np.zeros(0, np.int64), *(faces for faces, _ in filled)]))
     tiles = points.filling.tiles
-    if zones:
-        tiles = Tiles.joined([tiles.take(np.flatnonzero(~refilled[tiles.source])), *(tiles for _, tiles in zones)])
+    if filled:
+        tiles = Tiles.joined([tiles.take(np.flatnonzero(~refilled[tiles.source])), *(tiles for _, tiles in filled)])
     return Draft(points, tiles, refiller, refilled, failed & (walls | afresh | troubled), crossed)
 
 
@@ -114,7 +114,7 @@ def _widened(layout: Layout, faces: Bools, rings: int) -> Bools:
     return faces | flagged(len(faces), pairs[faces[pairs].any(axis=1)])
 
 
-def _zones(layout: Layout, faces: Bools) -> Ints:
+def zones(layout: Layout, faces: Bools) -> Ints:
     """Per face: the first of those that are triangulated with it. Edges that stay part the zones of a wall."""
     topo = layout.topo
     parting = layout.kept & topo.edges_of(layout.regions.faces(*RULED)) | topo.edges_of(layout.free)

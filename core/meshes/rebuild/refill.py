@@ -47,6 +47,8 @@ class Refiller:
         row, step = ragged(cuts.steps(halves[~free]))
         fixed = halves[~free][row]
         border = np.stack([cuts.node(fixed, step), cuts.node(fixed, step + 1)], axis=1)
+        apart = self.spot[border[:, 0]] != self.spot[border[:, 1]]  # others have collapsed
+        fixed, border = fixed[apart], border[apart]
         nodes = np.concatenate([halves, border.ravel()])
         spots, first, local = np.unique(self.spot[nodes], return_index=True, return_inverse=True)
         limits, nodes, needed = local[len(halves) :].reshape(-1, 2), nodes[first], len(spots)

@@ -94,6 +94,11 @@ def _with_cut_facets(hinges: Hinges, regions: Regions, yielding: Bools, measures
         np.abs(regions.surfaces.take(region).distances(hinges.centres[facet, None])[:, 0]) <= DEEPER * deepest[region]
     )
     cut &= np.logical_or.reduceat(on | ~ruled, first) & (shape[region] < Shape.EXTRUDED)
+    surfaces, points = regions.surfaces.take(own), hinges.topo.points[vertex]
+    rulings = surfaces.rulings(points[:, None])[:, 0]
+    slant = np.abs(dot(rulings, hinges.normals[facet[row]])) * (on & ruled & (angles > 0))
+    extent = np.maximum.reduceat(np.abs(dot(points - points[first][row], rulings)), first)
+    cut &= np.maximum.reduceat(slant, first) * extent <= costs.RULING_SLACK * regions.tolerance[region]
     taken = np.full(len(hinges), NONE)
     taken[facet[cut]] = region[cut]
     return np.where(taken[hinges.facet] == NONE, regions.label, taken[hinges.facet])

@@ -129,9 +129,10 @@ def lying_on(hinges: Hinges, found: Candidates, owner: Ints, facet: Ints, widest
         cut = np.logical_and.reduceat(np.where(on, stepped, within), first)
         cut &= (np.add.reduceat(on, first, dtype=np.int64) >= 2) & ~whole
         places = surfaces.section(points)[0][:, 0]
-        whole = whole & (
-            np.maximum.reduceat(np.abs(places - places[first][row]), first) > 2 * found.tolerance[owner]
-        )  # no cap
+        extent = np.maximum.reduceat(np.abs(places - places[first][row]), first)
+        slant = np.maximum.reduceat(np.abs(dot(surfaces.rulings(points)[:, 0], flat[row])) * telling, first)
+        cut &= slant * extent <= costs.RULING_SLACK * found.tolerance[owner]
+        whole = whole & (extent > 2 * found.tolerance[owner])  # no cap
         spread, member = np.where(cut, np.maximum.reduceat(leaving * telling, first), spread), whole | cut
     else:
         member = whole & ((hinges.vertices.sizes[facet] <= 4) | ~hinges.planar[facet])

@@ -6,12 +6,12 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Ints, frame, norm
 from .. import costs
-from ..graph import NONE, ranked, walks
+from ..graph import NONE, flagged, ranked, walks
 from ..mesh import Method
 from ..reading import Doubt
 from ..regions import Regions, Shape
 from ..step import Step
-from ..surfaces import Places, Surfaces
+from ..surfaces import OVERHANG, Places, Surfaces
 from .hinges import Hinges
 from .profiles import Profile, read_profiles, swept_surfaces, with_swept
 
@@ -43,7 +43,18 @@ def with_revolutions(hinges: Hinges, regions: Regions, banded: Bools, step: Step
         reading = read_profiles(profiles, step._replace(binding=False), method, extruded=False)
         found = [each for _, each in swept_surfaces(profiles, reading, extruded=False)]
         regions = with_swept(regions, regions.label, found)
-    return replace(regions, label=np.where(regions.faces(Shape.PLANE), NONE, regions.label))
+    return replace(
+        regions, label=np.where(regions.faces(Shape.PLANE) | _overhanging(hinges, regions), NONE, regions.label)
+    )
+
+
+def _overhanging(hinges: Hinges, regions: Regions) -> Bools:
+    """Per face: whether it reaches past the end of its span. A cone runs on where its span does not."""
+    topo = hinges.topo
+    corners = np.flatnonzero(regions.faces(Shape.REVOLVED)[topo.face])
+    surfaces = regions.surfaces.take(regions.label[topo.face[corners]])
+    ways = surfaces.chart(topo.points[topo.vertex[corners], None])[:, 0, 1]
+    return flagged(len(topo.sides), topo.face[corners[np.abs(ways) > 1 + OVERHANG / 2]])
 
 
 def _with_flat_rings(hinges: Hinges, regions: Regions) -> Regions:
