@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[Any]
-Complexes = NDArray[Any]
+Complexes = Any  # the type checker knows no `.real` of an NDArray[Any]
 Ints = NDArray[Any]
 Bools = NDArray[Any]
 

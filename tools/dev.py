@@ -76,6 +76,7 @@ def main() -> None:
         "parts", help="score Refine on a folder of CAD parts; takes the options of tools/parts/score.py"
     )
     commands.add_parser("make-parts", help="make parts to score: FOLDER FIRST_SEED LAST_SEED")
+    commands.add_parser("loops", help="measure Fit beside the loop tools of the newest Blender")
     commands.add_parser("bench", help="measure the speed beside the peers")
     commands.add_parser("memory", help="measure the memory that requests take, beside the estimate; Linux only")
     commands.add_parser("pictures", help="make the manual's pictures again")
@@ -91,9 +92,11 @@ def main() -> None:
         run(sys.executable, TOOLS / "archive.py")
     elif options.command == "make-parts":
         run(CAD.interpreter(), TOOLS / "parts" / "make.py", *rest)
+    elif options.command == "loops":
+        run(blender("newest"), TOOLS / "loop_peers.py")
     elif options.command == "pictures":
         for script in sorted(TOOLS.glob("pictures/*.py")):
-            run(blender(), script)
+            run(blender("newest" if script.stem == "reading" else DEFAULT_BLENDER), script)  # it draws off screen
     else:
         scripts = {"bench": "benchmark.py", "memory": "memory_use.py", "parts": "parts/score.py"}
         run(blender(), TOOLS / scripts.get(options.command, f"{options.command}.py"), *rest)

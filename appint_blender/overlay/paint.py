@@ -37,15 +37,20 @@ def line_batches(sketches: Sequence[Sketch]) -> list[tuple[Colour, Any]]:
         for number, name in enumerate(names.tolist()):
             lines.setdefault(COLOURS.get(name, OTHER_EXACT), []).append(sketch.lines[kind[sketch.name] == number])
     shader = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
-    points = {colour: np.concatenate(own).reshape(-1, 3).astype(np.float32) for colour, own in lines.items()}
-    return [(colour, batch_for_shader(shader, "LINES", {"pos": own})) for colour, own in points.items() if len(own)]
+    points = {colour: np.concatenate(own).reshape(-1, 3) for colour, own in lines.items()}
+    return [(colour, _batch(shader, "LINES", own)) for colour, own in points.items() if len(own)]
+
+
+def _batch(shader: Any, kind: str, points: Any) -> Any:
+    return batch_for_shader(shader, kind, {"pos": points.astype(np.float32)})
 
 
 def paint_lines(batches: Sequence[tuple[Colour, Any]], scale: float) -> None:
     """Under the view's own matrices."""
     shader = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
     shader.bind()
-    shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])
+    viewport: Any = gpu.state.viewport_get()
+    shader.uniform_float("viewportSize", viewport[2:])
     shader.uniform_float("lineWidth", LINE_WIDTH * scale)
     gpu.state.blend_set("ALPHA")
     for test, opacity in (("NONE", BEHIND), ("LESS_EQUAL", 1.0)):
@@ -66,8 +71,7 @@ def paint_marks(sketches: Sequence[Sketch], perspective: Floats, size: tuple[int
         shader = gpu.shader.from_builtin("UNIFORM_COLOR")
         shader.bind()
         shader.uniform_float("color", CORNER)
-        points = (corners[:, None] + diamond).reshape(-1, 2).astype(np.float32)
-        batch_for_shader(shader, "TRIS", {"pos": points}).draw(shader)
+        _batch(shader, "TRIS", (corners[:, None] + diamond).reshape(-1, 2)).draw(shader)
     labels = [(place, figures) for each in sketches for place, figures in each.labels if _SIZES.keys() & figures.keys()]
     places, taken = _on_screen(np.reshape([place for place, _ in labels], (-1, 3)), perspective, size), []
     blf.size(0, TEXT_SIZE * scale)
@@ -79,7 +83,7 @@ def paint_marks(sketches: Sequence[Sketch], perspective: Floats, size: tuple[int
         high = low + blf.dimensions(0, text) + 4 * scale
         if len(taken) < MOST_LABELS and not any((low < far).all() and (near < high).all() for near, far in taken):
             taken.append((low, high))
-            blf.position(0, *low.round(), 0)
+            blf.position(0, round(low[0]), round(low[1]), 0)
             blf.draw(0, text)
     blf.disable(0, blf.SHADOW)
 

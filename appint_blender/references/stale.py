@@ -13,13 +13,13 @@ from .index import Caution
 
 REBIND = " on {} lost its bind: unbind it, and bind it again in the rest pose"
 REBAKE = " on {} was cached for the old geometry: delete the bake, and bake or play it again"
-PARTICLE_HAIR = "the particle hair on {} lost its roots: undo, press Disconnect Hair, refine, and press Connect Hair"
+PARTICLE_HAIR = "the particle hair on {} lost its roots: undo, press Disconnect Hair, redo the edit, and Connect Hair"
 REGROWN = "the particle hair on {} grows in new places: to keep the old ones, undo and convert it to Curves first"
 HAIR_CURVES = "the hair {} is rooted on the old surface: use Curves > Snap to Nearest Surface in Sculpt Mode"
-MESH_CACHE = "the cache file of {} holds the old geometry: export it again, or refine before exporting"
-TOPOLOGY = "Data Transfer on {} maps by Topology: choose another mapping, or refine both meshes alike"
-TEXTURE_MESH = "{} takes texture coordinates from a Texture Mesh by vertex number: refine both meshes alike"
-INSTANCES = "{} has an instance on each vertex or face, so there are more now: use Make Instances Real before refining"
+MESH_CACHE = "the cache file of {} holds the old geometry: export it again, or edit before exporting"
+TOPOLOGY = "Data Transfer on {} maps by Topology: choose another mapping, or edit both meshes alike"
+TEXTURE_MESH = "{} takes texture coordinates from a Texture Mesh by vertex number: edit both meshes alike"
+INSTANCES = "{} has an instance on each vertex or face, so their number changed: undo, and use Make Instances Real"
 NODE_INDEX = "Geometry Nodes on {} pick an element by its index, which may have changed: check that index"
 
 # By the type of modifier: its name, the flag that says it is bound, and the property with the object it is bound to.

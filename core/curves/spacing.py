@@ -1,6 +1,6 @@
 """Even steps along curves. A span is the stretch from one point that has to stay to the next."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,7 +13,8 @@ FEWEST_IN_A_LOOP = 3
 SLIVER = 1e-7  # of a curve's length: a span that is shorter lies between doubled points, and gets no step
 
 
-class Amount(NamedTuple):
+@dataclass(frozen=True)
+class Amount:
     """How many points a curve is to get, or else how far apart they are to be."""
 
     count: int | None = None

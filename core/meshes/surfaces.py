@@ -7,14 +7,13 @@ a curve as subdivision makes it. Points come as (surfaces, n, 3) arrays.
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from ..arrays import FINE_LEVELS, TINY, Bools, Floats, Ints, dot, frame, norm, unit
+from ..arrays import FINE_LEVELS, TINY, Bools, Complexes, Floats, Ints, dot, frame, norm, unit
 from .graph import NONE
 
-Places = Any  # complex arrays in the plane of a profile; the type checker knows no `.real` of `Complexes`
+Places = Complexes  # in the plane of a profile
 
 ON_AXIS = 20  # tolerances
 SPAN_SAMPLES = 2**FINE_LEVELS + 1

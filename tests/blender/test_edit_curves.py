@@ -209,18 +209,14 @@ def test_flattened_text_gets_its_own_segments_back():
     bpy.ops.object.text_add()
     bpy.context.object.data.body = "Appint 0258 &Sg"
     bpy.ops.object.convert(target="CURVE")
-    font, obj = bpy.context.object, scenes.new_curve()
-    font.select_set(False)
-    font.data.fill_mode = "NONE"
-    flat = evaluated(font)
-    sizes = [len(spline.bezier_points) for spline in font.data.splines]
-    starts = [np.abs(flat - spline.bezier_points[-1].co).sum(axis=1).argmin() for spline in font.data.splines]
-    for outline in np.split(flat, sorted(starts)[1:]):
-        scenes.add_poly(obj, outline, True)
+    obj = bpy.context.object
+    obj.data.fill_mode, count = "NONE", len(obj.data.splines)
+    knots = sum(len(spline.bezier_points) for spline in obj.data.splines)
+    truth = np.vstack([looped(drawn(obj, 64, i)) for i in range(count)])
+    bpy.ops.object.convert(target="MESH")
     ops.simplify(distance=1e-4)
-    assert 0.8 * sum(sizes) <= sum(len(spline.bezier_points) for spline in obj.data.splines) <= 1.05 * sum(sizes)
-    truth = np.vstack([looped(drawn(font, 64, i)) for i in range(len(sizes))])
-    assert max(apart(drawn(obj, 16, i), truth) for i in range(len(sizes))) < 1e-4
+    assert 0.9 * knots <= sum(len(spline.bezier_points) for spline in obj.data.splines) <= knots
+    assert max(apart(drawn(obj, 16, i), truth) for i in range(count)) < 1e-4
 
 
 @settings(max_examples=12)

@@ -26,6 +26,7 @@ from appint.appint_blender import compat, progress, report
 from appint.appint_blender.geometry.curves import curve_object
 from appint.appint_blender.operators import inspect, options
 from appint.appint_blender.references import channels, numbered
+from appint.appint_blender.ui import menus
 
 refine = bpy.ops.appint.refine
 
@@ -254,6 +255,23 @@ def test_every_option_has_a_tooltip_and_a_place_in_the_sidebar(capfd):
     for prop in list(refine.get_rna_type().properties)[1:]:
         assert prop.description and (f".{prop.identifier}" in shown or prop.is_hidden)
     assert "appint.refine" in shown and "rna_uiItem" not in "".join(capfd.readouterr())
+
+
+@pytest.mark.parametrize("tool", ["resample", "fit", "simplify"])
+def test_the_other_tools_have_tooltips_a_panel_and_a_menu_entry(tool, capfd):
+    circles(1)
+    chosen, shown = options.sidebar(bpy.context, tool), ""
+    panels = [getattr(bpy.types, name).draw for name in dir(bpy.types) if name.startswith("APPINT_PT")]
+    for mode in ("SPACING", "COUNT"):
+        if tool == "resample":
+            chosen.mode = mode
+        for draw in (*panels, menus.draw_entry):
+            holder = bpy.context.window_manager.popmenu_begin__internal("Test")
+            draw(holder, bpy.context)
+            shown += str(holder.layout.introspect())
+    assert f"appint.{tool}(" in str(holder.layout.introspect()) and "rna_uiItem" not in "".join(capfd.readouterr())
+    for prop in list(getattr(bpy.ops.appint, tool).get_rna_type().properties)[1:]:
+        assert prop.description and (prop.identifier not in chosen.bl_rna.properties or f".{prop.identifier}" in shown)
 
 
 def test_disabling_leaves_nothing_and_enabling_again_works():

@@ -102,13 +102,14 @@ def _change(before: Stored, pending: Pending, matrix: Floats, settings: Settings
         points_before=before.count("POINT"),
         points_after=after.count("POINT"),
         numbering=mesh_numbering(before, outcome.refined),
-        left_edges=_located(outcome.left_edges, after),
+        left_edges=_located(outcome.refined.heirs[outcome.left_edges], after),
         departure=None if settings.task else scale * outcome.departure,
         moves=scale * outcome.moves[outcome.moves > 0],
     )
 
 
 def _located(edges: Ints, mesh: Stored) -> tuple[Ints, Floats] | None:
+    edges = edges[(edges >= 0).all(axis=1) & (edges[:, 0] != edges[:, 1])]
     return (edges, mesh.layers["position"].values[edges]) if len(edges) else None
 
 

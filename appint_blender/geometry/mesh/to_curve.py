@@ -78,7 +78,7 @@ def _converted(splines: list[SplineData], obj: Any) -> Iterator[None]:
         curve = obj.data
         _convert(obj, "MESH")
         converted, obj.data = obj.data, spare
-        bpy.data.batch_remove({curve, converted, *_unused(name)})
+        bpy.data.batch_remove([*{curve, converted, *_unused(name)}])
         spare.name = name
         raise
     bpy.data.batch_remove([spare, *_unused(name)])

@@ -26,6 +26,10 @@ class Family:
     def edges(self) -> Ints:
         return self.entries // 2
 
+    @property
+    def spans(self) -> int:
+        return max(int(self.kept.sum()), 1)
+
 
 class Parallels:
     """Finds the family of any loop."""

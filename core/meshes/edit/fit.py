@@ -47,7 +47,7 @@ def _fitted(job: Job, fitter: Fitter) -> Outcome:
     chosen, part = flagged(len(topo.points), ends), components(len(topo.points), *ends.T)
     lifts, flat = _onto_the_surface(job, chosen) if fitter.may_use_surface else (0 * topo.points, ~chosen)
     # Each connected part of the selection goes onto the surface as a whole, or not at all.
-    lifted = spread(part, lifts.any(axis=1)) & ~spread(part, ~flat & (fitter.fit is not None))
+    lifted = spread(part, norm(lifts) > 0) & ~spread(part, ~flat & (fitter.fit is not None))
     moves, shares = lifts * lifted[:, None] @ back, np.zeros(len(chosen))
     surfaces = [Surface("loop on its surface", {}, 0)] * len(np.unique(part[lifted]))
     shaped = [loop for loop in loops if len(loop.vertices) > 2 and not lifted[loop.vertices[0]]]
@@ -70,7 +70,7 @@ def _moved(job: Job, moves: Floats) -> Refined:
     """Shape keys move alike."""
     layout, topo = job.layout, job.layout.topo
     cuts, nothing = cut_edges(topo, np.ones(len(topo.ends), np.int64)), np.zeros(len(topo.ends), bool)
-    recut = Recut(layout, cuts, nothing, moves.any(axis=1), topo.points + moves, cuts.nodes, layout.flat & False)
+    recut = Recut(layout, cuts, nothing, norm(moves) > 0, topo.points + moves, cuts.nodes, layout.flat & False)
     faces = sound_faces(recut, job.method)
     if faces.harmed.any():
         raise ValueError(REFUSAL)

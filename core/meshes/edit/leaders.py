@@ -44,6 +44,7 @@ class Leaders:
         for number, patch in enumerate(self.patches):
             self.patch_of[patch.faces] = number
         patched = self.patch_of[:-1] != NONE
+        self.walls &= ~patched & ~layout.loose
         self.parallels = Parallels(job, self.bent, self.walls | patched)
         self.inside = layout.on_both_sides(patched).all(axis=1) | (layout.inner & ~topo.drawn)
         self.inside |= layout.on_both_sides(self.walls).all(axis=1) & ~layout.outline & ~topo.drawn
@@ -77,8 +78,9 @@ class Leaders:
         """Selecting the rim of a flat face selects the face too."""
         layout, topo = self.job.layout, self.job.layout.topo
         inside = layout.on_both_sides(topo.chosen_faces)
-        selection = topo.joined_across(inside.all(axis=1))
-        bent = topo.chosen_faces & (~layout.flat | topo.faces_at(inside.all(axis=1) & layout.outline))
+        within = inside[:, 0] & inside[:, 1]
+        selection = topo.joined_across(within)
+        bent = topo.chosen_faces & (~layout.flat | topo.faces_at(within & layout.outline))
         return topo.edges_of(topo.chosen_faces & ~spread(selection, bent)) & (inside.sum(axis=1) == 1)
 
     def _strings(self, edges: Bools, parted: bool) -> tuple[Rows, Bools]:
@@ -150,13 +152,13 @@ class Leaders:
                 continue
             group.patches.append(patch)
             own = next(side for side in patch.sides if np.isin(topo.edge[side], family.edges).any())
-            for side in patch.sides:
+            for side in patch.sides if patch.apex is None else ():
                 if found := self.parallels.family(2 * topo.edge[side] + ~topo.forward[side], closed=False):
                     yield Member(found, topo.edge[own])
         for region in np.unique(layout.regions.label[beside[np.append(self.walls, False)[beside]]]).tolist():
             rims = self._rims(region)
-            own = next((rim for rim in rims if np.isin(self.arcs.row(rim) // 2, family.edges).any()), None)
-            for rim in rims if own is not None else ():
+            own = next((rim for rim in rims if np.isin(self.arcs.row(rim) // 2, family.edges).any()), NONE)
+            for rim in rims if own != NONE else ():
                 alike = self.arcs_closed[rim] == self.arcs_closed[own] and abs(rims[rim] - rims[own]) < ROUND_A_WALL
                 if alike and (found := self.parallels.family(self.arcs.row(rim), bool(self.arcs_closed[rim]))):
                     yield Member(found, self.arcs.row(own) // 2)

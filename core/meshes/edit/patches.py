@@ -1,5 +1,6 @@
-"""Corner patches: the faces where three or more bevels meet. They are laid anew when those get other segments."""
+"""Patches, which are laid anew when their border changes: corners where bevels meet, and irregular tips of cones."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -18,10 +19,28 @@ MOST_FACES = 2000
 @dataclass(frozen=True)
 class Patch:
     faces: Ints
-    sides: list[Ints]  # its half-edges along each bevel, in order all round
+    sides: list[Ints]  # its half-edges along each bevel, in order all round; a tip has one side
+    apex: int | None = None  # the vertex of a tip
 
 
 def find_patches(layout: Layout) -> list[Patch]:
+    return [*_corners(layout), *_tips(layout)]
+
+
+def _tips(layout: Layout) -> Iterator[Patch]:
+    """Cones with an apex whose triangles are neither a fan nor rings."""
+    topo, regions = layout.topo, layout.regions
+    for region in np.unique(regions.label[regions.faces(Shape.CONE) & layout.loose]).tolist():
+        faces = np.flatnonzero(regions.label == region)
+        halves, own = topo.halves_of(faces), np.array([region])
+        apex = ~regions.surfaces.take(own).off_axis(topo.points[topo.vertex[halves]][None], regions.tolerance[own])[0]
+        border = _in_order(topo, halves[layout.outline[topo.edge[halves]]])
+        tipped = apex.any() and topo.vertex[halves[apex.argmax()]] not in topo.vertex[border]
+        if len(border) and tipped and layout.unrolled[faces].any() and not topo.mesh.hidden_faces[faces].any():
+            yield Patch(faces, [border], int(topo.vertex[halves[apex.argmax()]]))
+
+
+def _corners(layout: Layout) -> Iterator[Patch]:
     topo, regions = layout.topo, layout.regions
     ruled = regions.faces(*RULED)
     straight = topo.faces_at(topo.edges_of(ruled) & ~layout.sharp & _rulings(layout))
@@ -34,14 +53,12 @@ def find_patches(layout: Layout) -> list[Patch]:
     )
     spoilt = flagged(len(label), label[np.append(topo.face[border[foreign]], np.flatnonzero(excluded))])
     members, around = Rows.by_label(len(label), label), Rows.by_label(len(label), label[topo.face[border]])
-    found = []
     for patch in np.flatnonzero(~spoilt & (around.sizes >= 3) & (members.sizes <= MOST_FACES)).tolist():
         halves = _in_order(topo, border[around.row(patch)])
         bevel = regions.whole[regions.label[beyond[halves]]]
         starts = np.flatnonzero(bevel != np.roll(bevel, 1))
         if len(starts) >= 3:
-            found.append(Patch(members.row(patch), np.split(np.roll(halves, -starts[0]), starts[1:] - starts[0])))
-    return found
+            yield Patch(members.row(patch), np.split(np.roll(halves, -starts[0]), starts[1:] - starts[0]))
 
 
 def _rulings(layout: Layout) -> Bools:
@@ -57,15 +74,25 @@ def _rulings(layout: Layout) -> Bools:
 def _in_order(topo: Topology, halves: Ints) -> Ints:
     """The half-edges as one loop; none if they are not."""
     leaving = dict(zip(topo.vertex[halves].tolist(), halves.tolist()))
-    loop = [int(halves[0])]
+    loop = halves[:1].tolist()
     while (
-        len(loop) <= len(halves) and (half := leaving.get(int(topo.vertex[topo.after[loop[-1]]]), loop[0])) != loop[0]
+        0 < len(loop) <= len(halves)
+        and (half := leaving.get(int(topo.vertex[topo.after[loop[-1]]]), loop[0])) != loop[0]
     ):
         loop.append(half)
     return np.array(loop if len(loop) == len(halves) else [], np.int64)
 
 
-def pattern(sides: int, steps: int) -> tuple[list[list[int]], Floats]:
+def laid(layout: Layout, patch: Patch, border: Floats) -> tuple[list[list[int]], Floats]:
+    """The new faces of a patch with these points all round, and its inner points, whose numbers follow those."""
+    count = len(border)
+    if patch.apex is not None:
+        return [[i, (i + 1) % count, count] for i in range(count)], layout.topo.points[patch.apex, None]
+    faces, weights = _pattern(len(patch.sides), count // len(patch.sides))
+    return faces, _inner_points(layout, patch, border, weights)
+
+
+def _pattern(sides: int, steps: int) -> tuple[list[list[int]], Floats]:
     """The faces of a patch as Blender's Bevel lays them: a grid at each corner, and with odd steps a polygon between.
 
     Points are numbered round the border first. The others come with their weights of all points of the border.
@@ -100,7 +127,7 @@ def _harmonic(faces: list[list[int]], border: int, count: int) -> Floats:
     return np.linalg.solve(np.diag(system.sum(axis=1)) - system[:, border:], system[:, :border])
 
 
-def inner_points(layout: Layout, patch: Patch, border: Floats, weights: Floats) -> Floats:
+def _inner_points(layout: Layout, patch: Patch, border: Floats, weights: Floats) -> Floats:
     """On the patch's sphere; or else lifted toward the old patch's middle, as a membrane under pressure is."""
     topo, regions, flat = layout.topo, layout.regions, weights @ border
     region = regions.label[patch.faces]

@@ -84,7 +84,7 @@ def sound_faces(recut: Recut, method: Method) -> Faces:
         bad = (
             ((new.thin | turned) & ~check.old.thin[tiles.source]) | flagged(len(changed), new.folded()) | _pinched(new)
         )
-        bad = (bad & changed & ~check.flawed[tiles.source]) | failed[tiles.source]
+        bad = (bad & changed & ~check.flawed[tiles.source]) | (failed | (overgrown & ~afresh))[tiles.source]
         bad |= tangled(refiller, np.flatnonzero(touched & layout.flat & (topo.sides > 3) & ~afresh & ~inlaid))[
             tiles.source
         ]

@@ -19,10 +19,11 @@ from ..rebuild.filling import fill
 from ..rebuild.points import place_points
 from ..rebuild.tiles import Tiles
 from ..regions import CURVED
+from ..topology import Topology
 from .assemble import assemble
 from .families import Family
 from .leaders import Group, Leaders
-from .patches import Patch, inner_points, nearest_corners, pattern
+from .patches import Patch, laid, nearest_corners
 from .recut import Faces, Inlay, Recut, sound_faces
 from .slides import Division, Slides, divide, seams, slid_nodes, slide
 
@@ -31,6 +32,9 @@ NOTHING_ROUND = "as it was: no round surface, wire or flat outline (select a loo
 UNSAFE = "as they were: loops that would fold a face or cross a neighbour"
 REFUSAL = "with so many sides, a face would fold or cross its neighbour. Try another count, or make room."
 MOST_IN_A_PATCH = 64  # steps along a side
+UNEVEN_CORNER = (
+    f"bevels that meet at a corner need the same segments, {MOST_IN_A_PATCH} at most. Select one profile alone."
+)
 
 
 class _Curves:
@@ -78,7 +82,7 @@ def plan_resampling(mesh: Mesh, method: Method, amount: Amount) -> Pending:
     divided = [_divided(leaders, curves, group, own) for group, own in zip(groups, _amounts(groups, amount))]
     gained = sum(float(each.steps[family.place].sum()) for own in divided for family, each in own)
     gained += sum(
-        len(patch.sides) * float(own[0][1].steps.sum()) ** 2 / 4
+        (patch.apex is None) * len(patch.sides) * min(float(own[0][1].steps.sum()), MOST_IN_A_PATCH) ** 2 / 4
         for group, own in zip(groups, divided)
         for patch in group.patches
     )
@@ -91,14 +95,15 @@ def _amounts(groups: list[Group], amount: Amount) -> list[Amount]:
     whole = any(group.sided and group.members[0].family.closed for group in groups)
     if amount.count is None or not whole:
         return [amount] * len(groups)
-    return [Amount(max(1, round(amount.count * each.turn / (2 * np.pi)))) if each.turn else amount for each in groups]
+    shares = [max(round(amount.count * each.turn / (2 * np.pi)), each.members[0].family.spans) for each in groups]
+    return [Amount(share) if group.turn else amount for group, share in zip(groups, shares)]
 
 
 def _divided(leaders: Leaders, curves: _Curves, group: Group, amount: Amount) -> list[tuple[Family, Division]]:
     topo, found = leaders.job.layout.topo, []
     steps = np.ones(len(topo.ends), np.int64)
     for family, like in ((member.family, member.like) for member in group.members):
-        own = amount if like is None else Amount(max(1, int(steps[like].sum())))
+        own = amount if like is None else Amount(max(family.spans, int(steps[like].sum())))
         spare = like is None and not (family.closed or group.sided)
         division = divide(family, curves.track, curves.slot[family.leader // 2], own, spare, _start(leaders, family))
         steps[family.edges] = division.steps[family.place]
@@ -121,41 +126,47 @@ def _sound_outcome(
 ) -> Outcome:
     """Loops that do harm are left, unless they were picked or nothing else remains."""
     job, topo, unsafe = leaders.job, leaders.job.layout.topo, list[Group]()
-    while groups:
+    while True:
         slides = slide(topo, [each for own in divided for each in own])
-        cuts = cut_edges(topo, np.maximum(slides.steps, 1))
-        stations = Stations(*(np.append(old[topo.home], new) for old, new in zip(slides.vertices, slides.cuts)))
-        places = curves.placed(topo.points, stations)
-        moved = (stations.edge != NONE) | np.append(curves.moving[topo.home], np.ones(len(slides.cuts.edge), bool))
-        recut = Recut(job.layout, cuts, slides.steps == 0, moved, places, slid_nodes(cuts, slides), leaders.walls)
-        recut = replace(recut, inlays=[_inlay(recut, slides, patch) for group in groups for patch in group.patches])
-        faces = sound_faces(recut, job.method)
-        if not faces.harmed.any():
-            return _outcome(job, curves, recut, stations, slides, faces, _left(job, groups, unsafe))
-        touched = topo.edges_of(faces.harmed) | flagged(len(topo.points), topo.vertex[faces.harmed[topo.face]])[
-            topo.ends
-        ].any(axis=1)
-        harmful = [any(touched[each.family.edges].any() for each in group.members) for group in groups]
-        if topo.drawn.any() or not any(harmful):
-            break
+        harmful = [not all(_can_be_laid(topo, slides, patch) for patch in group.patches) for group in groups]
+        refusal = UNEVEN_CORNER if any(harmful) else REFUSAL
+        if not any(harmful):
+            recut, stations = _recut(leaders, curves, slides, [patch for group in groups for patch in group.patches])
+            faces = sound_faces(recut, job.method)
+            if not faces.harmed.any():
+                return _outcome(job, curves, recut, stations, slides, faces, _left(job, groups, unsafe))
+            touched = flagged(len(topo.points), topo.vertex[faces.harmed[topo.face]])
+            harmful = [any(touched[topo.ends[each.family.edges]].any() for each in own.members) for own in groups]
+        if topo.drawn.any() or all(harmful) or not any(harmful):
+            raise ValueError(refusal)
         unsafe += compress(groups, harmful)
         sound = [not harms for harms in harmful]
         groups, divided = list(compress(groups, sound)), list(compress(divided, sound))
-    raise ValueError(REFUSAL)
+
+
+def _can_be_laid(topo: Topology, slides: Slides, patch: Patch) -> bool:
+    counts = {int(slides.steps[topo.edge[side]].sum()) for side in patch.sides}
+    return len(counts) == 1 and (patch.apex is not None or 0 < counts.pop() <= MOST_IN_A_PATCH)
+
+
+def _recut(leaders: Leaders, curves: _Curves, slides: Slides, patches: list[Patch]) -> tuple[Recut, Stations]:
+    """The mesh with its loops divided anew, and the station of each of its spots."""
+    layout, topo = leaders.job.layout, leaders.job.layout.topo
+    cuts = cut_edges(topo, np.maximum(slides.steps, 1))
+    stations = Stations(*(np.append(old[topo.home], new) for old, new in zip(slides.vertices, slides.cuts)))
+    moved = (stations.edge != NONE) | np.append(curves.moving[topo.home], np.ones(len(slides.cuts.edge), bool))
+    places, nodes = curves.placed(topo.points, stations), slid_nodes(cuts, slides)
+    recut = Recut(layout, cuts, slides.steps == 0, moved, places, nodes, leaders.walls)
+    return replace(recut, inlays=[_inlay(recut, slides, patch) for patch in patches]), stations
 
 
 def _inlay(recut: Recut, slides: Slides, patch: Patch) -> Inlay:
     cuts, topo = recut.cuts, recut.layout.topo
-    counts = {int(slides.steps[topo.edge[side]].sum()) for side in patch.sides}
-    if len(counts) > 1 or 0 in counts:
-        raise ValueError("bevels that meet at a corner need the same segments. Select one bevel's profile alone.")
-    if (steps := counts.pop()) > MOST_IN_A_PATCH:
-        raise ValueError(f"bevels that meet at a corner can have {MOST_IN_A_PATCH} segments at most. Lower the count.")
     halves = np.concatenate(patch.sides)
     border = np.concatenate([cuts.node(half, np.arange(int(slides.steps[topo.edge[half]]))) for half in halves])
-    polygons, weights = pattern(len(patch.sides), steps)
     rim = recut.places[cuts.spots(border)]
-    points = np.vstack([rim, inner_points(recut.layout, patch, rim, weights)])
+    polygons, inner = laid(recut.layout, patch, rim)
+    points = np.vstack([rim, inner])
     corners, sizes = np.concatenate(polygons), np.array(list(map(len, polygons)))
     middles = np.add.reduceat(points[corners], np.cumsum(sizes) - sizes) / sizes[:, None]
     source = topo.face[nearest_corners(topo, patch.faces, middles).sources[:, 0]]
@@ -167,8 +178,8 @@ def _inlay(recut: Recut, slides: Slides, patch: Patch) -> Inlay:
         rows = np.flatnonzero(apart & (own == each))
         found = nearest_corners(topo, patch.faces[island[patch.faces] == each], points[corners[rows]])
         nodes.sources[rows], nodes.weights[rows] = found.sources, found.weights
-    vertex = np.append(cuts.node_vertex[border], len(cuts.spot) + np.arange(len(weights)))[corners]
-    return Inlay(patch.faces, Tiles(np.arange(len(corners)), sizes, source), nodes, vertex, points[len(border) :])
+    vertex = np.append(cuts.node_vertex[border], len(cuts.spot) + np.arange(len(inner)))[corners]
+    return Inlay(patch.faces, Tiles(np.arange(len(corners)), sizes, source), nodes, vertex, inner)
 
 
 def _outcome(

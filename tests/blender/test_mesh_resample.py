@@ -5,12 +5,26 @@ import bpy
 import mesh_shapes as shapes
 import numpy as np
 import pytest
+from checkout import ROOT
 from curve_scenes import said
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from mesh_checks import EXACT, at_height, edited, face_sizes, faces, is_watertight, radii, snapshot, through, volume
+from mesh_checks import (
+    EXACT,
+    at_height,
+    edited,
+    face_sizes,
+    faces,
+    is_watertight,
+    measured,
+    radii,
+    snapshot,
+    through,
+    volume,
+)
 from mesh_shapes import cylinder, lathe, positions, primitive, ring, triangulated
 from numpy import pi, sin
+from parts import score
 
 VASE = [(0.6, 0), (1, 0.5), (1.1, 1), (0.8, 1.6), (0.45, 2.1), (0.6, 2.6)]
 
@@ -97,6 +111,18 @@ def test_cones_spheres_and_tori_change_about_their_axis(count):
     points = resample(primitive("torus", major_segments=16, minor_segments=8), count=count)
     assert len(points) == 8 * count and np.abs(np.hypot(radii(points) - 1, points[:, 2]) - 0.25).max() < EXACT
     assert len(resample(shapes.helix_tube(), count=count)) == 14 * count
+
+
+@pytest.mark.parametrize("name", ["drilled_hole", "drilled_pin"])
+@pytest.mark.parametrize("count", [9, 40])
+def test_a_drilled_hole_changes_with_its_tip(name, count, tmp_path, capfd):
+    score.load(score.Part.load(ROOT / "tests/data/parts" / f"{name}.npz"), tmp_path / "part.stl", None)
+    obj = bpy.context.object
+    before = volume(obj)
+    resample(obj, count=count)
+    assert "left" not in capfd.readouterr().out and is_watertight(obj)
+    assert volume(obj) == pytest.approx(before, rel=0.1)
+    assert count in [len(vertex_edges) for vertex_edges in measured(obj, lambda m: [v.link_edges[:] for v in m.verts])]
 
 
 def test_a_selected_meridian_changes_the_other_way():
