@@ -125,6 +125,14 @@ def test_a_drilled_hole_changes_with_its_tip(name, count, tmp_path, capfd):
     assert count in [len(vertex_edges) for vertex_edges in measured(obj, lambda m: [v.link_edges[:] for v in m.verts])]
 
 
+def test_a_flat_card_beside_a_solid_keeps_its_corners_alone():
+    card = primitive("plane", location=(5, 0, 0))
+    obj = cylinder(8)
+    card.select_set(True)
+    bpy.ops.object.join()
+    assert len(resample(obj, count=20)) == 44
+
+
 def test_a_selected_meridian_changes_the_other_way():
     def meridian(a, b):
         return max(abs(a[1]), abs(b[1])) < 1e-4 and min(a[0], b[0]) > -1e-4

@@ -67,9 +67,11 @@ class Leaders:
         flat = ~flagged(len(topo.points), topo.part[topo.ends[solid, 0]])[topo.part[topo.ends[:, 0]]]
         lines = topo.drawn | (topo.any_side(topo.mesh.chosen) & flat & (topo.uses == 1)) | self._rims_of_caps()
         strings, closed = self._strings(lines & (topo.lengths > 0), parted=False)
+        beside_solids = solid.any() and topo.mesh.chosen.all()  # there, a flat polygon has no sides to change
         found = [
             self._group(strings.row(i), bool(closed[i]), picked=True)
             for i in np.argsort(-strings.sizes, kind="stable").tolist()
+            if not beside_solids or (self.bent | topo.drawn)[strings.row(i) // 2].any()
         ]
         found += [self._group(self.arcs.row(i), bool(self.arcs_closed[i]), picked=False) for i in self._round_loops()]
         return [group for group in found if group]
@@ -134,7 +136,7 @@ class Leaders:
         layout, ends = self.job.layout, self.job.layout.topo.ends.ravel()
         sliding, touched = ends[family.entries[~family.kept[family.place]]], layout.topo.ends[family.edges]
         if self.touched[sliding].any() or self.sliding[touched].any():
-            if picked:
+            if picked and not layout.topo.mesh.chosen.all():
                 raise ValueError("the selected loops cross, and can be resampled only one way at a time. Select fewer.")
             return False
         beside = layout.beside[family.edges]
