@@ -16,7 +16,7 @@ from ..core.limits import FEWER_POINTS, check_memory, check_output
 SELECT_LESS = "Select fewer objects, or separate a part and work on that."
 
 # Reading and recognising the input.
-READ_POINT, READ_CORNER, READ_SPLINE, READ_KEY_POINT = 600, 400, 4500, 100
+READ_POINT, READ_CORNER, READ_SPLINE, READ_KEY_POINT = 600, 520, 4000, 100
 # Data is held as arrays, by Blender, by the depsgraph and by undo. Edit Mode and its undo hold it again.
 COPIES, EDIT_COPIES = 4, 3
 # A vertex that a modifier or a bevel shows, with its edges and faces.

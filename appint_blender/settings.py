@@ -1,6 +1,6 @@
 """What the user asked for, as plain data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -64,6 +64,12 @@ class Settings:
     def verb(self) -> str:
         """The task, as a report names it."""
         return _VERBS.get(type(self.task), "refine")
+
+    @property
+    def for_reading(self) -> "Settings":
+        """Without all that has no say in how the points are read."""
+        amount = {"task": None, "levels": 0, "distance": None, "angle": None, "automatic": False}
+        return replace(self, **amount, cut_straight=False, bezier_output=False, sketching=False)
 
     @property
     def adaptive(self) -> bool:

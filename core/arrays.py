@@ -14,6 +14,8 @@ Ints = NDArray[Any]
 Bools = NDArray[Any]
 
 TINY = 1e-300
+BLOCK = 8192  # rows whose temporaries stay in the processor's cache, and take no memory to speak of
+FEW = 2000  # numbers, up to which a call to numpy takes longer than its arithmetic
 
 # The derivative at 0 from the samples at 0, 1/8, … 1, which three levels of subdivision give for an edge.
 FINE_LEVELS = 3
@@ -22,6 +24,11 @@ START_SLOPE = 8 * np.array([-761 / 280, 8, -14, 56 / 3, -35 / 2, 56 / 5, -14 / 3
 
 def dot(a: Floats, b: Floats) -> Floats:
     """Dot products along the last axis."""
+    if max(a.size, b.size) > FEW and a.shape[-1] == b.shape[-1] == 3:
+        products = a[..., 0] * b[..., 0]
+        products += a[..., 1] * b[..., 1]
+        products += a[..., 2] * b[..., 2]
+        return products
     return np.einsum("...i,...i->...", a, b)
 
 
@@ -31,20 +38,48 @@ def norm(a: Floats) -> Floats:
 
 
 def cross(a: Floats, b: Floats) -> Floats:
-    """Cross products of (n, 3) arrays, without the overhead of numpy's own."""
-    (ax, ay, az), (bx, by, bz) = a.T, b.T
-    return np.stack([ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx], axis=1)
+    """Cross products along the last axis, without the overhead of numpy's own."""
+    products = np.empty_like(a, np.result_type(a, b)) if a.shape == b.shape else np.empty(np.broadcast(a, b).shape)
+    for i, j, k in ((0, 1, 2), (1, 2, 0), (2, 0, 1)):
+        np.subtract(a[..., j] * b[..., k], a[..., k] * b[..., j], out=products[..., i])
+    return products
+
+
+def rows_of(values: Floats, rows: Ints) -> Floats:
+    """`values[rows]`, several times quicker. Values that are stored column by column stay so."""
+    if values.ndim > 1 and rows.ndim == 1 and values.flags.f_contiguous:
+        return values.T.take(rows, axis=-1).T
+    return values.take(rows, axis=0)
+
+
+def put_rows(table: Floats, firsts: Ints, runs: Floats) -> None:
+    """Write (n, k, columns) runs of k rows into a C-ordered table, each from its first row on and as one block."""
+    (_, count, columns), runs = runs.shape, np.ascontiguousarray(runs, table.dtype)
+    if runs.size:
+        block = np.dtype((np.void, count * columns * table.itemsize))
+        places = np.ndarray(len(table) - count + 1, block, table, strides=(columns * table.itemsize,))
+        places[firsts] = runs.reshape(-1).view(block)
+
+
+def fade(value: Floats, full: float, none: float) -> Floats:
+    """From 1 at `full` to 0 at `none`."""
+    return np.minimum(np.maximum((none - value) / (none - full), 0), 1)
 
 
 def unit(a: Floats) -> Floats:
     """Directions along the last axis; zero vectors stay zero."""
-    return a / np.maximum(norm(a), TINY)[..., None]
+    return (a.T / np.maximum(norm(a), TINY).T).T
 
 
 def angle_between(a: Floats, b: Floats) -> Floats:
     """Angles between vectors, accurate near 0 and near a half turn."""
     a, b = unit(a), unit(b)
     return 2 * np.arctan2(norm(a - b), norm(a + b))
+
+
+def line_angle(a: Floats, b: Floats) -> Floats:
+    """The angles between the lines of unit vectors, up to a right angle."""
+    return np.arccos(np.minimum(np.abs(dot(a, b)), 1))
 
 
 def frame(normal: Floats) -> tuple[Floats, Floats]:
@@ -90,6 +125,17 @@ def running_sum(steps: Floats) -> Floats:
     sums = np.zeros((*steps.shape[:-1], steps.shape[-1] + 1), steps.dtype)
     np.cumsum(steps, axis=-1, out=sums[..., 1:])
     return sums
+
+
+def ragged(counts: Ints) -> tuple[Ints, Ints]:
+    """For rows of these lengths laid end to end: each entry's row, and its place in that row."""
+    row = np.repeat(np.arange(len(counts)), counts)
+    return row, np.arange(len(row)) - np.repeat(running_sum(counts)[:-1], counts)
+
+
+def blocks(count: int, size: int = BLOCK) -> list[slice]:
+    """So many rows, some at a time."""
+    return [slice(low, min(low + size, count)) for low in range(0, count, size)]
 
 
 def thinned(count: int, most: int) -> Ints | slice:

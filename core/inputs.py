@@ -81,7 +81,7 @@ def as_positive(value: Any, name: str, meaning: str, *, zero: bool = False, most
 def as_corners(corners: Any, size: int) -> Ints:
     """Sorted point indices. Negative ones count from the end; one flag for each point works too."""
     given = list(corners) if hasattr(corners, "__iter__") else None
-    if given == []:
+    if given is not None and not given:
         return NO_CORNERS
     if given and len(given) == size and all(isinstance(flag, bool | np.bool_) for flag in given):
         return np.flatnonzero(given)

@@ -1,14 +1,11 @@
 """The sizes past which a request is refused before anything is allocated."""
 
-from collections.abc import Sequence
-
 from .memory import free_memory
 
 MAX_NUMBERS = 600_000_000  # 200 million points in space: 4.8 GB of float64
 MAX_LEVELS = 30
 SMALL = 50e6  # bytes; for less it is not worth asking the system
-# Bytes for the samples that tell how far an edge is from its curve, and for judging them.
-SAMPLED_EDGE, JUDGED_EDGE = 200, 1500
+SAMPLED_EDGE = 400  # bytes for the samples that tell how far an edge is from its curve
 FEWER_POINTS = "Use fewer levels or a larger tolerance, or refine a part at a time."
 
 
@@ -20,12 +17,10 @@ def check_output(points: float, columns: int = 3) -> None:
     check_memory(8 * points * columns, f"The result would have {int(points):,} points", FEWER_POINTS)
 
 
-def check_probing(edges: Sequence[float]) -> None:
-    """Raise ValueError if there are too many edges to hold against a tolerance, given how many each batch has."""
-    total = sum(edges)
-    check_output(total)
-    needed = SAMPLED_EDGE * total + JUDGED_EDGE * max(edges, default=0)
-    check_memory(needed, f"The result would have at least {int(total):,} points", FEWER_POINTS)
+def check_probing(edges: float) -> None:
+    """Raise ValueError if there are too many edges to hold against a tolerance."""
+    check_output(edges)
+    check_memory(SAMPLED_EDGE * edges, f"The result would have at least {int(edges):,} points", FEWER_POINTS)
 
 
 def check_memory(needed: float, size: str, way_out: str) -> None:

@@ -18,7 +18,7 @@ from checkout import load
 CAP = 8 << 30  # bytes of address space
 SCENES = (
     *("torus", "torus+edit", "torus+keys", "torus+keys+edit", "torus+normals", "torus+weights", "torus+colours"),
-    *("torus+triangles", "torus+subsurf", "torus+torus+torus+torus", "icosphere", "monkey", "monkey+mirror"),
+    *("grid", "torus+triangles", "torus+subsurf", "torus+torus+torus+torus", "icosphere", "monkey", "monkey+mirror"),
     *("cylinder", "wire", "wire+edit", "circle", "circle+edit", "circle+keys", "circle+handles", "circle+bevel"),
     *("hair", "hair+edit", "add", "wire+live", "dense", "dense+triangles", "dense+inspect", "groom", "groom+inspect"),
 )
@@ -41,6 +41,9 @@ class Scene:
 
     def torus(self) -> None:
         self._new(self.ops.mesh.primitive_torus_add, 4, major_segments=32, minor_segments=24)
+
+    def grid(self) -> None:
+        self._new(self.ops.mesh.primitive_torus_add, 2, major_segments=128, minor_segments=96)
 
     def dense(self) -> None:
         self._new(self.ops.mesh.primitive_torus_add, 0, major_segments=256, minor_segments=256)

@@ -7,9 +7,10 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...core.curves.fit import Fitted, fit_curve
-from ..progress import with_progress
+from ...core.curves.polyline import Polyline, Polylines
+from ...core.progress import counted
 from ..settings import Fitting, Settings
-from .planning import Polyline, plan_polylines
+from .planning import plan_polylines
 
 
 def fit_polylines(
@@ -18,10 +19,9 @@ def fit_polylines(
     """The whole moves, in the object's own space. `corner_angle` holds where the settings have none."""
     assert isinstance(settings.task, Fitting)
     linear = matrix[:3, :3].T if np.linalg.cond(matrix[:3, :3]) < 1e6 else np.eye(3)
-    stored = [replace(each, points=each.points.astype(np.float32)) for each in polylines]
-    planned, found = plan_polylines(stored, matrix, replace(settings, scheme="auto"), corner_angle), []
-    for polyline, reading in with_progress(list(zip(polylines, planned))):
+    planned, found = plan_polylines(Polylines.of(polylines), matrix, replace(settings, scheme="auto"), corner_angle), []
+    for polyline, read in counted(list(zip(polylines, planned))):
         shown = polyline.points @ linear
-        points, plan = fit_curve(shown, reading.plan, settings.task.goal)
+        points, plan = fit_curve(shown, read, settings.task.goal)
         found.append(Fitted(polyline.points + (points - shown) @ np.linalg.inv(linear), plan))
     return found

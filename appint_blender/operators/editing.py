@@ -3,6 +3,7 @@
 from typing import Any
 
 from .. import report
+from ..progress import on_the_pointer
 from ..settings import Settings
 from . import options, recent
 from .ignored import ignored_options
@@ -25,7 +26,7 @@ class EditingOperator(SelectionOperator):
         objects = chosen_objects(context)
         try:
             settings = self.settings(context)
-            with object_mode(context):
+            with on_the_pointer(context), object_mode(context):
                 users, left = by_data(objects, writing=not self.copy, or_else=f", or {settings.verb} On a Copy")
                 types = {sharing[0].type for sharing in users}
                 jobs = prepare_all(context, users, settings, in_place=not self.copy)

@@ -10,6 +10,7 @@ import numpy as np
 from ...core.curves.plan import Piece
 from ...core.meshes.mesh import Surface
 from .. import report
+from ..progress import on_the_pointer
 from . import options, recent
 from .ignored import ignored_options
 from .jobs import Job, prepare_all
@@ -31,7 +32,8 @@ class APPINT_OT_inspect(options.ReadingOptions, SelectionOperator, bpy.types.Ope
         try:
             settings = replace(options.reading_settings(self, context), levels=1, measure=True)
             users, skipped = by_data(chosen_objects(context), writing=False)
-            jobs = prepare_all(context, users, settings)
+            with on_the_pointer(context):
+                jobs = prepare_all(context, users, settings)
         except (ValueError, MemoryError) as error:
             self.report({"ERROR"}, message_for(error))
             return {"CANCELLED"}

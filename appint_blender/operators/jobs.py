@@ -9,15 +9,17 @@ from typing import Any
 import bmesh
 import bpy
 
+from ...core import collector
 from ...core.limits import FEWER_POINTS
+from ...core.progress import counted, stage
 from ..budget import SELECT_LESS, Need, check_input, check_result, shown
-from ..geometry import adapter
+from ..geometry import adapter, readings
 from ..geometry.change import Change, Forecast
-from ..progress import with_progress
 from ..references.index import users_by_data
 from ..settings import Settings
 from .selection import named
 
+READING, BUILDING = 0.65, 0.95  # how much of an edit is usually done after each
 PATIENCE = 5.0  # seconds that a request which is too large already is read on for, to tell its whole size
 
 
@@ -34,12 +36,15 @@ def prepare_all(context: Any, users: Sequence[list[Any]], settings: Settings, in
     context.view_layer.update()  # a script may have moved an object since its world matrix was worked out
     everyone = users_by_data() if in_place else {}
     showing = [[] if settings.measure else everyone.get(sharing[0].data, sharing) for sharing in users]
-    with ExitStack() as scratch:
+    with collector.paused(), ExitStack() as scratch:
         readable = [_up_to_date(sharing[0], scratch) for sharing in users]
         check_input(readable)
-        forecasts = _forecasts(users, readable, showing, settings)
+        readings.begin_edit()
+        scratch.callback(readings.end_edit)
+        with stage(0, READING):
+            forecasts = _forecasts(users, readable, showing, settings)
         jobs = []
-        for sharing in with_progress(users):
+        for sharing in counted(users, READING, BUILDING):
             with named(sharing[0]):
                 jobs.append(Job(sharing, forecasts.pop(0).build()))  # what was read is let go on the way
     return jobs
@@ -51,7 +56,7 @@ def _forecasts(
     """Raises ValueError if the results do not fit."""
     way_out = SELECT_LESS if settings.measure else FEWER_POINTS
     forecasts, need, started = [], Need(), time.monotonic()
-    for sharing, obj, viewers in with_progress(list(zip(users, readable, showing))):
+    for sharing, obj, viewers in counted(list(zip(users, readable, showing))):
         if time.monotonic() - started > PATIENCE:
             check_result(need, f"The first {len(forecasts):,} of {len(users):,} objects", way_out)
         with named(sharing[0]):

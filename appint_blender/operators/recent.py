@@ -8,6 +8,7 @@ import bpy
 from ...core.arrays import Floats, Ints
 from ...core.curves.plan import LINE, Piece
 from ...core.schemes.spaces import Space
+from ..geometry import readings
 
 # By the identifier of the scheme that was chosen: the name of the first piece that masks refined, and its space.
 spaces: dict[str, tuple[str, Space]] = {}
@@ -30,6 +31,7 @@ def _forget(*_: Any) -> None:
     spaces.clear()
     findings.clear()
     left.clear()
+    readings.forget()
 
 
 def register() -> None:

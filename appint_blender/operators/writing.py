@@ -7,10 +7,10 @@ from typing import Any
 
 import bpy
 
+from ...core.progress import counted
 from ..libraries import is_foreign, local_copy
-from ..progress import with_progress
 from ..references import References
-from .jobs import Job
+from .jobs import BUILDING, Job
 from .selection import select_only
 
 
@@ -25,7 +25,7 @@ def write_all(context: Any, jobs: Sequence[Job], copy: bool) -> list[str]:
             copies = stack.enter_context(_copied(context, jobs))
         targets = [copies.get(job.objects[0], job.objects[0]) for job in jobs]
         references = References([target for job, target in zip(jobs, targets) if job.change.renumbers])
-        for job, target in with_progress(list(zip(jobs, targets))):
+        for job, target in counted(list(zip(jobs, targets)), BUILDING):
             write = partial(references.written, job.change) if job.change.renumbers else job.change.write
             assert write is not None
             stack.enter_context(write(target))

@@ -7,20 +7,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats
+from .. import collector
+from ..arrays import Floats, groups
 from ..inputs import as_corners, as_count, as_flag, as_levels, as_points, as_positive, one_each
 from ..limits import check_output
 from ..schemes.scheme import Scheme
-from .adaptive import needed_levels
+from .adaptive import plan_levels
 from .fit import MEASURES, SHAPES, Goal, check_goal, fit_curve
 from .plan import Plan
-from .polyline import Polyline
+from .plans import Plans
+from .polyline import Polyline, Polylines
 from .prescribe import prescribe
 from .recognise import find_plans
 from .recognise.measure import measured
 from .recognise.stretch import AUTO, READINGS, Family
 from .spacing import Amount, resampled
-from .subdivide import subdivide_many
+from .strands import Cuts
+from .subdivide import subdivide_all
 
 FIT_TOLERANCE = 1e-5
 
@@ -76,8 +79,9 @@ def refine_many(
 
     `closed` and `tension` are one value for all, or one for each polyline. `corners` has a sequence for each polyline.
     """
-    given = _polylines(polylines, closed, corners, tension)
-    return _refine(given, levels, tolerance, scheme, corner_angle, fit_tolerance, read_as)
+    with collector.paused():
+        given = _polylines(polylines, closed, corners, tension)
+        return _refine(given, levels, tolerance, scheme, corner_angle, fit_tolerance, read_as)
 
 
 def recognise(
@@ -93,7 +97,7 @@ def recognise(
 ) -> Plan:
     """The plan that `refine` would follow with these arguments, with each piece's measurements. It prints readably."""
     polyline = _polyline(points, closed, corners, tension)
-    return measured(_plans([polyline], scheme, corner_angle, fit_tolerance, read_as)[0], polyline.points)
+    return measured(_plan(polyline, scheme, corner_angle, fit_tolerance, read_as), polyline.points)
 
 
 def resample(
@@ -121,7 +125,7 @@ def resample(
         raise ValueError("resample takes a count or a spacing. Give exactly one of the two.")
     meaning = "a length along the curve, in the units of the points"
     amount = Amount(spacing=as_positive(spacing, "spacing", meaning)) if count is None else Amount(as_count(count))
-    return resampled(_plans([polyline], scheme, corner_angle, fit_tolerance, read_as)[0], polyline.points, amount)
+    return resampled(_plan(polyline, scheme, corner_angle, fit_tolerance, read_as), polyline.points, amount)
 
 
 def fit(points: ArrayLike, shape: str = AUTO, *, closed: bool = False, even: bool = False, **measures: float) -> Floats:
@@ -148,27 +152,10 @@ def fit(points: ArrayLike, shape: str = AUTO, *, closed: bool = False, even: boo
         if value is not None
     }
     check_goal(goal := Goal(shape, as_flag(even, "even"), **lengths))
-    plan = _plans([polyline], "auto", None, FIT_TOLERANCE, AUTO)[0]
+    plan = _plan(polyline, "auto", None, FIT_TOLERANCE, AUTO)
     return np.ascontiguousarray(
         fit_curve(np.pad(polyline.points, ((0, 0), (0, 3 - width))), plan, goal).points[:, :width]
     )
-
-
-def recognise_many(
-    polylines: Iterable[ArrayLike],
-    *,
-    closed: bool | Iterable[bool] = False,
-    scheme: str | Scheme = "auto",
-    tension: float | Iterable[ArrayLike | None] | None = None,
-    corners: Iterable[Iterable[int]] = (),
-    corner_angle: float | None = None,
-    fit_tolerance: float = FIT_TOLERANCE,
-    read_as: str = AUTO,
-    family: Family = Family.POLYLINE,
-) -> list[Plan]:
-    """The plans that `refine_many` would follow, without measurements."""
-    given = _polylines(polylines, closed, corners, tension)
-    return _plans(given, scheme, corner_angle, fit_tolerance, read_as, family)
 
 
 def _polyline(points: Any, closed: Any, corners: Any, tension: Any, name: str = "points") -> Polyline:
@@ -191,14 +178,19 @@ def _polylines(polylines: Any, closed: Any, corners: Any, tension: Any) -> list[
     return [_polyline(*row, name=f"polyline {i}") for i, row in enumerate(rows)]
 
 
-def _plans(
-    polylines: Sequence[Polyline],
-    scheme: Any,
-    corner_angle: Any,
-    fit_tolerance: Any,
-    read_as: Any,
+def _plan(polyline: Polyline, scheme: Any, corner_angle: Any, fit_tolerance: Any, read_as: Any) -> Plan:
+    return plans_for(Polylines.of([polyline]), scheme, corner_angle, fit_tolerance, read_as)[0]
+
+
+def plans_for(
+    polylines: Polylines,
+    scheme: Any = "auto",
+    corner_angle: Any = None,
+    fit_tolerance: Any = FIT_TOLERANCE,
+    read_as: Any = AUTO,
     family: Family = Family.POLYLINE,
-) -> list[Plan]:
+) -> Plans:
+    """The plans that `refine_many` would follow. The options are checked, and the points taken to be sound."""
     if corner_angle is not None:
         meaning = "a turn in radians; for degrees, pass math.radians(degrees)"
         corner_angle = as_positive(corner_angle, "corner_angle", meaning, zero=True, most=float(np.float32(math.pi)))
@@ -210,8 +202,8 @@ def _plans(
             raise ValueError(
                 f'read_as="{read_as}" steers recognition, and a given scheme needs none. Leave out one of the two.'
             )
-        return prescribe(polylines, scheme, corner_angle)
-    if any(polyline.tension is not None for polyline in polylines):
+        return Plans.of(prescribe(polylines, scheme, corner_angle))
+    if polylines.tensions:
         raise ValueError('tension belongs to a preset, and scheme="auto" has none. Name a preset, or leave it out.')
     return find_plans(polylines, corner_angle, fit_tolerance, read_as, family)
 
@@ -231,5 +223,15 @@ def _refine(
         check_output(edges * 2**levels, max((array.shape[1] for array in arrays), default=0))
     else:
         tolerance = as_positive(tolerance, "tolerance", "a distance, in the units of the points")
-    plans = _plans(polylines, scheme, corner_angle, fit_tolerance, read_as)
-    return subdivide_many(plans, arrays, levels if tolerance is None else needed_levels(plans, arrays, tolerance))
+    results: dict[int, Floats] = {}
+    for members in groups(array.shape[1] for array in arrays):
+        given = Polylines.of([polylines[i] for i in members])
+        plans = plans_for(given, scheme, corner_angle, fit_tolerance, read_as)
+        depths = levels if tolerance is None else plan_levels(plans, given.points, tolerance)
+        refined = subdivide_all(plans, given.points, depths)
+        if len(members) == 1:
+            results[members[0]] = refined
+        else:
+            bounds = Cuts(given.strands, depths * given.strands.has_edge).after.offsets.tolist()
+            results.update((i, refined[start:stop]) for i, start, stop in zip(members, bounds, bounds[1:]))
+    return [results[i] for i in range(len(arrays))]

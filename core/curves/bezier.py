@@ -3,15 +3,11 @@
 `controls` is (m, 4, d): for each segment its first knot, that knot's handle, the next knot's handle and that knot.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
-from ..arrays import START_SLOPE, TINY, Bools, Floats, Ints, angle_between, dot, gap_to_chord, norm, unit
-from ..limits import check_probing
+from ..arrays import START_SLOPE, TINY, Bools, Floats, angle_between, dot, gap_to_chord, norm, unit
 
 ROUNDING = 4 * float(np.finfo(np.float32).eps)  # of a stored coordinate, as a share of its size
-MOST_LEVELS_FOR_ANGLE = 12  # no number of levels flattens a cusp
 
 
 def evaluate(controls: Floats, t: Floats) -> Floats:
@@ -69,32 +65,6 @@ def follow(shapes: Floats, t: Floats, exact: Floats) -> Floats:
     weights = (exact - cubics[:, :, 0]) @ np.linalg.pinv(legs[:, :, 0], 1e-3)
     moved = cubics + np.einsum("mkl,mlsd->mksd", weights, legs)
     return moved + (exact - moved[:, :, 0])[:, :, None]
-
-
-def levels_needed(
-    curve: Callable[[Ints, Floats], Floats], segments: Ints, distance: float | None, angle: float | None
-) -> Ints:
-    """How often to halve each segment, until its edges are within `distance` of it or turn by at most `angle`.
-
-    `curve(segments, t)` gives their points at the parameters t, as (m, k, d).
-    """
-    levels = np.zeros(len(segments), np.int64)
-    waiting = np.arange(len(segments))
-    level, steps = 0, 8
-    while len(waiting) and (distance is not None or level < MOST_LEVELS_FOR_ANGLE):
-        check_probing([len(waiting) * 2**level])
-        points = curve(segments[waiting], np.linspace(0, 1, steps * 2**level + 1))
-        edges = points[:, steps * np.arange(2**level)[:, None] + np.arange(steps + 1)]
-        if distance is not None:
-            coarse = gap_to_chord(edges) > distance
-        else:
-            # The outer steps fall short of the tangents by half a step each; two edges meet at each new point.
-            chords = edges[:, :, -1:] - edges[:, :, :1]
-            coarse = 2 * angle_between(np.diff(edges, axis=2), chords).max(axis=-1) * steps / (steps - 1) > angle
-        waiting = waiting[coarse.any(axis=1)]
-        level += 1
-        levels[waiting] = level
-    return levels
 
 
 def handles_from_samples(samples: Floats) -> tuple[Floats, Floats]:

@@ -21,13 +21,13 @@ LENGTHS = ("radius", "axes", "pitch", "length", "residual")  # the measurements 
 
 
 class Shaping(NamedTuple):
-    """The weights of a free curve."""
+    """The weights of a free curve. In a stack of curves, each has the batch as a last axis."""
 
-    # (points, 3): a point's tangent from the edge before it, the edge after it, and the tangent of high order. At an
+    # (3, points): a point's tangent from the edge before it, the edge after it, and the tangent of high order. At an
     # open end, the tangent at the next point stands in for the missing edge.
     lean: Floats
-    reach: Floats  # (edges, 2): what scales those tangents to the velocity at both ends of an edge
-    trust: Floats  # (edges, 2): how much of the bend of high order it takes there
+    reach: Floats  # (2, edges): what scales those tangents to the velocity at both ends of an edge
+    trust: Floats  # (2, edges): how much of the bend of high order it takes there
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +58,12 @@ class Piece:
     joins: tuple[float, float] = (0.0, 0.0)  # free curves: what scales each neighbour's tangent to ours; 0 for none
     certain: bool = True  # False where the points allow this reading, but do not prove it
     parts: tuple["Piece", ...] = ()  # what is refined in its place, numbered from its start
+
+    def spanning(self, start: int, stop: int) -> "Piece":
+        """The same piece on other points. Outlines have thousands, and `dataclasses.replace` is ten times slower."""
+        piece = object.__new__(Piece)
+        vars(piece).update(vars(self), start=start, stop=stop)
+        return piece
 
     def __str__(self) -> str:
         figures = [f"{key} {_figure(value)}" for key, value in self.measurements.items()]

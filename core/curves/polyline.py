@@ -1,43 +1,101 @@
-"""A polyline as the caller gave it, and its stretches from corner to corner."""
+"""Polylines as the caller gave them, and their stretches from corner to corner."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from ..arrays import TINY, Bools, Floats, Ints, groups, running_sum, turns
+from ..arrays import TINY, Bools, Floats, Ints, angle_between, rows_of, running_sum
+from ..inputs import NO_CORNERS
 from .plan import LINE, Piece, Plan
+from .strands import Strands
+
+# Keeps rounding from picking some corners of a regular polygon that turns by just the corner angle.
+CORNER_MARGIN = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
 class Polyline:
     points: Floats  # (n, d), float64 and finite
     closed: bool
-    corners: Ints  # sorted
+    corners: Ints = field(default_factory=lambda: NO_CORNERS)  # sorted
     tension: Any = None  # unchecked: its meaning depends on the scheme
+    requested: Bools | None = None  # per edge, where only some were selected by hand
 
 
-def all_corners(polylines: Sequence[Polyline], corner_angle: float | None) -> list[list[int]]:
-    """Per polyline, the corners that the caller named or asked for by angle. The ends of an open one are none."""
-    found: list[list[int]] = [[] for _ in polylines]
-    for members in groups((polyline.points.shape, polyline.closed) for polyline in polylines):
-        closed = polylines[members[0]].closed
-        sharp = np.zeros((len(members), len(polylines[members[0]].points)), bool)
+@dataclass(frozen=True, eq=False)
+class Polylines:
+    """Many, laid end to end."""
+
+    strands: Strands
+    points: Floats
+    corners: Bools
+    # By polyline, for those that have any.
+    tensions: Mapping[int, Any] = field(default_factory=dict)
+    requested: Mapping[int, Bools] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, given: Sequence[Polyline]) -> "Polylines":
+        """They must have equally many coordinates."""
+        strands = Strands(np.array([len(p.points) for p in given], np.int64), np.array([p.closed for p in given], bool))
+        corners = np.zeros(strands.offsets[-1], bool)
+        for i in (i for i, each in enumerate(given) if len(each.corners)):
+            corners[strands.offsets[i] + np.asarray(given[i].corners)] = True
+        return cls(
+            strands,
+            given[0].points if len(given) == 1 else np.concatenate([each.points for each in given]),
+            corners,
+            {i: each.tension for i, each in enumerate(given) if each.tension is not None},
+            {i: each.requested for i, each in enumerate(given) if each.requested is not None},
+        )
+
+    def __len__(self) -> int:
+        return len(self.strands.sizes)
+
+    def __getitem__(self, i: int) -> Polyline:
+        rows, closed = self.strands.rows(i), bool(self.strands.closed[i])
+        corners = np.flatnonzero(self.corners[rows])
+        return Polyline(self.points[rows], closed, corners, self.tensions.get(i), self.requested.get(i))
+
+    def __iter__(self) -> Iterator[Polyline]:
+        return map(self.__getitem__, range(len(self)))
+
+    def arrays(self) -> list[Any]:
+        """All that it holds."""
+        given = [array for own in (self.tensions, self.requested) for array in (list(own), *own.values())]
+        return [self.strands.sizes, self.strands.closed, self.points, self.corners, *given]
+
+    def take(self, members: Ints) -> "Polylines":
+        """The members must rise."""
+        if len(members) == len(self):
+            return self
+        strands, rows = self.strands.take(members)
+        tensions, requested = (
+            {new: own[old] for new, old in enumerate(members.tolist()) if old in own} if own else {}
+            for own in (self.tensions, self.requested)
+        )
+        return Polylines(strands, rows_of(self.points, rows), self.corners[rows], tensions, requested)
+
+    def extended(self, more: Sequence[Polyline]) -> "Polylines":
+        """With the points and corners of more polylines."""
+        if not more:
+            return self
+        other = Polylines.of(more)
+        points, corners = np.concatenate([self.points, other.points]), np.append(self.corners, other.corners)
+        return replace(self, strands=self.strands.extended(other.strands), points=points, corners=corners)
+
+    def sharp(self, corner_angle: float | None) -> Bools:
+        """Per point: whether the caller named it as a corner, or asked for it by angle. Open ends are none."""
+        strands, sharp = self.strands, self.corners.copy()
         if corner_angle is not None:
-            points = np.array([polylines[i].points for i in members])
-            points -= points[:, :1].copy()
-            points /= np.maximum(np.abs(points).max(axis=(1, 2), keepdims=True), TINY)
-            # The margin keeps rounding from picking some corners of a regular polygon that turns by just that angle.
-            sharp = turns(points, closed) > corner_angle + 1e-4
-        for row, i in enumerate(members):
-            if len(polylines[i].corners):
-                sharp[row, polylines[i].corners] = True
-        sharp[:, [0, -1]] &= closed
-        for row, corner in np.argwhere(sharp).tolist():
-            found[members[row]].append(corner)
-    return found
+            chords = strands.next(self.points) - self.points
+            chords /= np.maximum(strands.extents(self.points).max(axis=1), TINY)[strands.owner, None]
+            sharp |= angle_between(strands.previous(chords), chords) > corner_angle + CORNER_MARGIN
+        sharp[strands.offsets[:-1]] &= strands.closed
+        sharp[strands.offsets[1:] - 1] &= strands.closed
+        return sharp
 
 
 def stretches(size: int, closed: bool, corners: list[int]) -> list[tuple[int, int]]:
@@ -49,14 +107,35 @@ def stretches(size: int, closed: bool, corners: list[int]) -> list[tuple[int, in
 def moved(piece: Piece, by: int, size: int) -> Piece:
     """A piece of the stretch that starts at point `by`, numbered as in the whole polyline."""
     start = (by + piece.start) % size
-    return replace(piece, start=start, stop=start + piece.stop - piece.start) if by else piece
+    return piece.spanning(start, start + piece.stop - piece.start) if by else piece
 
 
-def without_repeats(polyline: Polyline, doubled: Bools, returns: bool) -> list[Polyline]:
-    """The ways to read a polyline less its `doubled` edges; none if that leaves no curve.
+def repeated(
+    polylines: Polylines, measure: Callable[[Floats], Floats], share: float, least: Floats, most: float = np.inf
+) -> Bools:
+    """Per point: whether the next one repeats it, taking the first to follow the last. Single values may well repeat.
 
-    An open one that `returns` to its start is read as a loop first, and then as it is.
+    By the `measure` of vectors, their gap is at most a `share` of an edge beside it, and `most`; or else no more than
+    the `least` of their polyline.
     """
+    strands, points = polylines.strands, polylines.points
+    around = replace(strands, closed=np.ones_like(strands.closed))
+    chords = around.next(points)
+    gaps = measure(np.subtract(chords, points, out=chords))
+    found, rows = np.zeros(len(points), bool), np.flatnonzero(gaps <= max(least.max(), min(most, share * gaps.max())))
+    if len(rows) and points.shape[1] > 1:
+        edges = gaps * strands.has_edge
+        beside = np.maximum(edges[around.preceding[rows]], edges[around.following[rows]])
+        found[rows] = gaps[rows] <= np.maximum(least[strands.owner[rows]], np.minimum(most, share * beside))
+    return found
+
+
+def without_repeats(polyline: Polyline, repeats: Bools) -> list[Polyline]:
+    """The ways to read a polyline less the points that the next one `repeats`; none if that leaves no curve.
+
+    An open one whose first point repeats its last is read as a loop first, and then as it is.
+    """
+    doubled, returns = (repeats, False) if polyline.closed else (repeats[:-1], repeats[-1])
     live = np.flatnonzero(~doubled)
     if len(live) < 2:
         return []
@@ -68,12 +147,13 @@ def without_repeats(polyline: Polyline, doubled: Bools, returns: bool) -> list[P
     return found
 
 
-def with_repeats(distinct: Plan, polyline: Polyline, doubled: Bools) -> Plan:
+def with_repeats(distinct: Plan, polyline: Polyline, repeats: Bools) -> Plan:
     """The plan of a polyline, from that of its distinct points."""
+    doubled = repeats if polyline.closed else repeats[:-1]
     edges, live = len(doubled), np.flatnonzero(~doubled)
     first_copy = np.append(0, live[:-1] + 1)
     places = np.concatenate([first_copy, first_copy + edges, [2 * edges]]).tolist()
-    pieces = tuple(replace(piece, start=places[piece.start], stop=places[piece.stop]) for piece in distinct.pieces)
+    pieces = tuple(piece.spanning(places[piece.start], places[piece.stop]) for piece in distinct.pieces)
     corners = tuple(places[corner] for corner in distinct.corners)
     return Plan(len(polyline.points), polyline.closed, pieces, corners, doubled, distinct)
 

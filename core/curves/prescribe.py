@@ -12,12 +12,11 @@ from ..schemes.presets import APPROXIMATING, Preset, as_tensions, find_preset, p
 from ..schemes.scheme import Scheme
 from ..schemes.spaces import Space, misfit, narrowed, narrowed_to
 from .plan import CURVE, LINE, Piece, Plan
-from .polyline import Polyline, all_corners, straight_plan, stretches, with_repeats, without_repeats
+from .polyline import Polyline, Polylines, repeated, straight_plan, stretches, with_repeats, without_repeats
 from .subdivide import piece_rows
 from .tension import estimate
 
-# An edge shorter than this share of a neighbour joins a point to its double.
-DOUBLED = 1e-5
+DOUBLED = 1e-5  # of an edge beside them: points that are nearer are one point
 
 
 class _Span(NamedTuple):
@@ -28,16 +27,17 @@ class _Span(NamedTuple):
     tension: Floats  # one for all its edges, or one each; NaN where it is to be estimated
 
 
-def prescribe(polylines: Sequence[Polyline], scheme: object, corner_angle: float | None) -> list[Plan]:
+def prescribe(given: Polylines, scheme: object, corner_angle: float | None) -> list[Plan]:
     """One piece from corner to corner, among the distinct points of each polyline."""
     _, prefix, name = plain_name(scheme).partition(APPROXIMATING)
     choice = scheme if isinstance(scheme, Scheme) else find_preset(name if prefix else scheme)
-    polylines = [replace(each, tension=_checked_tension(each, choice)) for each in polylines]
+    polylines = [replace(each, tension=_checked_tension(each, choice)) for each in given]
     if prefix or (isinstance(choice, Scheme) and not choice.interpolatory):
         # Doubling a control point is how one pulls an approximating curve toward it.
         return [_approximating(plan) for plan in _plans(polylines, choice, corner_angle)]
 
-    readings = [_readings(each) for each in polylines]
+    repeats = repeated(given, _taxicab, DOUBLED, np.zeros(len(given)))
+    readings = [_readings(each, repeats[given.strands.rows(i)]) for i, each in enumerate(polylines)]
     found = iter(_plans([reading for each in readings for reading, _ in each], choice, corner_angle))
     plans = []
     for polyline, own in zip(polylines, readings):
@@ -60,25 +60,16 @@ def _checked_tension(polyline: Polyline, choice: Scheme | Preset) -> Floats:
     return tension
 
 
-def _repeats(polyline: Polyline) -> tuple[Bools, bool]:
-    """Which edges have no length, and whether an open polyline ends at its start. In one column, values may repeat."""
-    points, closed = polyline.points, polyline.closed
-    chords = points[1:] - points[:-1]
-    lengths = np.append(np.abs(chords, out=chords) @ np.ones(points.shape[1]), np.abs(points[-1] - points[0]).sum())
-    if points.shape[1] == 1 or lengths.min() > DOUBLED * lengths.max():
-        return np.zeros(len(points) - (not closed), bool), False
-    own = lengths if closed else lengths[:-1]
-    beside = np.pad(own, 1, mode="wrap" if closed else "edge")
-    doubled = own <= DOUBLED * np.maximum(beside[:-2], beside[2:])
-    return doubled, bool(not closed and not doubled.all() and lengths[-1] <= DOUBLED * own[~doubled][[0, -1]].max())
+def _taxicab(vectors: Floats) -> Floats:
+    """A length that cannot overflow. The vectors are overwritten."""
+    return np.abs(vectors, out=vectors) @ np.ones(vectors.shape[1])
 
 
-def _readings(polyline: Polyline) -> list[tuple[Polyline, Bools | None]]:
-    """Ways to read a polyline, each with the edges it leaves out. The last holds unless an earlier one is exact."""
-    doubled, returns = _repeats(polyline)
-    if not returns and not doubled.any():
+def _readings(polyline: Polyline, repeats: Bools) -> list[tuple[Polyline, Bools | None]]:
+    """Ways to read a polyline, each with the points it leaves out. The last holds unless an earlier one is exact."""
+    if not repeats.any():
         return [(polyline, None)]
-    shorter = [(each, doubled) for each in reversed(without_repeats(polyline, doubled, returns))]
+    shorter = [(each, repeats) for each in reversed(without_repeats(polyline, repeats))]
     return [(polyline, None), *shorter] if shorter else []  # samples of a space may coincide, as they do about a cusp
 
 
@@ -98,9 +89,12 @@ def _lies_in(rows: Floats, space: Space) -> bool:
 
 
 def _plans(polylines: Sequence[Polyline], choice: Scheme | Preset, corner_angle: float | None) -> list[Plan]:
-    plans, spans = [], []
-    for polyline, corners in zip(polylines, all_corners(polylines, corner_angle)):
-        size = len(polyline.points)
+    if not polylines:
+        return []
+    plans, spans, together = [], [], Polylines.of(polylines)
+    sharp = together.strands.listed(together.sharp(corner_angle))
+    for i, polyline in enumerate(polylines):
+        size, corners = len(polyline.points), sharp.get(i, [])
         cyclic = polyline.closed and not corners
         pieces = tuple(Piece(*ends, CURVE, cyclic=cyclic) for ends in stretches(size, polyline.closed, corners))
         plans.append(Plan(size, polyline.closed, pieces, tuple(corners)))

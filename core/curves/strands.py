@@ -4,12 +4,13 @@ Every point owns the edge that starts at it. The last point of an open polyline 
 cut, so that arrays over points and over edges are the same length.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, running_sum
+from ..arrays import Bools, Floats, Ints, ragged, running_sum
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,9 @@ class Strands:
     @cached_property
     def has_edge(self) -> Bools:
         """Per point: whether its edge leads anywhere."""
-        return self.following != np.arange(len(self.following))
+        has_edge = np.ones(self.offsets[-1], bool)
+        has_edge[self.offsets[1:][(self.sizes == 1) | (~self.closed & (self.sizes > 0))] - 1] = False
+        return has_edge
 
     def rows(self, polyline: int) -> slice:
         """The points of one polyline."""
@@ -51,6 +54,65 @@ class Strands:
     def count(self, values: Ints | Bools) -> Ints:
         """Per polyline: the sum over its points."""
         return np.diff(running_sum(values.astype(np.int64))[self.offsets])
+
+    def next(self, values: Floats) -> Floats:
+        """Per point: the values at the other end of its edge. No polyline may be empty."""
+        found, ends = np.empty_like(values), self.offsets[1:] - 1
+        found[:-1] = values[1:]
+        found.T[..., ends] = values.T.take(self._after_ends, axis=-1)
+        return found
+
+    def previous(self, values: Floats) -> Floats:
+        """Per point: the values at the point before it, or its own at an open start."""
+        found = np.empty_like(values)
+        found[1:] = values[:-1]
+        found.T[..., self.offsets[:-1]] = values.T.take(self._before_starts, axis=-1)
+        return found
+
+    def reduced(self, how: np.ufunc, values: Floats) -> Floats:
+        """Per polyline: `how` over its points. None may be empty."""
+        return how.reduceat(values.T, self.offsets[:-1], axis=-1).T
+
+    def least(self, values: Floats) -> Ints:
+        """Per polyline: its first point of least value."""
+        hits = np.flatnonzero(values <= np.repeat(self.reduced(np.minimum, values), self.sizes))
+        return hits[np.searchsorted(hits, self.offsets[:-1])]
+
+    def extents(self, points: Floats) -> Floats:
+        """Per polyline: the sides of its bounding box."""
+        return self.reduced(np.maximum, points) - self.reduced(np.minimum, points)
+
+    def listed(self, flags: Bools) -> dict[int, list[int]]:
+        """For each polyline that has flagged points: their numbers within it."""
+        found: dict[int, list[int]] = {}
+        rows = np.flatnonzero(flags)
+        owners = np.searchsorted(self.offsets, rows, side="right") - 1
+        for owner, place in zip(owners.tolist(), (rows - self.offsets[owners]).tolist()):
+            found.setdefault(owner, []).append(place)
+        return found
+
+    def take(self, members: Ints) -> tuple["Strands", Ints]:
+        """These polylines, and their points."""
+        sizes = self.sizes[members]
+        return Strands(sizes, self.closed[members]), np.repeat(self.offsets[members], sizes) + ragged(sizes)[1]
+
+    def extended(self, other: "Strands") -> "Strands":
+        return Strands(np.append(self.sizes, other.sizes), np.append(self.closed, other.closed))
+
+    def alike(self, members: Ints) -> Iterator[tuple[Ints, Ints, bool]]:
+        """Those of one size and kind, with their (polylines, n) points and whether they are closed."""
+        kinds = 2 * self.sizes[members] + self.closed[members]
+        order = np.argsort(kinds, kind="stable")
+        for own in np.split(members[order], np.flatnonzero(np.diff(kinds[order])) + 1) if len(members) else ():
+            yield own, self.offsets[own, None] + np.arange(int(self.sizes[own[0]])), bool(self.closed[own[0]])
+
+    @cached_property
+    def _after_ends(self) -> Ints:
+        return np.where(self.closed, self.offsets[:-1], self.offsets[1:] - 1)
+
+    @cached_property
+    def _before_starts(self) -> Ints:
+        return np.where(self.closed, self.offsets[1:] - 1, self.offsets[:-1])
 
     def _neighbours(self, step: int, ends: Ints, other_ends: Ints) -> Ints:
         neighbours = np.arange(self.offsets[-1]) + step

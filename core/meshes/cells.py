@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, dot, unit
+from ..arrays import Bools, Floats, Ints, cross, dot, unit
 from .facets import Facets, lone_facets
 from .graph import NONE, Rows, components, flagged, ranked, spread
 from .topology import Topology
@@ -104,7 +104,7 @@ def _diagonals(topo: Topology, triangles: Bools, kept: Bools) -> Ints:
     hinges = _between(topo, triangles, kept)
     directions = _directions(topo, _around(topo, hinges))
     normal = topo.normals[topo.face[hinges]] + topo.normals[topo.face[topo.twin[hinges]]]
-    return hinges[(dot(np.cross(directions, np.roll(directions, -1, axis=1)), normal[:, None]) > 0.02).all(axis=1)]
+    return hinges[(dot(cross(directions, np.roll(directions, -1, axis=1)), normal[:, None]) > 0.02).all(axis=1)]
 
 
 def _around(topo: Topology, hinges: Ints) -> Ints:

@@ -1,10 +1,11 @@
 """Graph and ragged-array idioms on plain index arrays."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, running_sum
+from ..arrays import Bools, Floats, Ints, ragged, running_sum
 
 NONE = -1
 
@@ -18,12 +19,6 @@ def components(count: int, a: Ints, b: Ints) -> Ints:
         while not np.array_equal(jumped := label[label], label):
             label = jumped
     return label
-
-
-def ragged(counts: Ints) -> tuple[Ints, Ints]:
-    """For rows of these lengths laid end to end: each entry's row, and its place in that row."""
-    row = np.repeat(np.arange(len(counts)), counts)
-    return row, np.arange(len(row)) - running_sum(counts)[row]
 
 
 def flagged(count: int, items: Ints) -> Bools:
@@ -92,7 +87,7 @@ class Rows:
         """Row i lists the positions that bear the label i."""
         return Rows(np.argsort(label, kind="stable"), running_sum(np.bincount(label, minlength=count)))
 
-    @property
+    @cached_property
     def sizes(self) -> Ints:
         return np.diff(self.starts)
 
@@ -100,9 +95,10 @@ class Rows:
         return self.items[self.starts[index] : self.starts[index + 1]]
 
     def take(self, rows: Ints) -> "Rows":
-        sizes = self.starts[rows + 1] - self.starts[rows]
-        row, place = ragged(sizes)
-        return Rows(self.items[self.starts[rows][row] + place], running_sum(sizes))
+        firsts = self.starts[rows]
+        sizes = self.starts[rows + 1] - firsts
+        starts = running_sum(sizes)
+        return Rows(self.items[np.repeat(firsts - starts[:-1], sizes) + np.arange(starts[-1])], starts)
 
 
 def walks(partner: Ints, wanted: Bools) -> tuple[Rows, Bools]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Bools, Floats
+from ..progress import stage
 from .facets import bends
 from .graph import flagged
 from .layout import Layout, read_layout
@@ -30,9 +31,6 @@ class Pending(NamedTuple):
 
     size: Size
     build: Callable[[], Outcome]
-
-
-Planner = Callable[[Mesh], Pending]
 
 
 @dataclass(frozen=True)
@@ -64,13 +62,15 @@ class Job:
 
 def read_job(mesh: Mesh, method: Method) -> Job:
     topo, method, back = _roundest_view(mesh, method)
-    layout = read_layout(topo, method)
+    with stage(0, 0.75):
+        layout = read_layout(topo, method)
     rings, strays = find_rings(layout, method.carry_across), find_strays(layout)
     rings = replace(rings, active=rings.active & ~topo.edges_of(layout.scanned))
     reached = flagged(len(topo.points), topo.ends[rings.active])
     reached &= ~flagged(len(reached), topo.ends[topo.any_side(mesh.hidden_edges)])
     points = _moved(topo, strays, strays.movable & reached & method.move_strays)
-    curves = edge_curves(layout, rings.label, rings.active, points, strays.astray, method)
+    with stage(0.8, 1):
+        curves = edge_curves(layout, rings.label, rings.active, points, strays.astray, method)
     return Job(rings, curves, strays, reached, method, back)
 
 

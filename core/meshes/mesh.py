@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats, Ints, blocks
 from ..curves.api import FIT_TOLERANCE
 from ..curves.plan import Measurements, Plan
+from ..curves.plans import Plans
 from ..curves.recognise.stretch import AUTO, SMOOTH
 
 CORNER_ANGLE = np.radians(70.0)
@@ -50,35 +51,29 @@ class Path(NamedTuple):
     requested: Bools | None = None  # per edge: it was picked by hand, or is parallel to one that was
 
 
-# Each path's plan, and the level that each of its edges asks for; with or without the default corner angle.
-Reader = Callable[[Sequence[Path], bool], list[tuple[Plan, Ints]]]
+# Each path's plan, with or without the default corner angle.
+Reader = Callable[[Sequence[Path], bool], list[Plan]]
 
 
 @dataclass(frozen=True)
 class Method:
-    """How to refine, and the services that the caller supplies."""
+    """How to read a mesh, and the services that the caller supplies."""
 
     read: Reader
-    read_profiles: Reader  # the same, where only the plans are needed
+    read_profiles: Reader  # the same, with no measurements
     read_outlines: Reader  # and where the paths inform each other, as the letters of a text do
     # The constrained Delaunay triangles of (n, 2) points and (m, 2) edges, anticlockwise; -1 where edges cross.
     triangulate: Callable[[Floats, Ints], Ints]
     # The (n, 2) pairs of faces that cut through each other, from points, corners and the faces' starts.
     collide: Callable[[Floats, Ints, Ints], Ints]
-    levels: int = 2
-    distance: float | None = None  # in the mesh's own units
-    angle: float | None = None
-    automatic: bool = False  # `angle` is a default, which a surface of no proven shape need not reach
     move_strays: bool = False
     prescribed: bool = False  # the caller has chosen the scheme
     read_as: str = AUTO
-    cut_straight: bool = False
     carry_across: bool = True
     corner_angle: float | None = None  # None: CORNER_ANGLE, and doubtful kinks stay sharp too
     fit_tolerance: float = FIT_TOLERANCE
     stretch: Floats | None = None  # the 3 by 3 matrix under which the mesh is shown, where that changes its angles
     metric: Floats = field(default_factory=lambda: np.eye(3))  # points times this are as long as they are shown
-    sketching: bool = False  # the outcome is to carry a sketch
 
     @property
     def doubting(self) -> bool:
@@ -86,12 +81,25 @@ class Method:
         return not self.prescribed and self.read_as != SMOOTH
 
     @property
-    def adaptive(self) -> bool:
-        return self.distance is not None or self.angle is not None
-
-    @property
     def sharp_turn(self) -> float:
         return CORNER_ANGLE if self.corner_angle is None else self.corner_angle
+
+
+@dataclass(frozen=True)
+class Fineness:
+    """How far to refine. It has no say in the reading."""
+
+    of_loops: Callable[[Plans, Floats], Ints]  # for polylines end to end: the levels that each point's edge asks for
+    levels: int = 2
+    distance: float | None = None  # in the mesh's own units
+    angle: float | None = None
+    automatic: bool = False  # `angle` is a default, which a surface of no proven shape need not reach
+    cut_straight: bool = False
+    sketching: bool = False  # the outcome is to carry a sketch
+
+    @property
+    def adaptive(self) -> bool:
+        return self.distance is not None or self.angle is not None
 
 
 @dataclass(frozen=True)
@@ -101,22 +109,38 @@ class Blend:
     sources: Ints  # (n, 4)
     weights: Floats  # (n, 4)
 
+    def __post_init__(self) -> None:
+        """A mesh has several blends of its own size, and Blender's data have no more digits than these types."""
+        object.__setattr__(self, "sources", self.sources.astype(np.int32, copy=False))
+        object.__setattr__(self, "weights", self.weights.astype(np.float32, copy=False))
+
     @staticmethod
     def along(first: Ints, second: Ints, share: Floats) -> "Blend":
         """Values that lie `share` of the way from the first source to the second."""
-        nothing = np.zeros_like(share)
-        return Blend(np.stack([first, second, first, first], 1), np.stack([1 - share, share, nothing, nothing], 1))
+        blend = Blend(np.empty((len(first), 4), np.int32), np.zeros((len(first), 4), np.float32))
+        for column, source in enumerate((first, second, first, first)):
+            blend.sources[:, column] = source
+        blend.weights[:, 0] = 1 - share
+        blend.weights[:, 1] = 1 - blend.weights[:, 0]  # so that they sum to 1 exactly
+        return blend
 
     @staticmethod
     def joined(blends: Sequence["Blend"]) -> "Blend":
+        if len(filled := [blend for blend in blends if len(blend.sources)]) == 1:
+            return filled[0]
         return Blend(np.concatenate([b.sources for b in blends]), np.concatenate([b.weights for b in blends]))
 
     def take(self, rows: Ints | Bools) -> "Blend":
-        return Blend(self.sources[rows], self.weights[rows])
+        if rows.dtype == bool:
+            return self if rows.all() else self.take(np.flatnonzero(rows))
+        return Blend(self.sources.take(rows, axis=0), self.weights.take(rows, axis=0))
 
     def mix(self, values: Floats) -> Floats:
         """(old, columns) to (new, columns)."""
-        return np.einsum("nk,nkc->nc", self.weights, values.take(self.sources, axis=0))
+        mixed = np.empty((len(self.sources), values.shape[1]), np.result_type(values, np.float32))
+        for rows in blocks(len(mixed)):
+            mixed[rows] = (self.weights[rows, None].astype(float) @ values.take(self.sources[rows], axis=0))[:, 0]
+        return mixed
 
     def nearest(self) -> Ints:
         """The heaviest source of each value, for data that cannot be mixed."""

@@ -1,6 +1,6 @@
 """Works on half a model as if its mirror image were there."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Protocol
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, norm, running_sum
 from .graph import NONE, flagged
-from .job import Pending, Planner, Size
+from .job import Pending, Size
 from .mesh import Mesh, Outcome, Refined
 from .topology import coinciding, corner_order, edge_keys
 
@@ -26,9 +26,9 @@ class Mirror(Protocol):
         ...
 
 
-def plan_mirrored(mesh: Mesh, plan: Planner, mirrors: Sequence[Mirror]) -> Pending:
+def plan_mirrored(mesh: Mesh, plan: Callable[[Mesh], Pending], mirrors: Sequence[Mirror]) -> Pending:
     """The result is smooth across each plane, and points cut from an edge on a plane lie on that plane."""
-    if not mirrors or not mesh.chosen.any():
+    if not mirrors:
         return plan(mesh)
     matrix, held = mirrors[0].matrix, mirrors[0].holds(mesh.points)
     faces_on = np.bincount(mesh.corner_edge, minlength=len(mesh.edges))

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, dot, norm, unit
+from ..arrays import Bools, Floats, Ints, blocks, cross, dot, norm, rows_of, unit
 from ..curves.plan import Measurements
 from .graph import Rows, components, flagged
 from .job import Job
 from .layout import Layout
-from .mesh import Method, Outcome, Refined, Surface
+from .mesh import Fineness, Method, Outcome, Refined, Surface
 from .place.edges import EdgeCurves
 from .rebuild.assemble import assemble
 from .rebuild.draft import Draft
@@ -33,7 +33,7 @@ NAMES = {
 }
 
 
-def outcome_of(job: Job, draft: Draft | None, unsafe: Bools, strays: Bools) -> Outcome:
+def outcome_of(job: Job, fineness: Fineness, draft: Draft | None, unsafe: Bools, strays: Bools) -> Outcome:
     curves, active, method, layout, topo = job.curves, job.rings.active, job.method, job.layout, job.layout.topo
     astray = strays[topo.ends].any(axis=1) & active & ~layout.inner & (layout.outline | curves.curved) & ~unsafe
     bent = curves.curved & active & ~unsafe & ~astray
@@ -42,15 +42,15 @@ def outcome_of(job: Job, draft: Draft | None, unsafe: Bools, strays: Bools) -> O
     runs[MEANT] &= ~flagged(len(topo.points), topo.ends[bent & curves.loops.requested])[topo.ends].any(axis=1)
     runs[DENSE] = topo.edges_of(layout.scanned)
     spared = unsafe | astray | runs[MEANT] | runs[DENSE]
-    if draft is None and method.adaptive:
+    if draft is None and fineness.adaptive:
         runs[FINE] = bent
     left = Counter({reason: _runs(topo.ends[edges], len(topo.points)) for reason, edges in runs.items() if edges.any()})
     if draft is None and not left and not bent.any():
         left[STRAIGHT] = int((active & ~layout.inner).sum())
 
-    found = found_on(curves, bent, (bent & curves.looped) | (method.cut_straight or draft is None), method)
+    found = found_on(curves, bent, (bent & curves.looped) | (fineness.cut_straight or draft is None), method)
     found = replace(found, left=left, left_edges=topo.ends[spared])
-    if method.sketching:
+    if fineness.sketching:
         found = replace(found, sketch=sketch_of(curves, active, bent, spared & ~runs[DENSE], found.surfaces))
     if draft is None:
         return found
@@ -91,11 +91,18 @@ def _runs(ends: Ints, vertices: int) -> int:
 
 def _departure(draft: Draft) -> float:
     points, cuts, topo = draft.points, draft.cuts, draft.cuts.topo
-    bulges = points.basis[len(topo.points) :] - points.new.mix(topo.points)
-    on_edges, inner = bulges[: len(cuts.point_edge)], bulges[len(cuts.point_edge) :]
-    along = unit(np.diff(topo.points[topo.mesh.edges[cuts.point_edge]], axis=1)[:, 0])
-    gaps = norm(on_edges - dot(on_edges, along)[:, None] * along), np.abs(dot(inner, topo.normals[points.inner_face]))
-    return float(np.concatenate(gaps).max(initial=0))
+    new, edges, furthest = points.basis[len(topo.points) :], len(cuts.point_edge), 0.0
+    along = unit(np.diff(topo.points[topo.mesh.edges], axis=1)[:, 0])
+    for rows in blocks(edges):
+        bulges = new[rows] - cuts.points.take(np.arange(rows.start, rows.stop)).mix(topo.points)
+        furthest = max(furthest, norm(cross(bulges, rows_of(along, cuts.point_edge[rows]))).max())
+    levels = dot(topo.points[topo.vertex[topo.mesh.starts[:-1]]], topo.normals)
+    corners = (dot(topo.points[topo.vertex], topo.normals[topo.face]) - levels[topo.face])[:, None]
+    heights = points.filling.inner.mix(corners)[:, 0] + levels[points.inner_face]
+    for rows in blocks(len(heights)):
+        own = dot(new[edges:][rows], rows_of(topo.normals, points.inner_face[rows]))
+        furthest = max(furthest, np.abs(own - heights[rows]).max())
+    return float(furthest)
 
 
 def _surfaces(layout: Layout, faces: Bools) -> tuple[Surface, ...]:

@@ -10,10 +10,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import TINY, Bools, Floats, Ints, angle_between, dot, edge_vectors, norm, running_sum, turns, unit
+from ..arrays import (
+    TINY,
+    Bools,
+    Floats,
+    angle_between,
+    cross,
+    dot,
+    edge_vectors,
+    norm,
+    ragged,
+    running_sum,
+    turns,
+    unit,
+)
 from ..curves.plan import CIRCULAR, CUBIC, CURVE, ELLIPTIC, FREE, LINE, QUADRATIC, Piece, Plan
 from . import costs
-from .graph import NONE, flagged, highest, ragged
+from .graph import NONE, flagged, highest
 from .mesh import Method, Path, Reader
 from .step import Step
 
@@ -33,7 +46,6 @@ class Doubt(NamedTuple):
 class Reading:
     plans: list[Plan]
     # Per edge of the paths, laid end to end.
-    levels: Ints
     curved: Bools
     shares: Floats  # of its bulge, that it is to take
     exact: Bools  # it is part of a proven shape
@@ -54,7 +66,7 @@ class _Steps:
         both = self.joined & (self.lengths > 0) & (self.lengths[self.previous] > 0)
         self.turns = angle_between(vectors[self.previous], vectors) * both
         self.ratios = _ratios(self.lengths, self.lengths[self.previous]) ** both
-        normals = np.cross(vectors[self.previous], vectors)
+        normals = cross(vectors[self.previous], vectors)
         self.bends = (
             unit(normals) * (2 * self.turns / np.maximum(self.lengths + self.lengths[self.previous], TINY))[:, None]
         )
@@ -84,38 +96,36 @@ class _Pieces(NamedTuple):
 
 
 def read_curves(paths: Sequence[Path], doubt: Doubt, step: Step, read: Reader, method: Method) -> Reading:
-    steps, readings = _Steps(paths), read_paths(paths, read, method)
+    steps, plans = _Steps(paths), read_paths(paths, read, method)
     judged = doubt.judged & method.doubting
-    pieces = _pieces(steps, [plan for plan, _ in readings], doubt._replace(judged=judged), step)
+    pieces = _pieces(steps, plans, doubt._replace(judged=judged), step)
     corners, meant = _corners(steps, pieces, doubt, step, method) & steps.at_ends(judged), pieces.meant
     again = np.unique(steps.path[corners]).tolist()
     cornered = [_with_corners(paths[i], corners[steps.starts[i] : steps.starts[i + 1]]) for i in again]
-    for i, reading in zip(again, read_paths(cornered, read, method)):
-        readings[i] = reading
-    plans = [plan for plan, _ in readings]
+    for i, plan in zip(again, read_paths(cornered, read, method)):
+        plans[i] = plan
     if again:
         pieces = _pieces(steps, plans, doubt._replace(judged=judged), step)
 
     shares = np.where(pieces.sure | ~judged, 1, _shares(steps, pieces.cornered, step))
     curved = pieces.curved & ~meant & (pieces.sure | ~judged | (pieces.supported & ~doubt.straight & (shares > 0)))
-    levels = np.concatenate([steps.path[:0], *(own for _, own in readings)])
-    return Reading(plans, levels * curved, curved, shares, pieces.sure & curved, meant)
+    return Reading(plans, curved, shares, pieces.sure & curved, meant)
 
 
-def read_paths(paths: Sequence[Path], read: Reader, method: Method) -> list[tuple[Plan, Ints]]:
+def read_paths(paths: Sequence[Path], read: Reader, method: Method) -> list[Plan]:
     """Unless a corner angle is given, the tips of a whole ellipse are no corners, however sharply they turn."""
-    readings = read(paths, True) if paths else []
+    plans = read(paths, True) if paths else []
     pointed = [
         i
-        for i, (each, (plan, _)) in enumerate(zip(paths, readings))
+        for i, (each, plan) in enumerate(zip(paths, plans))
         if method.corner_angle is None and each.closed and plan.size >= 6 and 0 < len(plan.corners) <= 4
         if not each.corners and _is_flat_and_convex(each.points)
     ]
-    for i, reading in zip(pointed, read([paths[i] for i in pointed], False) if pointed else []):
-        piece = reading[0].pieces[0]
-        if piece.cyclic and piece.name == "ellipse" and (piece.knots is None or reading[0].size >= 10):
-            readings[i] = reading
-    return readings
+    for i, plan in zip(pointed, read([paths[i] for i in pointed], False) if pointed else []):
+        piece = plan.pieces[0]
+        if piece.cyclic and piece.name == "ellipse" and (piece.knots is None or plan.size >= 10):
+            plans[i] = plan
+    return plans
 
 
 def _is_flat_and_convex(points: Floats) -> bool:

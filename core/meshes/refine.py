@@ -1,57 +1,61 @@
 """Refines a mesh: finds its surfaces and curves, cuts, checks the result, and takes back what does harm."""
 
+from collections.abc import Callable
 from itertools import count
 
 import numpy as np
 
 from ..arrays import Bools, Ints
+from ..progress import reached, stage
 from .graph import flagged
-from .job import Job, Pending, Size, read_job
+from .job import Job, Pending, Size
 from .layout import Layout
-from .mesh import Mesh, Method, Outcome
+from .mesh import Fineness, Outcome
 from .outcome import outcome_of
 from .rebuild.check import Checker
 from .rebuild.draft import Draft, make_draft
 from .regions import CURVED
 
+PACE = 0.6  # about the share of the work that is left after each draft
 SOFTENINGS = 2  # halvings of a guessed bulge
 PATIENCE = 14  # attempts, after which each takes back the neighbours of what failed as well
 SPOILT = 0.2  # the share of an exact surface that may be left faceted; beyond that, all of it is
 
 
-def plan_refining(mesh: Mesh, method: Method) -> Pending:
-    if not mesh.chosen.any():
-        return Pending(Size(), Outcome)
-    job = read_job(mesh, method)
+def plan_refining(job: Job, fineness: Fineness) -> Pending:
+    layout, points = job.layout, job.layout.topo.points
+    asked = job.curves.asked(fineness, points if job.back is None else points @ job.back)
+    lines = job.rings.active & (~layout.inner | layout.topo.drawn) & (layout.topo.lengths > 0)
+    straight = fineness.levels * (lines & fineness.cut_straight & (not fineness.adaptive))
+
+    def levels_for(bent: Bools) -> Ints:
+        """How often each edge is halved."""
+        return job.rings.agreed(np.maximum(asked * bent, straight))
 
     def build() -> Outcome:
-        draft, unsafe, moved = _sound_draft(job, job.moving)
-        return outcome_of(job, draft, unsafe, job.strays.astray & job.reached & ~moved)
+        draft, unsafe, moved = _sound_draft(job, levels_for, fineness.adaptive)
+        return outcome_of(job, fineness, draft, unsafe, job.strays.astray & job.reached & ~moved)
 
-    return Pending(_size(job.layout, _levels(job, job.bent(job.moving) & job.rings.active)), build)
-
-
-def _levels(job: Job, bent: Bools) -> Ints:
-    """How often each edge is halved."""
-    layout, method = job.layout, job.method
-    lines = job.rings.active & (~layout.inner | layout.topo.drawn) & (layout.topo.lengths > 0)
-    straight = method.levels * (lines & method.cut_straight & (not method.adaptive))
-    return job.rings.agreed(np.maximum(job.curves.wanted * bent, straight))
+    return Pending(_size(layout, levels_for(job.bent(job.moving) & job.rings.active)), build)
 
 
-def _sound_draft(job: Job, moving: Bools) -> tuple[Draft | None, Bools, Bools]:
+def _sound_draft(job: Job, levels_for: Callable[[Bools], Ints], adaptive: bool) -> tuple[Draft | None, Bools, Bools]:
     """A draft without faults, or None if nothing is left to change; the edges whose curves had to go; the moves."""
+    moving = job.moving
     layout, topo = job.layout, job.layout.topo
     unsafe, troubled = np.zeros(len(topo.ends), bool), np.zeros(len(topo.sides), bool)
     check, strikes = Checker(layout, job.method) if len(topo.sides) else None, np.zeros(len(topo.ends), np.int64)
     guessed = job.curves.curved & ~topo.edges_of(layout.regions.faces(*CURVED)) & ~job.curves.loops.exact
     for attempt in count(1):
         bent = job.bent(moving) & job.rings.active & ~unsafe
-        levels = _levels(job, bent)
-        moving = moving & (levels.any() or not job.method.adaptive)
+        levels = levels_for(bent)
+        moving = moving & (levels.any() or not adaptive)
         if not levels.any() and not moving.any():
             break
-        draft = make_draft(job.curves, levels, bent * 0.5**strikes, job.moved(moving), troubled, job.method)
+        draft = None  # the last one is let go first
+        with stage(0, 0):
+            draft = make_draft(job.curves, levels, bent * 0.5**strikes, job.moved(moving), troubled, job.method)
+        reached(1 - PACE**attempt)
         if not (faults := check and check(draft, troubled)):
             return draft, unsafe, moving
         edges, vertices = faults.edges, faults.vertices

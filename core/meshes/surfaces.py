@@ -10,7 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import FINE_LEVELS, TINY, Bools, Complexes, Floats, Ints, dot, frame, norm, unit
+from ..arrays import FINE_LEVELS, TINY, Bools, Complexes, Floats, Ints, cross, dot, frame, unit
+from ..stacked import inner, length
 from .graph import NONE
 
 Places = Complexes  # in the plane of a profile
@@ -19,6 +20,7 @@ ON_AXIS = 20  # tolerances
 SPAN_SAMPLES = 2**FINE_LEVELS + 1
 OVERHANG = 0.2  # of half a span: how far it is followed past its end
 SPAN_STEPS = 6  # of Newton's method, to the nearest point of a span
+SETTLED = 1e-9  # of half a span: a shorter step is the last
 _POWERS = np.arange(SPAN_SAMPLES)
 _FROM_SAMPLES = np.linalg.inv(np.vander(np.linspace(-1, 1, SPAN_SAMPLES), increasing=True))
 
@@ -69,17 +71,18 @@ class Surfaces:
         return len(self.origin)
 
     def take(self, rows: Ints | Bools) -> "Surfaces":
-        return Surfaces(*[getattr(self, name)[rows] for name in _FIELDS[:-1]], spans=self.spans)
+        rows = np.flatnonzero(rows) if rows.dtype == bool else rows
+        return Surfaces(*[getattr(self, name).take(rows, axis=0) for name in _FIELDS[:-1]], spans=self.spans)
 
     @cached_property
     def extruded(self) -> Bools:
-        return np.asarray(self.side.any(axis=1))
+        return dot(self.side, self.side) > 0
 
     @cached_property
     def across(self) -> tuple[Floats, Floats]:
         """The directions of the angles 0 and 90°; or of an extrusion's profile, and of its straight lines."""
         x = np.where(self.extruded[:, None], self.side, frame(self.axis)[0])
-        return x, np.cross(self.axis, x)
+        return x, cross(self.axis, x)
 
     @cached_property
     def rate(self) -> Floats:
@@ -89,48 +92,43 @@ class Surfaces:
         looped[looped] = np.abs(first @ (-1) ** _POWERS - last.sum(axis=1)) < 1e-6 * np.abs(first[:, 1])
         return np.where(looped, np.pi / np.maximum(self.span_count, 1), self.curvature)
 
-    def section(self, points: Floats) -> tuple[Places, Floats]:
-        """Each point in the plane of the profile, and the direction in space of that plane's real axis."""
-        offsets = points - self.origin[:, None]
-        heights = dot(offsets, self.axis[:, None])
-        outward = offsets - heights[..., None] * self.axis[:, None]
-        reach = norm(outward)
-        outward /= np.maximum(reach, TINY)[..., None]
+    def probe(self, points: Floats) -> "Probe":
+        offsets, axis = np.subtract(points.T, self.origin.T[:, None], order="C"), self._axis_columns
+        heights = inner(offsets, axis)
+        outward = offsets - heights * axis
+        reach = length(outward)
+        outward /= np.maximum(reach, TINY)
         if self.extruded.any():
-            outward[self.extruded] = self.side[self.extruded, None]
-            reach[self.extruded] = dot(offsets[self.extruded], self.side[self.extruded, None])
-        return reach + 1j * heights, outward
+            side = self.side.T[:, None]
+            outward, reach = (
+                np.where(self.extruded, side, outward),
+                np.where(self.extruded, inner(offsets, side), reach),
+            )
+        places = np.empty(reach.shape, complex)
+        places.real, places.imag = reach, heights
+        return Probe(self, places.T, outward.T)
+
+    def section(self, points: Floats) -> tuple[Places, Floats]:
+        probe = self.probe(points)
+        return probe.places, probe.outward
 
     def distances(self, points: Floats) -> Floats:
-        """Positive on the side that the normals point to."""
-        return self._off_profile(self.section(points)[0])[0]
+        return self.probe(points).distances
 
     def nearest(self, points: Floats) -> tuple[Floats, Floats]:
         """The distances, and the unit normals at the nearest points."""
-        places, outward = self.section(points)
-        distances, normals = self._off_profile(places)
-        return distances, normals.real[..., None] * outward + normals.imag[..., None] * self.axis[:, None]
+        probe = self.probe(points)
+        return probe.distances, probe.normals
 
     def off_axis(self, points: Floats, tolerance: Floats) -> Bools:
-        """Per point: false where it has no angle about the axis, and a cone no normal."""
-        return (self.section(points)[0].real > ON_AXIS * tolerance[:, None]) | self.extruded[:, None]
-
-    def rulings(self, points: Floats) -> Floats:
-        """Per point: the direction of the straight line of a cylinder or cone through it."""
-        along = 1j * self.facing[:, None, None]
-        return along.real * self.section(points)[1] + along.imag * self.axis[:, None]
+        return self.probe(points).off_axis(tolerance)
 
     def chart(self, points: Floats) -> Floats:
         """Per point: its angle or its way along the sweep, its way along the profile, and its distance."""
-        places, outward = self.section(points)
-        x, y = (direction[:, None] for direction in self.across)
-        sweep = np.arctan2(dot(outward, y), dot(outward, x))
-        sweep = np.where(self.extruded[:, None], dot(points - self.origin[:, None], y), sweep)
-        local, bend = (places - self.radius[:, None]) / self.facing[:, None], self.curvature[:, None]
-        along = np.where(bend == 0, local.imag, np.angle(1 + bend * local) / np.where(bend == 0, 1, bend))
-        if (spanned := self.span != NONE).any():
-            along[spanned] = self.take(spanned)._nearest_on_spans(places[spanned])
-        return np.stack([sweep, along, self._off_profile(places)[0]], axis=-1)
+        probe = self.probe(points)
+        lengthwise = dot(points - self.origin[:, None], self.across[1][:, None]) if self.extruded.any() else 0
+        sweep = np.where(self.extruded[:, None], lengthwise, probe.angles)
+        return np.stack([sweep.T, probe.ways.T, probe.distances.T]).T
 
     def points(self, charted: Floats) -> Floats:
         """The inverse of `chart`."""
@@ -159,18 +157,9 @@ class Surfaces:
         way[bent, 1] = wrapped(way[bent, 1] * self.rate[bent]) / self.rate[bent]
         return self.points(charted[:, :1] + shares[:, None] * way[:, None])
 
-    def _off_profile(self, places: Places) -> tuple[Floats, Places]:
-        local, bend = (places - self.radius[:, None]) / self.facing[:, None], self.curvature[:, None]
-        spoke = 1 + bend * local
-        distances = (2 * local.real + bend * (local.real**2 + local.imag**2)) / (1 + np.abs(spoke))
-        normals = _direction(spoke) * self.facing[:, None]
-        if (spanned := self.span != NONE).any():
-            own = self.take(spanned)
-            on, tangents = own._on_spans(own._nearest_on_spans(places[spanned]))
-            normals[spanned] = -1j * _direction(tangents)
-            offsets = places[spanned] - on  # past the ends of the spans, they are not along the normals
-            distances[spanned] = np.copysign(np.abs(offsets), (offsets * normals[spanned].conj()).real)
-        return distances, normals
+    @cached_property
+    def _axis_columns(self) -> Floats:
+        return np.ascontiguousarray(self.axis.T)[:, None]
 
     def _on_spans(self, at: Floats) -> tuple[Places, Places]:
         """Points and derivatives, by Horner's rule. Span i runs from 2i - 1 to 2i + 1."""
@@ -179,7 +168,7 @@ class Surfaces:
         own = np.clip(np.rint(at / 2), 0, count - 1).astype(np.int64)
         at, rows, (value, slope) = at - 2 * own, self.span[:, None] + own, np.zeros((2, *at.shape), complex)
         for coefficients in self.spans.T[::-1]:
-            value, slope = value * at + coefficients[rows], slope * at + value
+            value, slope = value * at + coefficients.take(rows), slope * at + value
         return value, slope
 
     def _nearest_on_spans(self, places: Places) -> Floats:
@@ -193,8 +182,87 @@ class Surfaces:
         for _ in range(SPAN_STEPS):
             on, tangents = self._on_spans(at)
             step = ((places - on) * tangents.conj()).real / np.maximum(np.abs(tangents) ** 2, 1e-200)
-            at = np.clip(at + np.clip(step, -1, 1), -1 - OVERHANG, 2 * self.span_count[:, None] - 1 + OVERHANG)
+            last, at = (
+                at,
+                np.clip(at + np.clip(step, -1, 1), -1 - OVERHANG, 2 * self.span_count[:, None] - 1 + OVERHANG),
+            )
+            if np.abs(at - last).max(initial=0) < SETTLED:
+                break
         return at
+
+
+@dataclass(frozen=True)
+class Probe:
+    """(surfaces, n) points as their surfaces see them. Arrays are stored with the surfaces innermost, for speed."""
+
+    surfaces: Surfaces
+    places: Places  # in the plane of the profile
+    outward: Floats  # the direction in space of that plane's real axis
+
+    @property
+    def distances(self) -> Floats:
+        """Positive on the side that the normals point to."""
+        return self._off_profile[0]
+
+    @property
+    def normals(self) -> Floats:
+        """At the nearest points."""
+        return self._in_space(self._off_profile[1])
+
+    @property
+    def rulings(self) -> Floats:
+        """The direction of the straight line of a cylinder or cone through each point."""
+        return self._in_space(1j * self.surfaces.facing[:, None])
+
+    @property
+    def angles(self) -> Floats:
+        """About the axis."""
+        x, y = (dot(self.outward, direction[:, None]) for direction in self.surfaces.across)
+        return np.arctan2(y, x)
+
+    @property
+    def ways(self) -> Floats:
+        """Along the profile."""
+        local, bend = self._local, self.surfaces.curvature[:, None]
+        ways = np.where(bend == 0, local.imag, np.angle(1 + bend * local) / np.where(bend == 0, 1, bend))
+        if spanned := self._spanned:
+            ways[spanned[0]] = spanned[2]
+        return ways
+
+    def off_axis(self, tolerance: Floats) -> Bools:
+        """False where a point has no angle about the axis, and a cone no normal."""
+        return (self.places.real > ON_AXIS * tolerance[:, None]) | self.surfaces.extruded[:, None]
+
+    def _in_space(self, vectors: Places) -> Floats:
+        return (vectors.real.T * self.outward.T + vectors.imag.T * self.surfaces._axis_columns).T
+
+    @cached_property
+    def _local(self) -> Places:
+        return (self.places - self.surfaces.radius[:, None]) * self.surfaces.facing.conj()[:, None]
+
+    @cached_property
+    def _spanned(self) -> tuple[Ints, Surfaces, Floats] | None:
+        """The rows whose profile is spans, their surfaces, and the nearest parameters on those."""
+        rows = np.flatnonzero(self.surfaces.span != NONE)
+        own = self.surfaces.take(rows) if len(rows) else None
+        return None if own is None else (rows, own, own._nearest_on_spans(self.places[rows]))
+
+    @cached_property
+    def _off_profile(self) -> tuple[Floats, Places]:
+        local, bend = self._local, self.surfaces.curvature[:, None]
+        across, along = 1 + bend * local.real, bend * local.imag
+        reach = np.sqrt(across * across + along * along)
+        distances = (2 * local.real + bend * (local.real**2 + local.imag**2)) / (1 + reach)
+        normals, reach = np.empty_like(local), np.maximum(reach, 1e-150)
+        normals.real, normals.imag = across / reach, along / reach
+        normals *= self.surfaces.facing[:, None]
+        if self._spanned:
+            rows, own, at = self._spanned
+            on, tangents = own._on_spans(at)
+            normals[rows] = -1j * _direction(tangents)
+            offsets = self.places[rows] - on  # past the ends of the spans, they are not along the normals
+            distances[rows] = np.copysign(np.abs(offsets), (offsets * normals[rows].conj()).real)
+        return distances, normals
 
 
 _FIELDS = tuple(Surfaces.__dataclass_fields__)

@@ -5,12 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, norm, unit
-from .graph import NONE, components, flagged, ragged, ranked, totals
+from ..arrays import Bools, Floats, Ints, cross, norm, ragged, rows_of, unit
+from .graph import NONE, components, flagged, ranked, totals
 from .mesh import Mesh
 from .precision import FLOAT32, noise_of
 
 SEAM_GAP = 1e-6  # of the mesh's size
+SORTED_AT_ONCE, MOST_PARTS = 50_000, 10
 
 
 @dataclass(frozen=True)
@@ -120,7 +121,7 @@ def topology(mesh: Mesh) -> Topology:
     uses = np.bincount(edge, minlength=len(ends))
     first, second = ranked(len(ends), edge, np.zeros(len(edge)), places=2)
     twin = np.where(uses[edge] == 2, first[edge] + second[edge] - np.arange(len(edge)), NONE)
-    vectors = area_vectors(points[mesh.corner_vertex], mesh.starts)
+    vectors = area_vectors(rows_of(points, mesh.corner_vertex), mesh.starts)
     return Topology(
         mesh, noise, home, sewn, ends, lengths, uses, first,
         vertex, edge, face, after, before, twin, vertex == ends[edge, 0],
@@ -135,11 +136,30 @@ def corner_order(starts: Ints) -> tuple[Ints, Ints, Ints]:
     return np.repeat(np.arange(len(starts) - 1), np.diff(starts)), after, before
 
 
+def following(values: Ints, starts: Ints) -> Ints:
+    """Per corner: the value at the next corner of its face."""
+    found = np.roll(values, -1)
+    found[starts[1:] - 1] = values[starts[:-1]]
+    return found
+
+
+def first_alike(starts: Ints, stops: Ints) -> Ints:
+    """Per edge: the first that joins the same vertices, either way. Sorting in parts takes less memory."""
+    first, parts = np.empty(len(starts), np.int32), 1 + min(len(starts) // SORTED_AT_ONCE, MOST_PARTS)
+    part = (np.minimum(starts, stops) % parts).astype(np.int8)
+    for rows in (np.flatnonzero(part == number) for number in range(parts)):
+        keys = edge_keys(starts[rows], stops[rows])
+        order = np.argsort(keys, kind="stable")
+        rows, leads = rows[order], np.flatnonzero(np.diff(keys[order], prepend=-1) != 0)
+        first[rows] = np.repeat(rows[leads], np.diff(leads, append=len(rows)))
+    return first
+
+
 def area_vectors(corners: Floats, starts: Ints) -> Floats:
     """Per face: its normal times its area, from the positions of the corners."""
     face, after, _ = corner_order(starts)
-    spokes = corners - corners[starts[face]]
-    return totals(len(starts) - 1, face, np.cross(spokes, spokes[after])) / 2
+    spokes = corners - rows_of(corners, starts[face])
+    return totals(len(starts) - 1, face, cross(spokes, rows_of(spokes, after))) / 2
 
 
 def _homes(mesh: Mesh, faces_on: Ints, gap: float) -> Ints:

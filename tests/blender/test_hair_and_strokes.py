@@ -15,6 +15,8 @@ from curve_scenes import (
     set_attribute,
 )
 
+from appint.appint_blender.geometry.curves import refine as curve_refine
+
 refine = bpy.ops.appint.refine
 needs_strokes = pytest.mark.skipif(bpy.app.version < (4, 3), reason="Grease Pencil drawings came with Blender 4.3")
 
@@ -168,3 +170,12 @@ def test_one_undo_restores_hair_and_strokes(make, in_edit_mode):
     assert len(positions()) > len(before)
     bpy.ops.ed.undo()
     assert np.array_equal(positions(), before)
+
+
+def test_a_large_groom_is_drawn_no_coarser_than_before_and_no_finer_than_needed(monkeypatch):
+    small, large = hair([helix(9)]), hair([helix(9)] * 3)
+    small.select_set(True)
+    monkeypatch.setattr(curve_refine, "MOST_DRAWN", 1000)
+    bpy.ops.appint.refine(levels=2)
+    assert "resolution" not in small.data.attributes and len(small.data.points) == 33
+    assert attribute(large.data, "resolution").ravel().tolist() == [12 // 4] * 3

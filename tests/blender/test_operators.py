@@ -20,6 +20,7 @@ from curve_scenes import (
     select,
     snapshot,
 )
+from mesh_shapes import cross_drilled
 
 import appint
 from appint.appint_blender import compat, progress, report
@@ -27,6 +28,7 @@ from appint.appint_blender.geometry.curves import curve_object
 from appint.appint_blender.operators import inspect, options
 from appint.appint_blender.references import channels, numbered
 from appint.appint_blender.ui import menus
+from appint.core.progress import listening
 
 refine = bpy.ops.appint.refine
 
@@ -162,11 +164,15 @@ def test_a_fault_on_a_curve_takes_back_a_mesh_written_before_it(monkeypatch):
     assert (len(mesh.data.vertices), len(mesh.data.edges), len(points_of(curve))) == (8, 8, 8)
 
 
-def test_progress_runs_through_nested_loops_and_ends_after_a_fault():
-    seen = [progress._spans[-1][0] for _ in progress.with_progress("ab") for _ in progress.with_progress("cd")]
-    with pytest.raises(ZeroDivisionError):
-        _ = [1 / item for item in progress.with_progress([1, 0])]
-    assert seen == [0, 0.25, 0.5, 0.75] and progress._spans == []
+@pytest.mark.parametrize("build", [cross_drilled, lambda: bpy.ops.mesh.primitive_monkey_add()])
+def test_one_object_shows_its_progress_on_the_way(build, monkeypatch):
+    seen = []
+    monkeypatch.setattr(
+        progress, "listening", lambda pointer: listening(lambda done: seen.append(done) or pointer(done))
+    )
+    build()
+    refine(levels=2)
+    assert seen == sorted(seen) and np.diff([0, *seen, 1]).max() < 0.3
 
 
 def test_a_point_that_is_not_a_number_is_named():

@@ -13,7 +13,12 @@ from scipy.spatial import ConvexHull, KDTree
 
 import appint
 from appint.core.arrays import edge_vectors, turns
-from appint.core.curves.api import recognise_many
+from appint.core.curves.api import plans_for
+from appint.core.curves.polyline import Polyline, Polylines
+
+
+def recognise_many(paths):
+    return list(plans_for(Polylines.of([Polyline(points.astype(float), False) for points in paths])))
 
 
 def along_and_off(points, refined):

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 
 from appint.core.curves.api import recognise
 from appint.core.meshes.graph import NONE, components, walks
-from appint.core.meshes.mesh import Blend, Mesh, Method
+from appint.core.meshes.job import read_job
+from appint.core.meshes.mesh import Blend, Fineness, Mesh, Method
 from appint.core.meshes.normals import mixed_normals
 from appint.core.meshes.precision import noise_of
 from appint.core.meshes.refine import plan_refining
@@ -38,8 +39,7 @@ def mesh_of(points, quads):
 
 def refined(mesh, levels):
     def read(paths, cornered):
-        plans = [recognise(path.points, closed=path.closed, corners=path.corners) for path in paths]
-        return [(plan, levels * ~plan.straight) for plan in plans]
+        return [recognise(path.points, closed=path.closed, corners=path.corners) for path in paths]
 
     def unneeded(*_):
         pytest.fail("a sound grid of quads needs no triangulation")
@@ -47,7 +47,8 @@ def refined(mesh, levels):
     def collide(*_):
         return np.zeros((0, 2), np.int64)
 
-    return plan_refining(mesh, Method(read, read, read, unneeded, collide, levels)).build().refined
+    job = read_job(mesh, Method(read, read, read, unneeded, collide))
+    return plan_refining(job, Fineness(lambda plans, _: levels * plans.curved, levels)).build().refined
 
 
 def shuffled_torus(rng):

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 import appint
 from appint.core.arrays import turns
-from appint.core.curves.adaptive import needed_levels
+from appint.core.curves.adaptive import plan_levels
+from appint.core.curves.plans import Plans
 
 SQUARE = np.array([(1, 1), (-1, 1), (-1, -1), (1, -1.0)])
 
@@ -84,6 +85,6 @@ def test_straight_edges_need_no_points():
 @pytest.mark.parametrize(("degrees", "count"), [(45, 8), (44, 16), (10, 64), (1, 512)])
 def test_levels_for_an_angle(degrees, count):
     plan = appint.recognise(circle(8), closed=True)
-    (levels,) = needed_levels([plan], [circle(8)], angle=np.radians(degrees))
+    levels = plan_levels(Plans.of([plan]), circle(8), angle=np.radians(degrees))
     assert (2**levels).sum() == count
     assert turns(appint.refine(circle(8), int(levels[0]), closed=True), True).max() <= np.radians(degrees) + 1e-9

@@ -15,7 +15,8 @@ from hypothesis import strategies as st
 
 import appint
 from appint.core.arrays import turns
-from appint.core.curves.api import recognise_many
+from appint.core.curves.api import plans_for
+from appint.core.curves.polyline import Polyline, Polylines
 from appint.core.curves.recognise.stretch import Family
 
 SMALL = json.loads((Path(__file__).parent.parent / "data" / "small_outlines.json").read_text(encoding="utf-8"))
@@ -212,7 +213,7 @@ def test_polylines_inform_each_other_only_within_a_drawing():
     road = np.array([(0, 0), (2.1, 1.2), (3.9, 0.8), (6.4, 1.9), (7.2, 4.4), (9.9, 5.1)])
     drawing, closed = [flattened(LETTER, 3), dot, polygon(10), road], [True, True, True, False]
     assert np.array_equal(appint.refine_many(drawing, closed=closed)[1], appint.refine(dot, closed=True))
-    _, *others = recognise_many(drawing, closed=closed, family=Family.DRAWING)
+    _, *others = plans_for(Polylines.of(list(map(Polyline, drawing, closed))), family=Family.DRAWING)
     assert list(map(names, others)) == [["line"] * 4, ["circle"], ["free curve"]]
 
 

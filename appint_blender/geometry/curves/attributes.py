@@ -126,6 +126,8 @@ def refined_stored(stored: Stored, refined: Refined) -> Stored:
         for side in range(2):
             shape[_HANDLES[side]] = Attribute("FLOAT_VECTOR", "POINT", splines.handles[:, side, 0])
             shape[_HANDLE_TYPES[side]] = Attribute("INT8", "POINT", splines.handle_types[:, side, None])
+    if refined.resolution is not None:
+        shape["resolution"] = Attribute("INT", "CURVE", refined.resolution[:, None])
     if splines.orders is not None and splines.weights is not None:
         shape |= _nurbs(stored, splines.orders, splines.weights, refined.cuts)
     others = {name: _spread(each, refined.cuts) for name, each in stored.attributes.items() if name not in shape}

@@ -13,11 +13,12 @@ import numpy as np
 
 from ....core.arrays import Bools, Floats, Ints, angle_between, gap_to_chord, norm
 from ....core.curves import bezier
+from ....core.curves.adaptive import curve_probe, needed_levels
 from ....core.curves.bezier_arcs import Arcs, arc_piece, read_arcs
 from ....core.curves.plan import FREE, LINE, Piece, Plan
 from ....core.curves.strands import Cuts, Strands
 from ...settings import Settings
-from .guides import Guide, subdivide_along
+from .guides import Guide, Guides
 from .splines import AUTO_HANDLE, VECTOR_HANDLE, Splines
 
 KINK = np.radians(1)  # handles further out of line make a corner
@@ -93,11 +94,12 @@ def drawing_of(splines: Splines, with_handles: Bools, tolerance: float) -> Drawi
     return Drawing(strands, drawn, shapes, placed[:, 1] & placed[following, 0], straight)
 
 
-def read(drawing: Drawing, guides: Sequence[Guide]) -> Reading:
-    """Decide what each segment stands for, given the guides of the drawn splines."""
+def read(drawing: Drawing, planned: Guides) -> Reading:
+    """Decide what each segment stands for, given the plans of the knots."""
     arcs = read_arcs(drawing.controls, drawing.strands.following)
     arcs = replace(arcs, sweep=arcs.sweep * (drawing.drawn & ~drawing.straight))
-    close, near = _fits(drawing, guides)
+    close, near = _fits(drawing, planned)
+    guides = planned.among(drawing.strands.count(drawing.drawn) > 0).values()
     followed: dict[int, list[Piece]] = {guide.spline: [] for guide in guides}
     on_plan = np.zeros_like(drawing.drawn)
     for guide in guides:
@@ -125,13 +127,10 @@ def levels_for(reading: Reading, planned: Ints, chosen: Bools, matrix: Floats, s
         has_length = np.ptp(drawing.controls, axis=1).max(axis=1) > bezier.noise(drawing.controls)
         levels[own & has_length & (~drawing.straight | settings.cut_straight)] = settings.levels
     else:
-        curved = np.flatnonzero(own & chosen & ~drawing.straight)
-        levels[curved] = bezier.levels_needed(
-            lambda segments, t: reading.points(segments, t) @ matrix[:3, :3].T,
-            curved,
-            settings.distance,
-            settings.angle,
-        )
+        linear = matrix[:3, :3].T
+        probe = curve_probe(lambda segments, t: reading.points(segments, t) @ linear)
+        sizes = np.ptp(drawing.controls @ linear, axis=1).max(axis=1) * (own & chosen & ~drawing.straight)
+        levels += needed_levels(probe, sizes, settings.distance, settings.angle)
     return levels
 
 
@@ -189,12 +188,12 @@ def _runs(goes_on: Bools, closed: bool) -> list[tuple[int, int]]:
     return list(pairwise(sorted({0, *starts, len(goes_on)})))
 
 
-def _fits(drawing: Drawing, guides: Sequence[Guide]) -> tuple[Bools, Bools]:
+def _fits(drawing: Drawing, guides: Guides) -> tuple[Bools, Bools]:
     """Per segment: whether the knots' plan runs as its handles say, and whether it does so if they are automatic."""
     segments = np.flatnonzero(drawing.drawn)
     cuts = Cuts(drawing.strands, PROBE_LEVELS * drawing.drawn.astype(np.int64))
     rows = cuts.kept[segments, None] + np.arange(2**PROBE_LEVELS)
-    samples = subdivide_along(guides, cuts, drawing.controls[:, 0], 1)[rows]
+    samples = guides.subdivided(cuts, drawing.controls[:, 0], 1)[rows]
     controls = drawing.controls[segments]
     gap = bezier.gap_to_samples(controls, samples) - bezier.noise(controls)
     length = norm(controls[:, 3] - controls[:, 0])

@@ -8,12 +8,12 @@ import numpy as np
 
 from ....core.arrays import Bools, Floats, norm
 from ....core.curves.plan import FREE
+from ....core.curves.polyline import Polyline
 from ....core.curves.strands import Cuts
 from ....core.meshes.precision import FLOAT32
 from ...settings import Fitting
 from ..fitting import fit_polylines
 from ..mirror import unfold
-from ..planning import Polyline
 from . import drawn
 from .handles import fit_handles
 from .reading import Pending, Selection, recognise
@@ -77,11 +77,15 @@ def _with_handles(selection: Selection, fitting: Fitting) -> Splines:
     splines = selection.splines
     if not selection.chosen.any() or splines.handles is None:
         return splines
-    settings = replace(selection.settings, task=None, levels=0, through_points=True, scheme="auto")
-    curves, levels = recognise(replace(selection, settings=settings, splines=replace(splines, handle_types=None)))
+    settings = replace(selection.settings, task=None, through_points=True, scheme="auto")
+    curves = recognise(replace(selection, settings=settings, splines=replace(splines, handle_types=None)))
     curves = replace(curves, splines=splines)
     handles, types = fit_handles(
-        curves, Cuts(splines.strands, levels), splines.points, selection.chosen, selection.wanted
+        curves,
+        Cuts(splines.strands, np.zeros(len(splines.points), np.int64)),
+        splines.points,
+        selection.chosen,
+        selection.wanted,
     )
     assert handles is not None
     turned: Floats = splines.handles + fitting.damped(handles - splines.handles)

@@ -10,8 +10,8 @@ import bpy
 import numpy as np
 
 from ....core.arrays import Floats
+from ....core.progress import counted
 from ...budget import WEIGHT, Need
-from ...progress import with_progress
 from ...settings import Settings
 from ..change import Change, Forecast, reversible
 from ..tension import Store
@@ -46,7 +46,7 @@ def forecast(obj: bpy.types.Object, settings: Settings) -> Forecast:
     drawings = [_drawing(pencil, place) for place in places]
     read, need = {}, Need()
     groups = [{}] * len(drawings) if settings.measure else read_weights(obj, drawings)
-    for place, drawing, weights in with_progress(list(zip(places, drawings, groups))):
+    for place, drawing, weights in counted(list(zip(places, drawings, groups))):
         stored = read_stored(drawing, drawing.curve_offsets)
         selected, matrix = selection_of(stored, settings.selected_only), _layer_matrix(obj, pencil.layers[place[0]])
         pending = plan_edit(splines_of(stored), selected, matrix, (), settings)
@@ -61,7 +61,7 @@ def _change(read: dict[Place, tuple[Strokes, Pending]], shut: Counter[str]) -> C
     before: dict[Place, Strokes] = {}
     after: dict[Place, Strokes] = {}
     results = []
-    for place, (strokes, pending) in with_progress(read.items()):
+    for place, (strokes, pending) in counted(read.items()):
         results.append(refined := pending.build())
         if refined.changed.any():
             before[place] = strokes

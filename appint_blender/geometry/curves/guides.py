@@ -1,21 +1,25 @@
 """Plans the splines' control points as polylines, and sends values through those plans."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from ....core.arrays import Bools, Floats, Ints
+from ....core.arrays import Bools, Floats, Ints, ragged
 from ....core.curves.plan import Piece, Plan
-from ....core.curves.strands import Cuts
-from ....core.curves.subdivide import subdivide_many
-from ...progress import with_progress
+from ....core.curves.plans import Plans
+from ....core.curves.polyline import Polylines
+from ....core.curves.strands import Cuts, Strands
+from ....core.curves.subdivide import subdivide_all
+from ....core.progress import counted
 from ...settings import Settings
 from ..mirror import Mirror, Unfolding, unfold
-from ..planning import Polyline, plan_polylines
+from ..planning import asked_levels, plan_polylines
+from ..readings import remembered
 from .splines import Splines
 
-BATCH = 2000  # splines to plan between two updates of the progress
+BATCH = 10_000  # splines that are read together, which bounds the memory
 
 
 @dataclass(frozen=True)
@@ -48,71 +52,114 @@ class Guide:
         return replace(self.plan, pieces=tuple(piece for piece in self.plan.pieces if own[self.edges_of(piece)].any()))
 
 
+@dataclass(frozen=True)
+class Layout:
+    """Some splines as polylines, end to end. One that ends on a mirror has its images too."""
+
+    strands: Strands  # of all splines
+    splines: Ints  # per polyline
+    unfoldings: dict[int, Unfolding]  # by polyline
+
+    @cached_property
+    def polylines(self) -> Strands:
+        sizes, closed = self.strands.sizes[self.splines], self.strands.closed[self.splines]
+        for i, unfolding in self.unfoldings.items():
+            sizes[i], closed[i] = len(unfolding.sources), unfolding.closed
+        return Strands(sizes, closed)
+
+    @cached_property
+    def leads(self) -> Ints:
+        """Per polyline: where the spline itself starts in it."""
+        leads = np.zeros(len(self.splines), np.int64)
+        leads[list(self.unfoldings)] = [unfolding.lead for unfolding in self.unfoldings.values()]
+        return leads
+
+    @cached_property
+    def edges(self) -> tuple[Ints, Ints]:
+        """The edges of the splines, and where they are among those of the polylines."""
+        polyline, step = ragged((self.strands.sizes - ~self.strands.closed)[self.splines])
+        firsts = self.strands.offsets[self.splines], self.polylines.offsets[:-1] + self.leads
+        return firsts[0][polyline] + step, firsts[1][polyline] + step
+
+    def unfolded(self, values: Floats, shapes: int = 0) -> Floats:
+        """The values at the points of the polylines. They start with `shapes` positions."""
+        if len(self.splines) == len(self.strands.sizes) and not self.unfoldings:
+            return values
+        polyline, step = ragged(self.polylines.sizes)
+        for i, unfolding in self.unfoldings.items():
+            step[self.polylines.rows(i)] = unfolding.sources
+        found = values[self.strands.offsets[self.splines][polyline] + step]
+        for i, unfolding in self.unfoldings.items() if shapes else ():
+            own = values[self.strands.rows(self.splines[i]), : 3 * shapes].reshape(-1, shapes, 3)
+            found[self.polylines.rows(i), : 3 * shapes] = unfolding.apply(own).reshape(-1, 3 * shapes)
+        return found
+
+    def per_edge(self, values: Floats, polylines: Bools) -> dict[int, Floats]:
+        """For these polylines: the values of their edges, from those at the splines' points."""
+        found = {}
+        for i in np.flatnonzero(polylines).tolist():
+            own = values[self.strands.rows(self.splines[i])]
+            if unfolding := self.unfoldings.get(i):
+                own = own[np.minimum(unfolding.sources, np.roll(unfolding.sources, -1))]
+            found[i] = own if self.polylines.closed[i] else own[:-1]
+        return found
+
+
+@dataclass(frozen=True)
+class Guides:
+    """The plans for the splines that have a chosen edge."""
+
+    layout: Layout
+    plans: Plans
+
+    def __getitem__(self, i: int) -> Guide:
+        spline = int(self.layout.splines[i])
+        return Guide(spline, self.layout.strands.rows(spline), self.plans[i], self.layout.unfoldings.get(i))
+
+    def __iter__(self) -> Iterator[Guide]:
+        return map(self.__getitem__, range(len(self.layout.splines)))
+
+    def among(self, splines: Bools) -> dict[int, Guide]:
+        return {i: self[i] for i in np.flatnonzero(splines[self.layout.splines]).tolist()}
+
+    def levels(self, points: Floats, matrix: Floats, settings: Settings) -> Ints:
+        """The levels that the settings ask of each edge of the splines."""
+        levels, (own, places) = np.zeros(len(points), np.int64), self.layout.edges
+        if len(own):
+            levels[own] = asked_levels(self.plans, self.layout.unfolded(points, 1), matrix, settings)[places]
+        return levels
+
+    def subdivided(self, cuts: Cuts, values: Floats, shapes: int) -> Floats:
+        """Refine (n, columns) values, which start with `shapes` positions. Splines with no guide are cut straight."""
+        layout, (own, places) = self.layout, self.layout.edges
+        if not len(own):
+            return cuts.blend(values)
+        levels = np.zeros(layout.polylines.offsets[-1], np.int64)
+        levels[places] = cuts.levels[own]
+        found = subdivide_all(self.plans, layout.unfolded(values, shapes), levels)
+        if len(layout.splines) == len(cuts.after.sizes) and not layout.unfoldings:
+            return found
+        refined, (polyline, step) = cuts.blend(values), ragged(cuts.after.sizes[layout.splines])
+        firsts = Cuts(layout.polylines, levels).after.offsets[:-1] + layout.leads
+        refined[cuts.after.offsets[layout.splines][polyline] + step] = found[firsts[polyline] + step]
+        return refined
+
+
 def plan_splines(
     splines: Splines, chosen: Bools, corners: Bools, matrix: Floats, planes: Sequence[Mirror], settings: Settings
-) -> tuple[list[Guide], Ints]:
-    """A guide for each spline with a `chosen` edge, and the levels that the settings ask of each edge."""
-    strands = splines.strands
-    offsets, closed, cornered = strands.offsets.tolist(), strands.closed.tolist(), strands.count(corners).tolist()
-    wanted, partly = strands.count(chosen) > 0, (strands.count(strands.has_edge & ~chosen) > 0).tolist()
-    places, polylines, local = [], [], settings.takes_tension and not settings.approximating
-    for spline in np.flatnonzero(wanted).tolist():
-        rows = slice(offsets[spline], offsets[spline + 1])
-        points, sharp, cyclic = splines.points[rows, 0], corners[rows], closed[spline]
-        unfolding = unfold(points, planes) if planes and not cyclic else None
-        if unfolding:
-            points, sharp, cyclic = unfolding.apply(points), sharp[unfolding.sources], unfolding.closed
-        places.append((spline, rows, unfolding))
-        sharp_points = np.flatnonzero(sharp).tolist() if cornered[spline] else ()
-        tension = _tension(splines.tension[rows], unfolding, cyclic) if local and splines.tension is not None else None
-        requested = _per_edge(chosen[rows], unfolding, cyclic) if partly[spline] else None
-        # The points go with the digits they are stored in.
-        polylines.append(Polyline(points.astype(np.float32), cyclic, sharp_points, tension, requested))
+) -> Guides:
+    strands, points = splines.strands, splines.points[:, 0]
+    wanted = np.flatnonzero(strands.count(chosen))
+    ending = np.flatnonzero(~strands.closed[wanted]).tolist() if planes else ()
+    unfoldings = {i: found for i in ending if (found := unfold(points[strands.rows(wanted[i])], planes))}
+    layout, tensions = Layout(strands, wanted, unfoldings), {}
+    if settings.takes_tension and not settings.approximating and splines.tension is not None:
+        tensions = layout.per_edge(splines.tension, strands.count(~np.isnan(splines.tension))[wanted] > 0)
+    requested = layout.per_edge(chosen, strands.count(strands.has_edge & ~chosen)[wanted] > 0)
+    polylines = Polylines(layout.polylines, layout.unfolded(points, 1), layout.unfolded(corners), tensions, requested)
+    batches = [np.arange(low, min(low + BATCH, len(wanted))) for low in range(0, len(wanted), BATCH)]
 
-    batches = with_progress([polylines[start : start + BATCH] for start in range(0, len(polylines), BATCH)])
-    found = [planned for batch in batches for planned in plan_polylines(batch, matrix, settings)]
-    guides, levels = [], np.zeros(len(splines.points), np.int64)
-    for (spline, rows, unfolding), planned in zip(places, found):
-        guide = Guide(spline, rows, planned.plan, unfolding)
-        lead, edges = guide.lead, guide.edges
-        levels[rows.start : rows.start + edges] = planned.levels[lead : lead + edges]
-        guides.append(guide)
-    return guides, levels
+    def read() -> Plans:
+        return Plans.joined([plan_polylines(polylines.take(each), matrix, settings) for each in counted(batches)])
 
-
-def _per_edge(values: Floats, unfolding: Unfolding | None, closed: bool) -> Floats:
-    """For each edge of the polyline, from the values at the spline's points."""
-    if unfolding:
-        values = values[np.minimum(unfolding.sources, np.roll(unfolding.sources, -1))]
-    return values if closed else values[:-1]
-
-
-def _tension(stored: Floats, unfolding: Unfolding | None, closed: bool) -> Floats | None:
-    return None if np.isnan(stored).all() else _per_edge(stored, unfolding, closed)
-
-
-def subdivide_along(guides: Sequence[Guide], cuts: Cuts, values: Floats, shapes: int) -> Floats:
-    """Refine (n, columns) values, which start with `shapes` positions. Splines with no guide are cut straight."""
-    inputs = [_unfolded(guide, values[guide.rows], cuts.levels[guide.rows], shapes) for guide in guides]
-    plans = [guide.plan for guide in guides]
-    results = subdivide_many(plans, [own for own, _ in inputs], [levels for _, levels in inputs]) if guides else []
-    sizes = cuts.after.sizes.tolist()
-    results = [
-        rows[guide.lead : guide.lead + sizes[guide.spline]] if guide.unfolding else rows
-        for guide, rows in zip(guides, results)
-    ]
-    if len(guides) == len(sizes) > 0:
-        return np.concatenate(results)
-    refined = cuts.blend(values)
-    for guide, rows in zip(guides, results):
-        refined[cuts.after.rows(guide.spline)] = rows
-    return refined
-
-
-def _unfolded(guide: Guide, values: Floats, levels: Ints, shapes: int) -> tuple[Floats, Ints]:
-    if guide.unfolding is None:
-        return values, levels[: guide.plan.edges]
-    whole = values[guide.unfolding.sources]
-    positions = guide.unfolding.apply(values[:, : 3 * shapes].reshape(-1, shapes, 3))
-    whole[:, : 3 * shapes] = positions.reshape(len(whole), -1)
-    return whole, np.pad(levels[:-1], (guide.lead, guide.plan.edges - guide.lead - guide.edges))
+    return Guides(layout, remembered([matrix, *polylines.arrays()], settings, len(polylines.points), read))

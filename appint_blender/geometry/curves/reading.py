@@ -95,18 +95,21 @@ def select(
     return Selection(splines, chosen & ~nurbs[strands.owner], nurbs, matrix, planes, settings)
 
 
-def recognise(selection: Selection) -> tuple[TrueCurves, Ints]:
-    """The curves, and the levels that the settings ask of each edge."""
+def recognise(selection: Selection) -> TrueCurves:
     splines, chosen, settings = selection.splines, selection.chosen, selection.settings
     with_handles, place = selection.wanted & (splines.kinds == BEZIER), (selection.matrix, selection.planes, settings)
     if settings.through_points or not with_handles.any():
-        guides, levels = plan_splines(splines, chosen, _vector_corners(splines), *place)
-        return TrueCurves(splines, guides, None), levels * chosen
+        return TrueCurves(splines, plan_splines(splines, chosen, _vector_corners(splines), *place), None)
     drawing = drawn.drawing_of(splines, with_handles, settings.fit_tolerance)
-    guides, levels = plan_splines(splines, chosen, drawing.breaks, *place)
-    reading = drawn.read(drawing, [guide for guide in guides if with_handles[guide.spline]])
-    levels = drawn.levels_for(reading, levels, chosen, selection.matrix, settings)
-    return TrueCurves(splines, guides, reading), levels * chosen
+    guides = plan_splines(splines, chosen, drawing.breaks, *place)
+    return TrueCurves(splines, guides, drawn.read(drawing, guides))
+
+
+def wanted_levels(curves: TrueCurves, selection: Selection) -> Ints:
+    """The levels that the settings ask of each edge."""
+    chosen, matrix, settings = selection.chosen, selection.matrix, selection.settings
+    levels = curves.guides.levels(curves.splines.points[:, 0], matrix, settings)
+    return chosen * (drawn.levels_for(curves.reading, levels, chosen, matrix, settings) if curves.reading else levels)
 
 
 def _vector_corners(splines: Splines) -> Bools:
@@ -123,6 +126,9 @@ def points_and_profile(curves: TrueCurves, cuts: Cuts) -> tuple[Floats, Floats, 
     splines, following = curves.splines, cuts.before.following
     tilt_steps, level_tilt = unwind(cuts.before, splines.tilt)
     values = np.hstack([splines.radius, splines.tilt])
+    if (values == values[0]).all():  # as on most grooms
+        radius, tilt = np.hsplit(np.broadcast_to(values[0], (int(cuts.counts.sum()), values.shape[1])), 2)
+        return curves.points(cuts)[0], radius, tilt
     steps = np.hstack([splines.radius[following] - splines.radius, tilt_steps])
     varying = steps.any(axis=0)
     level = np.hstack([splines.radius, level_tilt])[:, varying]
@@ -140,19 +146,17 @@ def points_and_profile(curves: TrueCurves, cuts: Cuts) -> tuple[Floats, Floats, 
 
 def found_plans(curves: TrueCurves, selection: Selection) -> tuple[Plan, ...]:
     """For the report: a plan for each guide, with the pieces that have a chosen edge."""
-    strands, reading, chosen = curves.splines.strands, curves.reading, selection.chosen
-    partly = (strands.count(strands.has_edge & ~chosen) > 0).tolist()
-    followed = reading.followed if reading else {}
-    with_handles = [guide for guide in curves.guides if guide.spline in followed]
-    as_drawn = iter(drawn.plans(reading, with_handles, chosen, selection.matrix) if reading else ())
-    return tuple(
-        next(as_drawn)
-        if guide.spline in followed
-        else guide.plan_of(chosen)
-        if partly[guide.spline] or guide.unfolding
-        else guide.plan
-        for guide in curves.guides
-    )
+    strands, guides, chosen = curves.splines.strands, curves.guides, selection.chosen
+    plans, partly = guides.plans.named(), strands.count(strands.has_edge & ~chosen) > 0
+    partly[guides.layout.splines[list(guides.layout.unfoldings)]] = True
+    for i, guide in guides.among(partly).items():
+        plans[i] = guide.plan_of(chosen)
+    if curves.reading:
+        with_handles = guides.among(strands.count(curves.drawn_edges) > 0)
+        as_drawn = drawn.plans(curves.reading, list(with_handles.values()), chosen, selection.matrix)
+        for i, plan in zip(with_handles, as_drawn):
+            plans[i] = plan
+    return tuple(plans)
 
 
 def found_pieces(curves: TrueCurves, plans: Sequence[Plan]) -> Pieces:

@@ -5,17 +5,18 @@ from functools import partial
 
 import numpy as np
 
-from ....core.arrays import Floats, Ints
+from ....core.arrays import Bools, Floats, Ints
 from ....core.curves.strands import Cuts
 from ....core.schemes.presets import scaled_tension
-from .automatic import automatic_levels
+from .automatic import SPARED, automatic_levels
 from .handles import fit_handles
-from .reading import Pending, Selection, found_plans, points_and_profile, recognise
+from .reading import Pending, Selection, found_plans, points_and_profile, recognise, wanted_levels
 from .relay import winding
 from .size import Size
 from .splines import BEZIER, CATMULL_ROM, POLY, Refined, Splines
 from .true_curves import TrueCurves
 
+MOST_DRAWN = 5_000_000  # points between those of hair, which Blender works out again at every change
 LEFT_TWISTED = "without handles (a Bézier loop cannot hold a tilt that makes full turns)"
 LEFT_DRAWN = "as drawn (turn on Through Control Points to use the scheme in place of the handles)"
 LEFT_STRAIGHT = "straight (turn on Cut Straight Runs to add points)"
@@ -28,7 +29,8 @@ def plan_refining(selection: Selection) -> Pending:
     if settings.approximating and (wanted[strands.owner] & strands.has_edge & ~chosen).any():
         raise ValueError("an approximating curve moves every point; select whole splines, or turn off Approximate")
 
-    curves, levels = recognise(selection)
+    curves = recognise(selection)
+    levels = wanted_levels(curves, selection)
     stay_bezier = selection.keeps_handles | settings.bezier_output
     if settings.automatic:
         levels = automatic_levels(splines, levels, stay_bezier) * chosen
@@ -58,12 +60,24 @@ def _refine(selection: Selection, curves: TrueCurves, levels: Ints) -> Refined:
         reasons[LEFT_DRAWN] = strands.count(ignored) > 0
     left = selection.left + Counter({reason: int(which.sum()) for reason, which in reasons.items()})
     result = Splines(cuts.after, kinds, points, radius, tilt, handles, handle_types, _tension(splines, cuts))
-    return Refined(result, cuts, changed, found_plans(curves, selection), left)
+    resolution = _resolution(selection, cuts, changed & (kinds == CATMULL_ROM))
+    return Refined(result, cuts, changed, found_plans(curves, selection), left, resolution=resolution)
 
 
 def _tension(splines: Splines, cuts: Cuts) -> Floats | None:
     """The parts of an edge get the tension with which refining them goes on along the same curve."""
     return None if splines.tension is None else cuts.repeat(scaled_tension(splines.tension, 1 / cuts.counts))
+
+
+def _resolution(selection: Selection, cuts: Cuts, smooth: Bools) -> Ints | None:
+    """Blender draws points between those of `smooth` hair. A large groom gets fewer, but no fewer than it had."""
+    old, before, after = selection.splines.resolution, cuts.before.sizes, cuts.after.sizes
+    if (old * after * smooth).sum() <= MOST_DRAWN:
+        return None
+    needed = np.maximum(
+        -(-old * (before - 1) // np.maximum(after - 1, 1)), 2 ** SPARED[CATMULL_ROM] * selection.settings.automatic
+    )
+    return np.where(smooth, np.clip(needed, 1, old), old)
 
 
 def _new_kinds(selection: Selection, cuts: Cuts) -> Ints:

@@ -12,7 +12,7 @@ from ....core.curves.simplify.segments import Segments
 from ....core.curves.spacing import Amount, even_stations, span_steps, spans_of
 from ....core.curves.strands import Cuts, unwind
 from ....core.curves.track import Stations, Track, track_levels
-from ...progress import with_progress
+from ....core.progress import counted
 from ...settings import Simplifying
 from .reading import Pending, Selection, found_pieces, found_plans, points_and_profile, recognise
 from .relay import relaid, winding
@@ -30,7 +30,7 @@ class _Curves:
 
     def __init__(self, selection: Selection) -> None:
         self.selection, self.edges = selection, np.flatnonzero(selection.chosen)
-        self.slot, (self.curves, _) = np.cumsum(selection.chosen) - 1, recognise(selection)
+        self.slot, self.curves = np.cumsum(selection.chosen) - 1, recognise(selection)
         self.plans = found_plans(self.curves, selection)
         self.pieces = found_pieces(self.curves, self.plans)
         self.names = np.array([*(piece.name for piece in self.pieces.pieces), LINE])[self.pieces.piece]
@@ -107,7 +107,7 @@ def plan_simplifying(selection: Selection, task: Simplifying) -> Pending:
         slack = np.repeat([np.inf, RADIUS_SLACK * radius + TINY, TILT_SLACK], [3 * shapes, shapes, shapes])
         noise = 8 * np.finfo(np.float32).eps * np.abs(curves.track.measured(splines.points[:, 0])).max()
         limits = Limits(max(task.distance, float(noise)), task.nurbs, slack)
-        runs = with_progress(selection.runs())
+        runs = counted(selection.runs())
         starts, found = zip(*(simplified(curves.track, _stretches(curves, *run), run[1], limits) for run in runs))
         stations, segments = Stations(*map(np.concatenate, zip(*starts))), Segments(*map(np.concatenate, zip(*found)))
         counts = np.bincount(strands.owner[curves.edges[stations.edge]], minlength=len(splines.kinds))

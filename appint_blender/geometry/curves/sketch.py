@@ -4,14 +4,15 @@ import numpy as np
 
 from ....core.curves.strands import Cuts
 from ..sketch import Sketch, shown
-from .reading import Pending, Selection, found_pieces, found_plans, recognise
+from .reading import Pending, Selection, found_pieces, found_plans, recognise, wanted_levels
 from .size import Size
 from .splines import Refined
 
 
 def plan_sketching(selection: Selection) -> Pending:
     splines, strands = selection.splines, selection.splines.strands
-    curves, levels = recognise(selection)
+    curves = recognise(selection)
+    levels = wanted_levels(curves, selection)
 
     def build() -> Refined:
         cuts, plans = Cuts(strands, levels), found_plans(curves, selection)

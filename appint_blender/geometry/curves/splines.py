@@ -60,6 +60,7 @@ class Refined:
     left: Counter[str]
     moves: Floats = field(default_factory=lambda: np.zeros(0))  # how far each fitted point moved, in world units
     sketch: Sketch | None = None
+    resolution: Ints | None = None  # per spline, where that changes
 
     def change(self, write: Write | None, numbering: Numbering | None) -> Change:
         """All that the report needs, with the way to write it if anything has changed."""

@@ -7,7 +7,7 @@ import numpy as np
 from ....core.arrays import Bools, Floats
 from ....core.curves.strands import Cuts
 from . import drawn
-from .guides import Guide, subdivide_along
+from .guides import Guides
 from .splines import Splines
 
 
@@ -16,14 +16,14 @@ class TrueCurves:
     """The plans for the control points, and for Bézier splines the reading of their handles."""
 
     splines: Splines
-    guides: list[Guide]
+    guides: Guides
     reading: drawn.Reading | None
 
     def points(self, cuts: Cuts, extra: Floats | None = None) -> tuple[Floats, Floats]:
         """The refined points (rows, s, 3), and (n, k) `extra` values refined with the same weights."""
         count, shapes, _ = self.splines.points.shape
         values = self.splines.points.reshape(count, 3 * shapes)
-        rows = subdivide_along(self.guides, cuts, values if extra is None else np.hstack([values, extra]), shapes)
+        rows = self.guides.subdivided(cuts, values if extra is None else np.hstack([values, extra]), shapes)
         points = rows[:, : 3 * shapes].reshape(len(rows), shapes, 3)
         if self.reading:
             drawn.place(self.reading, cuts, points)

@@ -14,19 +14,21 @@ import numpy as np
 from ....core.arrays import Floats, Ints
 from ....core.curves.fit import Fitted
 from ....core.curves.plan import Plan
+from ....core.curves.polyline import Polyline, Polylines
 from ....core.curves.recognise.stretch import Family
 from ....core.curves.spacing import Amount
 from ....core.meshes.edit.fit import Fitter, plan_fitting
 from ....core.meshes.edit.resample import plan_resampling
-from ....core.meshes.job import Pending, Planner
-from ....core.meshes.mesh import CORNER_ANGLE, Mesh, Method, Path
+from ....core.meshes.job import Job, Pending, read_job
+from ....core.meshes.mesh import CORNER_ANGLE, Fineness, Mesh, Method, Path
 from ....core.meshes.mirror import plan_mirrored
 from ....core.meshes.refine import plan_refining
 from ...settings import Fitting, Settings, Simplifying
 from ..change import Change, Forecast
 from ..fitting import fit_polylines
 from ..mirror import mirrors
-from ..planning import Polyline, plan_polylines
+from ..planning import asked_levels, plan_polylines
+from ..readings import remembered
 from .describe import describe
 from .measures import in_the_world
 from .numbering import mesh_numbering
@@ -52,10 +54,18 @@ def forecast(obj: bpy.types.Object, settings: Settings) -> Forecast:
     check_sound(mesh)
     before = read_mesh(mesh, bool(obj.vertex_groups))
     described = describe(before, settings.selected_only, _symmetry(obj))
-    method, matrix = _method(obj, settings, _family(described)), np.array(obj.matrix_world)
+    family, matrix = _family(described), np.array(obj.matrix_world)
+    method = _method(matrix, settings.for_reading, family, CORNER_ANGLE if len(mesh.polygons) else None)
     if isinstance(settings.task, Simplifying):
         return forecast_curve(obj, described, method, settings)
-    pending = plan_mirrored(described, _planner(method, matrix, settings), mirrors(obj))
+    if not described.chosen.any():
+        return Forecast()
+
+    def plan(whole: Mesh) -> Pending:
+        source, size = [matrix, *vars(whole).values()], len(whole.points) + len(whole.corner_vertex)
+        return _planned(remembered(source, settings, size, partial(read_job, whole, method)), matrix, settings, family)
+
+    pending = plan_mirrored(described, plan, mirrors(obj))
     return Forecast(mesh_need(before, pending.size, settings), partial(_change, before, pending, matrix, settings))
 
 
@@ -68,18 +78,18 @@ def contents(obj: Any, selected_only: bool) -> list[Floats]:
     return [stored.starts, *layers, *stored.keys[:1], *([] if stored.normals is None else [stored.normals])]
 
 
-def _planner(method: Method, matrix: Floats, settings: Settings) -> Planner:
+def _planned(job: Job, matrix: Floats, settings: Settings, family: Family) -> Pending:
     task = settings.task
     if isinstance(task, Amount):
-        return partial(plan_resampling, method=method, amount=task)
+        return plan_resampling(job, task)
     if not isinstance(task, Fitting):
-        return partial(plan_refining, method=method)
+        return plan_refining(job, _fineness(matrix, settings, family))
 
     def fit(paths: Sequence[Path], corner_angle: float | None) -> list[Fitted]:
-        return fit_polylines([Polyline(*path) for path in paths], matrix, settings, corner_angle)
+        return fit_polylines(list(map(_polyline, paths)), matrix, settings, corner_angle)
 
     plain = task.goal.shape == "auto" and not task.goal.measures
-    return partial(plan_fitting, method=method, fitter=Fitter(None if task.surface_only else fit, task.damped, plain))
+    return plan_fitting(job, Fitter(None if task.surface_only else fit, task.damped, plain))
 
 
 def _change(before: Stored, pending: Pending, matrix: Floats, settings: Settings) -> Change:
@@ -130,31 +140,37 @@ def _family(mesh: Mesh) -> Family:
     return Family.DRAWING if not len(mesh.corner_vertex) or thinnest <= FLAT**2 * widest else Family.POLYLINE
 
 
-def _method(obj: bpy.types.Object, settings: Settings, family: Family) -> Method:
-    matrix, mesh = np.array(obj.matrix_world), obj.data
-    corner_angle = CORNER_ANGLE if isinstance(mesh, bpy.types.Mesh) and len(mesh.polygons) else None
+def _fineness(matrix: Floats, settings: Settings, family: Family) -> Fineness:
+    return Fineness(
+        of_loops=partial(asked_levels, matrix=matrix, settings=settings, on_a_surface=family is not Family.DRAWING),
+        levels=settings.levels,
+        distance=None
+        if settings.distance is None
+        else settings.distance / float(np.linalg.norm(matrix[:3, :3], 2) or 1),
+        angle=settings.angle,
+        automatic=settings.automatic,
+        cut_straight=settings.cut_straight,
+        sketching=settings.sketching,
+    )
+
+
+def _method(matrix: Floats, settings: Settings, family: Family, corner_angle: float | None) -> Method:
     longest, _, shortest = np.linalg.svd(matrix[:3, :3], compute_uv=False).tolist()
-    plain = replace(settings, distance=None, angle=None, automatic=False, measure=False)
+    plain = replace(settings, measure=False)
     return Method(
         read=partial(_read, matrix, settings, corner_angle, family),
         read_profiles=partial(_read, matrix, plain, corner_angle, family),
         read_outlines=partial(_read, matrix, plain, corner_angle, Family.DRAWING),
         triangulate=triangulate,
         collide=collide,
-        levels=settings.levels,
-        distance=None if settings.distance is None else settings.distance / (longest or 1.0),
-        angle=settings.angle,
-        automatic=settings.automatic,
         move_strays=settings.move_strays,
         prescribed=settings.scheme != "auto",
         read_as=settings.read_as,
-        cut_straight=settings.cut_straight,
         carry_across=settings.carry_across,
         corner_angle=settings.corner_angle,
         fit_tolerance=settings.fit_tolerance,
         stretch=matrix[:3, :3] if 1e-4 * longest < shortest < 0.99 * longest else None,
         metric=matrix[:3, :3].T if longest else np.eye(3),
-        sketching=settings.sketching,
     )
 
 
@@ -165,11 +181,13 @@ def _read(
     family: Family,
     paths: Sequence[Path],
     cornered: bool,
-) -> list[tuple[Plan, Ints]]:
-    # Rounding tells recognition that paths between the vertices have no more digits than the vertices.
-    polylines = [Polyline(path.points.astype(np.float32).astype(float), *path[1:]) for path in paths]
-    planned = plan_polylines(polylines, matrix, settings, corner_angle if cornered else None, family)
-    return [(each.plan, each.levels) for each in planned]
+) -> list[Plan]:
+    polylines = Polylines.of(list(map(_polyline, paths)))
+    return list(plan_polylines(polylines, matrix, settings, corner_angle if cornered else None, family))
+
+
+def _polyline(path: Path) -> Polyline:
+    return Polyline(path.points, path.closed, np.array(path.corners, np.int64), path.tension, path.requested)
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from ....core.arrays import Ints
-from ....core.meshes.mesh import Refined
+from ....core.meshes.mesh import Blend, Refined
 from ..numbering import GONE, Numbering
 from .stored import Stored
 
@@ -24,8 +24,7 @@ def mesh_numbering(before: Stored, refined: Refined) -> Numbering:
         "FACE": _first_heirs(before.count("FACE"), refined.face_source),
         "CORNER": np.append(at_old, GONE)[_first_heirs(before.count("CORNER"), old_corner)],
     }
-    between = np.where(points.weights > 0, points.sources, points.nearest()[:, None]).astype(np.int32)
-    return Numbering(places, partial(_hooked, refined.kept, refined.heirs, between))
+    return Numbering(places, partial(_hooked, refined.kept, refined.heirs, points))
 
 
 def _first_heirs(count: int, source: Ints) -> Ints:
@@ -36,7 +35,8 @@ def _first_heirs(count: int, source: Ints) -> Ints:
     return places
 
 
-def _hooked(kept: Ints, heirs: Ints, between: Ints, held: Ints) -> Ints:
+def _hooked(kept: Ints, heirs: Ints, points: Blend, held: Ints) -> Ints:
     """A hook keeps its vertices, and takes the new ones on the edges and faces that it holds whole."""
     old = np.isin(np.arange(len(heirs)), held)
-    return np.union1d(np.flatnonzero(np.append(old[kept], old[between].all(axis=1))), heirs[old & (heirs != GONE)])
+    between = (old[points.sources] | (points.weights == 0)).all(axis=1)
+    return np.union1d(np.flatnonzero(np.append(old[kept], between)), heirs[old & (heirs != GONE)])

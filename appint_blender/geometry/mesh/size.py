@@ -6,8 +6,8 @@ from ...settings import Settings
 from .stored import Stored
 from .transfer import KEYS_AT_ONCE
 
-# While the core works: for a vertex of a wire; else for each vertex or each face, whichever are more.
-WORK_WIRE, WORK_ELEMENT = 620, 1100
+# While the core works: for a vertex of a wire, and of a surface.
+WORK_WIRE, WORK_VERTEX = 300, 600
 WORK_KEY_VERTEX, WORK_NORMAL = 125, 270
 POSITION = 12
 # The elements of a BMesh, which serves Edit Mode and also writes shape keys and weights.
@@ -18,7 +18,7 @@ def mesh_need(stored: Stored, size: Size, settings: Settings) -> Need:
     """For a result of this size that carries all that the stored mesh does."""
     vertices, edges = size.vertices, size.vertices + size.faces
     corners = 2 * edges if size.faces else 0
-    work = size.images * (WORK_ELEMENT * max(vertices, size.faces) if size.faces else WORK_WIRE * vertices)
+    work = size.images * vertices * (WORK_VERTEX if size.faces else WORK_WIRE)
     if settings.measure:
         return Need(vertices, 0, work)
     counts = {"POINT": vertices, "EDGE": edges, "FACE": size.faces, "CORNER": corners}

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....core.arrays import Floats
+from ....core.arrays import BLOCK, Floats, Ints, blocks
 from ....core.meshes.mesh import Blend, Refined
 from ....core.meshes.normals import mixed_normals
 from ....core.schemes.presets import scaled_tension
@@ -45,7 +45,7 @@ def _carried(name: str, layer: Layer, stored: Stored, refined: Refined) -> Float
     if layer.domain == "FACE":
         return values[refined.face_source]
     if layer.domain == "CORNER":
-        return _blended(name, layer, refined.nodes).take(refined.corner_node, axis=0)
+        return _taken(_blended(name, layer, refined.nodes), refined.corner_node)
     if name in _STATES:
         edges, faces = (np.append(stored.column(*each), 0) > 0 for each in zip(_STATES[name], ("EDGE", "FACE")))
         if layer.domain == "EDGE":
@@ -57,6 +57,14 @@ def _carried(name: str, layer: Layer, stored: Stored, refined: Refined) -> Float
     if name == TENSION and layer.kind.mixes:
         values = encoded(scaled_tension(decoded(values), 0.5 ** refined.levels[:, None]))
     return np.concatenate([values, np.zeros_like(values[:1])])[refined.edge_source]
+
+
+def _taken(values: Floats, rows: Ints) -> Floats:
+    """In blocks, since numpy would first copy all the rows' numbers to a wider type."""
+    found = np.empty((len(rows), values.shape[1]), values.dtype)
+    for some in blocks(len(rows), 8 * BLOCK):
+        found[some] = values.take(rows[some], axis=0)
+    return found
 
 
 def _confine_selection(layers: dict[str, Layer], refined: Refined) -> None:
@@ -72,7 +80,7 @@ def _blended(name: str, layer: Layer, blend: Blend) -> Floats:
     if name == "custom_normal" and layer.kind.width == 3:
         return mixed_normals(layer.values, blend)
     if layer.kind.mixes:
-        return blend.mix(layer.values).astype(layer.values.dtype)
+        return blend.mix(layer.values).astype(layer.values.dtype, copy=False)
     if layer.kind.dtype is bool:  # a pin or a selection holds between two that have it
         return (layer.values[blend.sources, 0] | (blend.weights == 0)).all(axis=1, keepdims=True)
     return layer.values[blend.nearest()]

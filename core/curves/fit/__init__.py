@@ -7,7 +7,7 @@ import numpy as np
 
 from ...arrays import Floats, norm, running_sum
 from ..plan import FREE, LINE, Piece, Plan
-from ..polyline import Polyline, stretches
+from ..polyline import Polyline, Polylines, stretches
 from ..recognise import find_plans
 from ..recognise.stretch import SMOOTH, Family
 from ..spacing import Amount, resampled
@@ -65,7 +65,7 @@ def fit_curve(points: Floats, plan: Plan, goal: Goal) -> Fitted:
     if not exact:
         points = _faired_between_corners(points, plan)
         polyline = Polyline(points, plan.closed, np.array(plan.corners, np.int64))
-        plan = find_plans([polyline], None, 0.0, SMOOTH, Family.STRETCH)[0]
+        plan = find_plans(Polylines.of([polyline]), None, 0.0, SMOOTH, Family.STRETCH)[0]
     return Fitted(_evenly_renumbered(plan, points) if goal.even else points, plan)
 
 

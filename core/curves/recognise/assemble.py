@@ -1,23 +1,26 @@
 """From the winning reading of each stretch to its plan."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, norm
+from ...arrays import norm
 from ..plan import FREE, LINE, Piece, Plan
+from ..plans import Plans
 from ..polyline import moved
 from ..subdivide import end_tangents, piece_rows
 from . import costs
 from .bezier_arcs import with_arcs
 from .costs import Sort
-from .freeform import Loose, free_pieces
+from .free import Loose, free_pieces, free_stacks
 from .pieces import MAKERS
 from .shapes.batch import Fit
-from .stretch import Stretch
+from .stretch import Stretch, Stretches
 from .survey import Step
+
+STALLED = 1e-12  # a neighbour that is slower at its end has no tangent to give
 
 
 class Reading(NamedTuple):
@@ -27,20 +30,15 @@ class Reading(NamedTuple):
     corners: list[int]
 
 
-def free_reading(stretch: Stretch) -> Reading:
-    return Reading([Piece(0, stretch.edges, FREE, cyclic=stretch.closed)], [])
+def polygon_reading(edges: int, closed: bool) -> Reading:
+    return Reading([_edge(point) for point in range(edges)], list(range(not closed, edges)))
 
 
-def polygon_reading(stretch: Stretch) -> Reading:
-    return Reading([_edge(point) for point in range(stretch.edges)], list(range(not stretch.closed, stretch.edges)))
-
-
-def shape_reading(fit: Fit, stretch: Stretch) -> Reading:
+def shape_reading(fit: Fit, closed: bool) -> Reading:
     """A whole shape has several pieces where flats cut it, and those meet it at corners."""
-    cut = fit.pieces[not stretch.closed :] if len(fit.pieces) > 1 else ()
-    guessed = fit.residual > stretch.noise.known
+    cut = fit.pieces[not closed :] if len(fit.pieces) > 1 else ()
     return Reading(
-        [replace(piece, certain=False) if guessed else piece for piece in fit.pieces], [piece.start for piece in cut]
+        [piece if fit.known else replace(piece, certain=False) for piece in fit.pieces], [piece.start for piece in cut]
     )
 
 
@@ -53,9 +51,11 @@ def path_reading(path: list[Step], stretch: Stretch) -> Reading:
         start, stop = step.start, step.start + step.edges
         corners += [start] * step.corner
         if before and _runs_on(before, step):
-            pieces[-1] = replace(pieces[-1], stop=pieces[-1].stop + step.edges)
+            pieces[-1] = pieces[-1].spanning(pieces[-1].start, pieces[-1].stop + step.edges)
         elif step.sort in costs.FREE:
             pieces.append(Piece(start, stop, FREE))
+        elif step.sort == Sort.LINE:
+            pieces.append(Piece(start, stop, LINE, (0, 0), certain=step.certain))
         elif step.sort == Sort.REGULAR_POLYGON:
             pieces += [_edge(point % size) for point in range(start, stop)]
             corners += [point % size for point in range(start + 1, stop)]
@@ -65,16 +65,20 @@ def path_reading(path: list[Step], stretch: Stretch) -> Reading:
     return Reading(sorted(pieces, key=lambda piece: piece.start), sorted(corners))
 
 
-def assembled(stretches: Sequence[Stretch], readings: Sequence[Reading], supple: bool = False) -> list[Plan]:
-    """The plans, with free curves that take the tangents of the pieces that they meet at no corner."""
-    places = [(i, at) for i, each in enumerate(readings) for at, piece in enumerate(each.pieces) if piece.name == FREE]
-    loose = [_loose(stretches[i], readings[i], at) for i, at in places]
-    for (i, at), piece in zip(places, free_pieces(loose, supple)):
-        readings[i].pieces[at] = moved(piece, readings[i].pieces[at].start, len(stretches[i].points))
-    return [
-        with_arcs(Plan(len(stretch.points), stretch.closed, tuple(pieces), tuple(corners)), stretch)
-        for stretch, (pieces, corners) in zip(stretches, readings)
+def assembled(stretches: Stretches, readings: Mapping[int, Reading], supple: bool = False) -> Plans:
+    """The plans. A stretch with no reading is one free curve."""
+    strands, free = stretches.strands, np.ones(len(stretches), bool)
+    free[list(readings)] = False
+    stacks = [
+        stack
+        for members, rows, closed in strands.alike(np.flatnonzero(free))
+        for stack in free_stacks(members, stretches.points.T.take(rows.T, axis=1), closed, supple)
     ]
+    mixed = {i: stretches[i] for i, each in readings.items() if len(each.pieces) > 1 or each.pieces[0].name == FREE}
+    _shape_free_pieces(mixed, readings, supple)
+    sizes, closed = strands.sizes.tolist(), strands.closed.tolist()
+    plans = {i: Plan(sizes[i], closed[i], tuple(pieces), tuple(corners)) for i, (pieces, corners) in readings.items()}
+    return Plans(plans | with_arcs({i: plans[i] for i in mixed}, mixed), stacks)
 
 
 def _edge(start: int) -> Piece:
@@ -85,14 +89,19 @@ def _runs_on(before: Step, step: Step) -> bool:
     return before.sort in costs.FREE and step.sort in costs.FREE and not step.corner
 
 
-def _loose(stretch: Stretch, reading: Reading, at: int) -> Loose:
-    pieces, points = reading.pieces, stretch.points
-    if len(pieces) == 1 and not reading.corners:
-        return Loose(points, stretch.closed, None, None)
-    ends: list[Floats | None] = []
-    for end, (point, other) in enumerate(((pieces[at].start, at - 1), (pieces[at].stop % len(points), at + 1))):
-        joined = (stretch.closed or 0 <= other < len(pieces)) and point not in reading.corners
-        neighbour = pieces[other % len(pieces)]
-        tangent = end_tangents(neighbour, piece_rows(neighbour, points))[1 - end] if joined else None
-        ends.append(tangent if tangent is not None and norm(tangent) > 1e-12 else None)
-    return Loose(np.array(piece_rows(pieces[at], points)), False, *ends)
+def _shape_free_pieces(stretches: Mapping[int, Stretch], readings: Mapping[int, Reading], supple: bool) -> None:
+    """Free curves take the tangents of the pieces that they meet at no corner."""
+    places = [(i, at) for i in stretches for at, piece in enumerate(readings[i].pieces) if piece.name == FREE]
+    loose, joints, neighbours, rows = [], [], [], []
+    for number, (i, at) in enumerate(places):
+        (pieces, corners), (points, closed, _) = readings[i], stretches[i]
+        loose.append(Loose(piece_rows(pieces[at], points), False, np.zeros((2, points.shape[1]))))
+        for end, (point, other) in enumerate(((pieces[at].start, at - 1), (pieces[at].stop % len(points), at + 1))):
+            if (closed or 0 <= other < len(pieces)) and point not in corners:
+                joints.append((number, end))
+                neighbours.append(pieces[other % len(pieces)])
+                rows.append(piece_rows(neighbours[-1], points))
+    for (number, end), tangents in zip(joints, end_tangents(neighbours, rows)):
+        loose[number].ends[end] = tangents[1 - end] * (norm(tangents[1 - end]) > STALLED)
+    for (i, at), piece in zip(places, free_pieces(loose, supple)):
+        readings[i].pieces[at] = moved(piece, readings[i].pieces[at].start, len(stretches[i].points))

@@ -4,12 +4,13 @@ Such a run is called an arc or a circle, and measured as one. Its new points sti
 the designer's program drew them.
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, angle_between, dot, norm
+from ...arrays import Floats, angle_between, dot, groups, norm
 from ..plan import CUBIC, Piece, Plan
 from ..polyline import moved
 from ..subdivide import piece_rows
@@ -27,11 +28,20 @@ class _Circle(NamedTuple):
     radius: float
 
 
-def with_arcs(plan: Plan, stretch: Stretch) -> Plan:
-    """The plan with each run of cubics on one circle as a single piece, whose parts they are."""
-    circles = [_circle(piece, stretch) if piece.name == CUBIC else None for piece in plan.pieces]
-    if len(circles) < 2 or not any(circles):
-        return plan
+def with_arcs(plans: Mapping[int, Plan], stretches: Mapping[int, Stretch]) -> dict[int, Plan]:
+    """The plans that have cubics on a circle, with each run of those as a single piece, whose parts they are."""
+    cubics = [(i, piece) for i, plan in plans.items() for piece in plan.pieces if piece.name == CUBIC]
+    circles: dict[Piece, _Circle] = {}
+    for members in groups(piece.stop - piece.start for _, piece in cubics):
+        alike = [cubics[member] for member in members]
+        points = np.array([piece_rows(piece, stretches[i].points) for i, piece in alike])
+        found = _circles(points, np.array([stretches[i].noise.known for i, _ in alike]))
+        circles.update((alike[row][1], circle) for row, circle in found.items())
+    rounded = {i for i, piece in cubics if piece in circles and len(plans[i].pieces) > 1}
+    return {i: _merged(plans[i], stretches[i], list(map(circles.get, plans[i].pieces))) for i in rounded}
+
+
+def _merged(plan: Plan, stretch: Stretch, circles: list[_Circle | None]) -> Plan:
     runs: list[list[int]] = []
     for i, piece in enumerate(plan.pieces):
         if runs and piece.start not in plan.corners and _same(circles[i - 1], circles[i]):
@@ -55,17 +65,18 @@ def with_arcs(plan: Plan, stretch: Stretch) -> Plan:
     return replace(plan, pieces=tuple(pieces))
 
 
-def _circle(piece: Piece, stretch: Stretch) -> _Circle | None:
-    """The circle through the ends and the middle of a cubic, if all of the cubic keeps to it."""
-    points = piece_rows(piece, stretch.points)
-    samples = PROBES @ np.polyfit(np.linspace(0, 1, len(points)), points, 3)
-    sides = samples[[0, -1]] - samples[4]
-    if not LEAST_SWEEP < 2 * angle_between(-sides[0], sides[1]) < np.pi:
-        return None
-    centre = samples[4] + np.linalg.solve(sides @ sides.T, dot(sides, sides) / 2) @ sides
-    radii = norm(samples - centre)
-    near = np.abs(radii - radii[0]).max() <= OFF_CIRCLE * radii[0] + stretch.noise.known
-    return _Circle(centre, float(radii.mean())) if near else None
+def _circles(points: Floats, noise: Floats) -> dict[int, _Circle]:
+    """For (cubics, n, d) points: the circle through the ends and the middle of each, if all of it keeps to that."""
+    samples = PROBES @ np.linalg.pinv(np.vander(np.linspace(0, 1, points.shape[1]), 4)) @ points
+    sides = samples[:, [0, -1]] - samples[:, 4:5]
+    sweeps = 2 * angle_between(-sides[:, 0], sides[:, 1])
+    rows = np.flatnonzero((sweeps > LEAST_SWEEP) & (sweeps < np.pi))
+    samples, sides = samples[rows], sides[rows]
+    shares = np.linalg.solve(sides @ sides.swapaxes(1, 2), dot(sides, sides)[..., None] / 2)
+    centres = samples[:, 4] + (shares * sides).sum(axis=1)
+    radii = norm(samples - centres[:, None])
+    near = np.abs(radii - radii[:, :1]).max(axis=1) <= OFF_CIRCLE * radii[:, 0] + noise[rows]
+    return dict(zip(rows[near].tolist(), map(_Circle, centres[near], radii[near].mean(axis=1).tolist())))
 
 
 def _same(first: _Circle | None, second: _Circle | None) -> bool:

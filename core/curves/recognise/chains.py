@@ -1,6 +1,5 @@
 """Stretches laid end to end in space, with the numbers that every reading has to explain."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,7 +8,7 @@ import numpy as np
 from ...arrays import TINY, Bools, Floats, Ints, cross, dot, norm
 from ..strands import Strands
 from .noise import Noise
-from .stretch import Stretch
+from .stretch import Stretches
 
 FEWEST_MIDWAY = 4
 
@@ -19,24 +18,23 @@ class Chains:
     """Arrays run over all points. A point owns the edge that starts at it."""
 
     strands: Strands
-    points: Floats  # (n, 3)
+    points: Floats  # (n, 3), stored column by column, as all its vectors are
     noise: Noise  # per stretch
     grid: Floats  # the step of a grid on which it lies with both its neighbours, or 0
 
     @classmethod
-    def of(cls, stretches: Sequence[Stretch]) -> "Chains":
+    def of(cls, stretches: Stretches) -> "Chains":
         """The stretches must extend in at most three dimensions."""
-        sizes = np.array([len(stretch.points) for stretch in stretches], np.int64)
-        strands = Strands(sizes, np.array([stretch.closed for stretch in stretches]))
-        points = np.zeros((strands.offsets[-1], 3))
-        for start, stretch in zip(strands.offsets.tolist(), stretches):
-            own = stretch.points
-            if own.shape[1] > 3:
-                own = own @ np.linalg.svd(own - own[0], full_matrices=False)[2][:3].T
-            points[start : start + len(own), : own.shape[1]] = own
-        noise = Noise(*np.array([stretch.noise for stretch in stretches]).T)
+        strands, noise, points = stretches.strands, stretches.noise, np.zeros((3, len(stretches.points))).T
+        if stretches.points.shape[1] <= 3:
+            points[:, : stretches.points.shape[1]] = stretches.points
+        else:
+            for rows in map(strands.rows, range(len(stretches))):
+                own = stretches.points[rows]
+                points[rows] = own @ np.linalg.svd(own - own[0], full_matrices=False)[2][:3].T
         chains = cls(strands, points, noise, noise.grid[strands.owner])
-        chains.grid[chains.subdivided[strands.owner]] = 0
+        if noise.grid.any():
+            chains.grid[chains.subdivided[strands.owner]] = 0
         return chains
 
     @cached_property
@@ -56,10 +54,14 @@ class Chains:
         return np.arange(len(self.points)) - self.strands.offsets[self.owner]
 
     @cached_property
+    def sizes(self) -> Ints:
+        """That of its own stretch."""
+        return self.strands.sizes[self.owner]
+
+    @cached_property
     def room(self) -> Ints:
         """How many edges a piece that starts here can have."""
-        sizes = self.strands.sizes[self.owner]
-        return np.where(self.strands.closed[self.owner], sizes, sizes - 1 - self.place)
+        return np.where(self.strands.closed[self.owner], self.sizes, self.sizes - 1 - self.place)
 
     @cached_property
     def inner(self) -> Bools:
@@ -69,22 +71,22 @@ class Chains:
     def ahead(self, points: Ints, steps: Ints | int) -> Ints:
         """The points so many steps further on, round the end of their stretch."""
         place = self.place[points]
-        return points - place + (place + steps) % self.strands.sizes[self.owner[points]]
+        return points - place + (place + steps) % self.sizes[points]
 
     def next(self, values: Floats) -> Floats:
         """The values of the following point."""
-        return values.take(self.strands.following, axis=0)
+        return self.strands.next(values)
 
     def previous(self, values: Floats) -> Floats:
         """The values of the preceding point."""
-        return values.take(self.strands.preceding, axis=0)
+        return self.strands.previous(values)
 
     @cached_property
     def chords(self) -> Floats:
         """The last point of an open stretch repeats the edge before it, so that nothing has to divide by zero."""
         chords = self.next(self.points) - self.points
         ends = np.flatnonzero(~self.strands.has_edge)
-        chords[ends] = chords[ends - 1]
+        chords.T[:, ends] = chords.T.take(ends - 1, axis=1)
         return chords
 
     @cached_property
@@ -97,23 +99,24 @@ class Chains:
         return np.log(self.lengths / self.previous(self.lengths))
 
     @cached_property
+    def sines(self) -> Floats:
+        """(n, 3): the sine of its turn, along the axis about which that happens."""
+        return cross(self.previous(self.directions), self.directions)
+
+    @cached_property
+    def directions(self) -> Floats:
+        return self.chords / self.lengths[:, None]
+
+    @cached_property
     def turns(self) -> Floats:
         """The angle between its edges."""
-        return self._turning[0]
+        return np.arctan2(norm(self.sines), dot(self.previous(self.directions), self.directions))
 
     @cached_property
     def spins(self) -> Floats:
-        """(n, 3): the turn, along the axis about which it happens."""
-        return self._turning[1]
-
-    @cached_property
-    def _turning(self) -> tuple[Floats, Floats]:
-        before = self.previous(self.chords)
-        axes = cross(before, self.chords)
-        sines = norm(axes)
-        turns = np.arctan2(sines, dot(before, self.chords))
-        return turns, axes * (turns / np.maximum(sines, TINY))[:, None]
+        """(n, 3): the turn, along its axis."""
+        return self.sines * (self.turns / np.maximum(norm(self.sines), TINY))[:, None]
 
     def total(self, values: Floats) -> Floats:
         """Per stretch: the sum over its points."""
-        return np.add.reduceat(values, self.strands.offsets[:-1], axis=0)
+        return self.strands.reduced(np.add, values)

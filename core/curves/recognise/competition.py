@@ -1,95 +1,113 @@
 """The competition: a stretch is one whole shape, an outline of pieces, or one smooth curve, whichever costs least."""
 
-from collections.abc import Sequence
-from itertools import compress, islice, pairwise
+from collections.abc import Callable
+from itertools import compress, pairwise
+from typing import Any
 
 import numpy as np
 
-from ...arrays import Bools, Ints, turns
-from ..plan import LINE, Plan
+from ...arrays import Bools, Floats, Ints, turns
+from ...progress import counted, stage
+from ..plan import LINE
+from ..plans import Plans
 from . import costs
-from .assemble import Reading, assembled, free_reading, path_reading, polygon_reading, shape_reading
+from .assemble import Reading, assembled, path_reading, polygon_reading, shape_reading
 from .habits import Habits
 from .hints import batches, promising
 from .sections import LONGEST, section_starts, stitched
 from .shapes import fit_whole
 from .shapes.batch import Fit
-from .stretch import OUTLINE, SMOOTH, Stretch
+from .stretch import OUTLINE, SMOOTH, Stretch, Stretches
 from .survey import Survey, Verdict
 
-BATCH = 600  # points to survey together, which bounds the memory
+# Points to survey together. Each takes some 10 KB, which beside a single curve's own points would be a lot.
+BATCH, SECTION_BATCH = 5000, 600
+KEPT_BATCHES = 3  # whose candidates are kept for the second search
 SIDES_OF_AN_OUTLINE = 3  # so many lines between given corners speak for an outline as one clear outline does
 CURVES_TO_AN_OUTLINE = 2  # and an outline outweighs so many other curves
 UNEXPLAINED_LOOP = 0.2  # of such a curve: it may well be an outline with too few points to prove it
 
 
-def read_stretches(stretches: Sequence[Stretch], read_as: str) -> list[Plan]:
-    fits = fit_whole(stretches)
+Fits = dict[int, Fit]
+
+
+def read_stretches(stretches: Stretches, read_as: str) -> Plans:
+    fits, closed = fit_whole(stretches), stretches.strands.closed.tolist()
     if read_as == SMOOTH:
-        fits = [fit if fit and fit.settled and len(fit.pieces) == 1 else None for fit in fits]
-        return assembled(stretches, list(map(_unchallenged, stretches, fits)), supple=True)
+        fits = {i: fit for i, fit in fits.items() if fit.settled and len(fit.pieces) == 1}
+    readings: dict[int, Reading | None] = {i: shape_reading(fit, closed[i]) for i, fit in fits.items()}
+    with stage(0.1, 0.7):
+        readings |= _in_sections(stretches, fits, asked=read_as == OUTLINE) if read_as != SMOOTH else {}
+    with stage(0.7, 1):
+        return assembled(stretches, {i: each for i, each in readings.items() if each}, supple=read_as == SMOOTH)
 
-    # A long stretch that is one shape stays that. Any other competes in sections.
-    long = [i for i, each in enumerate(stretches) if each.edges > LONGEST]
-    starts = {i: section_starts(stretches[i]) for i in long if fits[i] is None and stretches[i].searchable}
-    sections = [stretches[i].part(*ends)._replace(cornered=False) for i in starts for ends in pairwise(starts[i])]
-    entrants, fits = [*stretches, *sections], fits + [None] * len(sections)
-    readings = list(map(_unchallenged, entrants, fits))
-    for i, reading in _challenged(entrants, fits, asked=read_as == OUTLINE).items():
-        readings[i] = reading
-    rest = iter(readings[len(stretches) :])
+
+def _in_sections(stretches: Stretches, fits: Fits, asked: bool) -> dict[int, Reading | None]:
+    """A long stretch that is one shape stays that. Any other competes in sections."""
+    long = np.flatnonzero((stretches.edges > LONGEST) & stretches.searchable).tolist()
+    starts = {i: section_starts(stretches[i]) for i in long if i not in fits}
+    if not starts:
+        return _challenged(stretches, fits, asked, BATCH)
+    sections = np.array([(i, *ends) for i, own in starts.items() for ends in pairwise(own)], np.int64)
+    found, first = (
+        _challenged(stretches.extended(stretches.parts(*sections.T)), fits, asked, SECTION_BATCH),
+        len(stretches),
+    )
     for i, own in starts.items():
-        readings[i] = stitched(stretches[i], own, list(islice(rest, len(own) - 1)))
-    return assembled(stretches, readings[: len(stretches)])
+        found[i] = stitched(stretches[i], own, [found.pop(first + k, None) for k in range(len(own) - 1)])
+        first += len(own) - 1
+    return found
 
 
-def _unchallenged(stretch: Stretch, fit: Fit | None) -> Reading:
-    return shape_reading(fit, stretch) if fit else free_reading(stretch)
+def _challenged(stretches: Stretches, fits: Fits, asked: bool, batch: int) -> dict[int, Reading | None]:
+    """The readings that beat a stretch's whole shape or, where it has none, its smooth curve. That itself is None."""
 
+    def whose_fit(test: Callable[[Fit], Any]) -> Bools:
+        return _of_fits(len(stretches), fits, test, False)
 
-def _challenged(stretches: Sequence[Stretch], fits: list[Fit | None], asked: bool) -> dict[int, Reading]:
-    """The readings that beat a stretch's whole shape or, where it has none, its smooth curve."""
-    family = np.unique([stretch.family for stretch in stretches], return_inverse=True)[1]
-    searchable = np.array([stretch.edges <= LONGEST and stretch.searchable for stretch in stretches])
-    hopeful = promising(stretches, searchable & np.array([not (fit and fit.settled) for fit in fits]))
-    surveys = _surveys(stretches, hopeful)
-
+    family = np.unique(stretches.family, return_inverse=True)[1]
+    searchable = (stretches.edges <= LONGEST) & stretches.searchable
+    hopeful = promising(stretches, searchable & ~whose_fit(lambda fit: fit.settled))
+    surveys = _surveys(stretches, hopeful, batch)
     # Among outlines, the conventions for few points give way to the evidence.
     among = _among_outlines(stretches, fits, family, surveys) | asked
     if not surveys and not among.any():
         return {}
-    loops = np.array([bool(fit and fit.settled and fit.pieces[0].cyclic) for fit in fits])
-    fine = np.array([bool(fit and fit.fine) for fit in fits])
-    surveys += _surveys(stretches, among & searchable & ~(hopeful | loops | fine))
-    log_sizes = np.array([stretch.log_size for stretch in stretches])
-    habits = Habits.learnt([survey.witnesses() for survey in surveys], family, log_sizes, wary=asked)
-
-    found = {}
+    loops = whose_fit(lambda fit: fit.settled and fit.pieces[0].cyclic)
+    surveys += _surveys(stretches, among & searchable & ~(hopeful | loops | whose_fit(lambda fit: fit.fine)), batch)
+    habits = Habits.learnt([survey.witnesses() for survey in surveys], family, stretches.log_size, wary=asked)
+    found: dict[int, Reading | None] = {}
     for i in np.flatnonzero(among & loops).tolist():
-        fit = fits[i]
-        if fit and fit.regular and fit.step > (costs.ASKED_POLYGON if asked else costs.MEANT_POLYGON):
-            found[i] = polygon_reading(stretches[i])
-    known = np.array([bool(fit and fit.residual <= each.noise.tolerance) for fit, each in zip(fits, stretches)])
-    for survey in surveys:
-        open_ = survey.has_a_chance | among[survey.members] | np.array([bool(fits[i]) for i in survey.members])
+        if fits[i].regular and fits[i].step > (costs.ASKED_POLYGON if asked else costs.MEANT_POLYGON):
+            found[i] = polygon_reading(int(stretches.edges[i]), closed=True)
+    known = _of_fits(len(stretches), fits, lambda fit: fit.residual, np.inf) <= stretches.noise.tolerance
+    contested = among | whose_fit(lambda _: True)
+    for survey in counted(surveys, 0.6):
+        open_ = survey.has_a_chance | contested[survey.members]
         if not open_.any():
             continue
         for i, verdict in compress(zip(survey.members.tolist(), survey.read(habits, known)), open_):
-            fit, odds = fits[i], _odds(stretches[i], bool(among[i]))
-            shape_cost = fit.cost + among[i] * (odds + _coarseness(fit, i, habits)) if fit else np.inf
+            stretch, fit = stretches[i], fits.get(i)
+            odds = _odds(stretch, bool(among[i]))
+            shape_cost = fit.cost + (odds + _coarseness(fit, i, habits) if among[i] else 0) if fit else np.inf
             # Within the fit tolerance, a shape is believed before a smooth curve is.
-            if reading := _winner(stretches[i], verdict, odds, shape_cost, may_be_smooth=not (asked or known[i])):
-                found[i] = reading
+            smooth_cost = np.inf if asked or known[i] else verdict.smooth_cost
+            if _has_pieces(verdict) and verdict.cost + odds < min(shape_cost, smooth_cost):
+                found[i] = path_reading(verdict.path, stretch)
+            elif smooth_cost < shape_cost:
+                found[i] = None
     return found
 
 
-def _winner(stretch: Stretch, verdict: Verdict, odds: float, shape_cost: float, may_be_smooth: bool) -> Reading | None:
-    """The outline or the smooth curve, if one of them is cheaper than the whole shape."""
-    smooth_cost = verdict.smooth_cost if may_be_smooth else np.inf
-    has_pieces = any(step.corner or step.sort not in costs.FREE for step in verdict.path)
-    if has_pieces and verdict.cost + odds < min(shape_cost, smooth_cost):
-        return path_reading(verdict.path, stretch)
-    return free_reading(stretch) if smooth_cost < shape_cost else None
+def _of_fits(count: int, fits: Fits, measure: Callable[[Fit], Any], otherwise: float) -> Floats:
+    """Per stretch."""
+    found = np.full(count, otherwise)
+    found[list(fits)] = list(map(measure, fits.values()))
+    return found
+
+
+def _has_pieces(verdict: Verdict) -> bool:
+    return any(step.corner or step.sort not in costs.FREE for step in verdict.path)
 
 
 def _odds(stretch: Stretch, among_outlines: bool) -> float:
@@ -100,20 +118,19 @@ def _odds(stretch: Stretch, among_outlines: bool) -> float:
     return costs.CLOSED_OUTLINE if stretch.closed else costs.OPEN_OUTLINE
 
 
-def _surveys(stretches: Sequence[Stretch], wanted: Bools) -> list[Survey]:
-    groups = list(batches(stretches, wanted, BATCH))
-    return [Survey(stretches, members, keep=len(groups) == 1) for members in groups]
+def _surveys(stretches: Stretches, wanted: Bools, batch: int) -> list[Survey]:
+    keep = stretches.strands.sizes[wanted].sum() <= KEPT_BATCHES * batch
+    return [Survey(stretches, members, keep) for members in counted(list(batches(stretches, wanted, batch)), 0, 0.6)]
 
 
-def _among_outlines(stretches: Sequence[Stretch], fits: list[Fit | None], family: Ints, surveys: list[Survey]) -> Bools:
+def _among_outlines(stretches: Stretches, fits: Fits, family: Ints, surveys: list[Survey]) -> Bools:
     """Per stretch: whether the others of its family are outlines rather than curves of another kind."""
-    sides = [bool(each.cornered and fit and fit.pieces[0].name == LINE) for fit, each in zip(fits, stretches)]
-    outlines, curves = (
-        np.array(sides) / SIDES_OF_AN_OUTLINE,
-        np.array([not (fit and _is_drawn(fit)) for fit in fits], float),
-    )
-    curves[[each.closed and not fit for fit, each in zip(fits, stretches)]] = UNEXPLAINED_LOOP
-    shape_costs = np.array([fit.cost if fit else np.inf for fit in fits])
+    count = len(stretches)
+    outlines = stretches.cornered * _of_fits(count, fits, lambda fit: fit.pieces[0].name == LINE, 0.0)
+    outlines /= SIDES_OF_AN_OUTLINE
+    shape_costs = _of_fits(count, fits, lambda fit: fit.cost, np.inf)
+    curves = _of_fits(count, fits, lambda fit: not _is_drawn(fit), 1.0)
+    curves[stretches.strands.closed & np.isinf(shape_costs)] = UNEXPLAINED_LOOP
     for survey in surveys:
         margins = np.minimum(survey.smooth_cost, shape_costs[survey.members]) - survey.first.cost
         outlines[survey.members] = margins > costs.CLEAR_OUTLINE

@@ -7,6 +7,7 @@ explains them. Angles are in radians, and lengths are shares of the polyline's d
 """
 
 from enum import IntEnum, auto
+from math import log, sqrt, tau
 
 import numpy as np
 
@@ -61,6 +62,7 @@ PIECE = {
     Sort.FREE_EDGE: 0.8,
 }
 FREE_NUMBER = 1.0
+ANY_ANGLE = log(tau)
 
 # Evidence. Drawings are full of exact coincidences, so what a number saves past FINEST counts only by this share.
 FINEST = -11.6
@@ -135,7 +137,7 @@ FLAT, FLAT_HALF_TURN = 4.0, 2.0  # a long edge among points on one conic is a st
 SKIPPED_POINT = 1.5  # or it is where an even circle lacks a point or two
 EVEN_STEPS = 0.15  # the least spread of log sweeps against which such an edge is judged
 
-_ROOT_TAU = np.sqrt(2 * np.pi)
+ROOT_TAU = sqrt(tau)
 
 
 def predicted(spread: Numbers, grid: Numbers = 0.0) -> Floats:
@@ -143,22 +145,27 @@ def predicted(spread: Numbers, grid: Numbers = 0.0) -> Floats:
 
     On a grid, only values a grid step apart can occur, and no reading can do better than to name the right one.
     """
-    return discounted(np.log(np.maximum(_ROOT_TAU * spread, grid)))
+    return discounted(np.log(np.maximum(ROOT_TAU * spread, grid)))
 
 
 def discounted(cost: Floats) -> Floats:
     """The cost of a number, with what it saves past FINEST counted in part."""
-    return np.maximum(cost, FINEST + PAST_FINEST * (cost - FINEST))
+    return np.maximum(cost, PAST_FINEST * cost + (1 - PAST_FINEST) * FINEST)
 
 
 def normal(value: Floats, spread: Numbers) -> Floats:
     """The cost of a value from a normal distribution about 0."""
-    return np.log(_ROOT_TAU * spread) + (value / spread) ** 2 / 2
+    return np.log(ROOT_TAU * spread) + (value / spread) ** 2 / 2
 
 
 def heavy(value: Floats, spread: Numbers) -> Floats:
     """The cost of a value from a distribution about 0 that has outliers: Student's, with 3 degrees of freedom."""
-    return np.log(2.72 * spread) + 2 * np.log1p((value / spread) ** 2 / 3)
+    return np.log(2.72 * spread) + 2 * np.log(1 + (value / spread) ** 2 / 3)
+
+
+def heavy_density(value: Floats, spread: Floats) -> Floats:
+    """The density whose cost `heavy` is."""
+    return (1 / (1 + (value / spread) ** 2 / 3)) ** 2 / (2.72 * spread)
 
 
 def fitted(freedoms: Numbers, surplus: Numbers) -> Floats:

@@ -1,4 +1,7 @@
-"""What it costs for one piece to follow another: the kink between their tangents, and the ratio of their edges."""
+"""What it costs for one piece to follow another: the kink between their tangents, and the ratio of their edges.
+
+A point has dozens of such pairs, so their costs are worked out in float32. Only the kink needs all its digits.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, cross, dot, norm
+from ...arrays import Bools, Floats, Ints
+from ...stacked import direction, inner, length
 from . import costs
 from .chains import Chains
 from .costs import Sort
@@ -14,122 +18,162 @@ from .habits import Habits
 from .pieces.candidates import Candidates
 
 BLOCK = 8192  # pairs at a time, which stay in the processor's cache
+BLURS = (1e-6, 1e12)  # the range in which float32 can hold their squares
+# All that a junction needs to know of the sort of a piece.
+_GRADES = _STRAIGHT, _FREE, _BARE, _CONFIRMED = range(4)
+_GRADE = np.select(
+    [np.isin(list(Sort), sorts) for sorts in (costs.STRAIGHT, costs.FREE, costs.BARE)], _GRADES[:-1], _CONFIRMED
+)
+_FIRST, _SECOND = np.indices((len(_GRADES), len(_GRADES))).reshape(2, -1, 1)
+
+
+class Pairs(NamedTuple):
+    """Candidates of which the second starts where the first stops."""
+
+    first: Ints
+    second: Ints
+
+    def take(self, rows: Ints | slice) -> "Pairs":
+        return Pairs(self.first[rows], self.second[rows])
+
+
+class _Options(NamedTuple):
+    """What a junction costs in each way that it can be read."""
+
+    exact: Floats  # (levels, pairs): its kink is the nearest multiple of 45°, to within the noise
+    eighths: Floats  # that multiple
+    smooth: Floats  # it is smooth, but not exactly so
+    corner: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class Junctions:
-    """Pairs of candidates, of which the second starts where the first stops."""
-
     chains: Chains
     found: Candidates
-    first: Ints
-    second: Ints
+    noise: Floats  # (levels, stretches)
+    habits: Habits
+    sampled: Floats  # what each point costs within a smooth curve
 
-    def __getitem__(self, rows: Ints | slice) -> "Junctions":
-        return Junctions(self.chains, self.found, self.first[rows], self.second[rows])
+    def costs(self, pairs: Pairs) -> Floats:
+        """(levels, pairs): as a smooth junction or as a corner, whichever is less."""
+        cheapest = np.empty((len(self.noise), len(pairs.first)), np.float32)
+        for rows in (slice(low, low + BLOCK) for low in range(0, len(pairs.first), BLOCK)):
+            options = self._options(pairs.take(rows))
+            np.minimum(options.exact, np.minimum(options.smooth, options.corner), out=cheapest[:, rows])
+        return cheapest
+
+    def are_corners(self, pairs: Pairs, levels: Ints) -> Bools:
+        exact, eighths, smooth, corner = self._options(pairs)
+        return np.where(
+            exact[levels, np.arange(len(levels))] < np.minimum(smooth, corner), eighths > 0, corner < smooth
+        )
+
+    def kinks(self, pairs: Pairs) -> Floats:
+        leaving, arriving = self._directions
+        apart = arriving.take(pairs.first, axis=1)
+        apart -= leaving.take(pairs.second, axis=1)
+        return 2 * np.arcsin(np.minimum(np.sqrt(inner(apart, apart)) / 2, 1))
+
+    def _options(self, pairs: Pairs) -> _Options:
+        point, kinks = self.found.start.take(pairs.second), self.kinks(pairs)
+        grades = self._grades.take(pairs.first) * len(_GRADES) + self._grades.take(pairs.second)
+        smooth_spacing, corner_spacing, between_free = self._spacings.take(grades * len(self.sampled) + point, axis=1)
+        eighths = np.minimum(np.rint(kinks * (4 / np.pi)), 3)
+        miss, kink = (kinks - eighths * (np.pi / 4)).astype(np.float32), kinks.astype(np.float32)
+        owner, tangent = self.chains.owner.take(point), eighths == 0
+        # Tangents are known to within the noise, so an exact angle between them is evidence.
+        blur = self._blurs[1].take(pairs.first) + self._blurs[0].take(pairs.second)
+        hit, weight = self._levels.take(owner, axis=2)
+        hit += np.log(blur) / 2
+        hit = costs.discounted(np.maximum(hit, self._log_grid.take(point), out=hit))
+        least, lacking = _BESIDE.take(grades, axis=1)
+        exact = np.maximum(hit, np.where(tangent, -np.inf, least))
+        exact += weight * (miss * miss / blur)
+        price = self._angle_prices.take(4 * owner + eighths.astype(np.int64))
+        exact += price + lacking + np.where(tangent, smooth_spacing, corner_spacing)
+        # Equal handles predict the spacing too.
+        rows = np.flatnonzero(kink < costs.NEAR_KINKS[1])
+        jump = self._log_speeds[1].take(pairs.first[rows]) - self._log_speeds[0].take(pairs.second[rows])
+        rows, jump = rows[np.abs(jump) < 1], jump[np.abs(jump) < 1].astype(np.float32)
+        same_speed = costs.SAME_SPEED + hit.take(rows, axis=1) + weight.take(rows, axis=1) * (jump * jump / blur[rows])
+        exact[:, rows] += np.minimum(same_speed - smooth_spacing[rows], 0)
+
+        smooth, rows = _nearly_tangent(kink), np.flatnonzero(lacking > 0)
+        smooth[rows] = self._blended(pairs.take(rows), kink[rows], owner[rows])
+        smooth = np.where(np.isnan(between_free), smooth + smooth_spacing, between_free)
+        shallow = costs.SHALLOW_CORNER / (1 + (kink / costs.SHALLOW_KINK) ** 2)
+        return _Options(exact, eighths, smooth, shallow + corner_spacing + costs.CORNER + costs.ANY_ANGLE)
+
+    def _blended(self, pairs: Pairs, kink: Floats, owner: Ints) -> Floats:
+        """The cost of a free edge that takes over its neighbour's tangent. That is one of the two ends that bend it."""
+        free = np.where(self._grades.take(pairs.first) == _FREE, pairs.first, pairs.second)
+        step, sag = (each.astype(np.float32).take(owner) for each in (self.habits.step, self.habits.sag))
+        own_sag = kink * self.found.length.take(free).astype(np.float32) / 4
+        bending = costs.coarseness(2 * kink, own_sag, step, sag) + costs.bulge(own_sag)
+        return costs.FREE_END + costs.normal(kink, costs.FREE_KINK * np.maximum(step, costs.STEP_ANGLE)) + bending / 2
 
     @cached_property
-    def point(self) -> Ints:
-        return self.found.start[self.second]
+    def _spacings(self) -> Floats:
+        """For each pair of grades at each point: the cost of the ratio of its edges at a smooth junction, and at a
+        corner; and the whole cost between two free edges, where it is a point of a smooth curve, or else NaN."""
+        chains, ends = self.chains, np.zeros(len(_GRADES))
+        ends[_FREE], ends[_BARE] = costs.FREE_END, costs.BARE_CORNER
+        longer = costs.LINE_LONGER * (1.0 * (_SECOND == _STRAIGHT) - (_FIRST == _STRAIGHT))  # than a curve's edges
+        off = (chains.ratios - longer).astype(np.float32)
+        smooth = costs.heavy(off, np.where(longer, costs.RATIO_LINE, costs.RATIO_SMOOTH).astype(np.float32))
+        smooth[_STRAIGHT * len(_GRADES) + _STRAIGHT] = np.inf
+        corner = costs.heavy(off, costs.RATIO_CORNER) + ends[_FIRST] + ends[_SECOND]
+        sag, between = chains.turns * np.maximum(chains.lengths, chains.previous(chains.lengths)) / 8, np.nan * off
+        between[_FREE * len(_GRADES) + _FREE] = self.sampled + self.habits.bending(chains.owner, chains.turns, sag)
+        return np.array([smooth, corner, between], np.float32).reshape(3, -1)
 
     @cached_property
-    def owner(self) -> Ints:
-        return self.chains.owner[self.point]
+    def _angle_prices(self) -> Floats:
+        """For each stretch and each multiple of 45°. Either way round, there are two right angles and four diagonal."""
+        prices = np.tile([costs.TANGENT, *[costs.DIAGONAL + np.log(4)] * 3], (self.noise.shape[1], 1))
+        prices[:, 2] = self.habits.right_angle + np.log(2)
+        return prices.astype(np.float32).ravel()
 
     @cached_property
-    def kink(self) -> Floats:
-        arriving, leaving = self.found.tangents[self.first, 1], self.found.tangents[self.second, 0]
-        return np.arctan2(norm(cross(arriving, leaving)), dot(arriving, leaving))
+    def _grades(self) -> Ints:
+        return _GRADE[self.found.sort]
 
     @cached_property
-    def line_longer(self) -> Floats:
-        """The log ratio of the edges that is to be expected: a line is longer than the edges of a curve."""
-        first, second = self.are(costs.STRAIGHT)
-        return costs.LINE_LONGER * (second.astype(float) - first)
+    def _directions(self) -> Floats:
+        return np.ascontiguousarray(direction(self.found.tangents.T).swapaxes(0, 1))
 
-    def are(self, sorts: tuple[Sort, ...]) -> tuple[Bools, Bools]:
-        """Whether the first piece is of these sorts, and whether the second is."""
-        is_one = self.found.is_one_of(sorts)
-        return is_one[self.first], is_one[self.second]
+    @cached_property
+    def _log_speeds(self) -> Floats:
+        """At both ends of Bézier runs; NaN for other pieces."""
+        return np.where(self.found.is_one_of(costs.BEZIER), np.log(length(self.found.tangents.T) + 1e-300), np.nan)
 
+    @cached_property
+    def _blurs(self) -> Floats:
+        return np.square(np.clip(self.found.blur.T, *BLURS), dtype=np.float32, order="C")
 
-class _Precision(NamedTuple):
-    """(pairs, levels): tangents are known to within the noise, so an exact angle between them is evidence."""
+    @cached_property
+    def _levels(self) -> Floats:
+        """For each level of noise: the cost of an exact hit, and the weight of a squared miss."""
+        return np.array([np.log(costs.ROOT_TAU * self.noise), 0.5 / self.noise**2], np.float32)
 
-    hit: Floats  # the cost of an angle that is just as predicted; infinite beside a free edge
-    weight: Floats  # and what its squared error adds
-
-    @classmethod
-    def of(cls, pairs: Junctions, noise: Floats) -> "_Precision":
-        chains, blur = pairs.chains, pairs.found.blur
-        spread = np.hypot(blur[pairs.first, 1], blur[pairs.second, 0])[:, None] * noise[pairs.owner]
-        grid = chains.grid / np.sqrt(chains.lengths * chains.previous(chains.lengths))
-        hit = costs.predicted(spread, grid[pairs.point, None])
-        hit[np.logical_or(*pairs.are(costs.FREE))] = np.inf
-        return cls(hit, 0.5 / spread**2)
+    @cached_property
+    def _log_grid(self) -> Floats:
+        lengths = self.chains.lengths
+        return np.log(self.chains.grid / np.sqrt(lengths * self.chains.previous(lengths)) + 1e-300).astype(np.float32)
 
 
-def junction_costs(pairs: Junctions, noise: Floats, habits: Habits, sampled: Floats) -> tuple[Floats, Bools]:
-    """The (pairs, levels) cost as a smooth junction or as a corner, whichever is less; and whether that is a corner.
-
-    `noise` is (stretches, levels), and `sampled` what each point costs within a smooth curve.
-    """
-    cheapest = np.empty((len(pairs.first), noise.shape[1]), np.float32)
-    is_corner = np.empty(cheapest.shape, bool)
-    for low in range(0, len(pairs.first), BLOCK):
-        rows = slice(low, low + BLOCK)
-        some = pairs[rows]
-        precision = _Precision.of(some, noise)
-        smooth, corner = _smooth(some, precision, habits, sampled), _corner(some, precision, habits)
-        cheapest[rows], is_corner[rows] = np.minimum(smooth, corner), corner < smooth
-    return cheapest, is_corner
-
-
-def _corner(pairs: Junctions, precision: _Precision, habits: Habits) -> Floats:
-    kink, eighths = pairs.kink, np.clip(np.rint(pairs.kink / (np.pi / 4)), 1, 3)
-    # Either way round, there are two right angles and four diagonal ones.
-    price = np.where(eighths == 2, habits.right_angle[pairs.owner] + np.log(2), costs.DIAGONAL + np.log(4))
-    least = np.where(np.logical_or(*pairs.are(costs.BARE)), -costs.BARE_ROUND, -np.inf)
-    miss = kink - eighths * np.pi / 4
-    round_ = np.maximum(precision.hit, least[:, None]) + price[:, None] + precision.weight * (miss**2)[:, None]
-    other = costs.CORNER + np.log(2 * np.pi) + costs.SHALLOW_CORNER / (1 + (kink / costs.SHALLOW_KINK) ** 2)
-    spacing = costs.heavy(pairs.chains.ratios[pairs.point] - pairs.line_longer, costs.RATIO_CORNER)
-    ends = costs.FREE_END * np.sum(pairs.are(costs.FREE), axis=0) + costs.BARE_CORNER * np.sum(
-        pairs.are(costs.BARE), axis=0
-    )
-    return np.minimum(round_, other[:, None]) + (spacing + ends)[:, None]
-
-
-def _smooth(pairs: Junctions, precision: _Precision, habits: Habits, sampled: Floats) -> Floats:
-    chains, kink, free, longer = pairs.chains, pairs.kink, pairs.are(costs.FREE), pairs.line_longer
-    tangent = precision.hit + costs.TANGENT + precision.weight * (kink**2)[:, None]
-    loose = np.where(free[0] | free[1], _blended(pairs, free[0], habits), _nearly_tangent(kink))
-    spacing = costs.heavy(chains.ratios[pairs.point] - longer, np.where(longer, costs.RATIO_LINE, costs.RATIO_SMOOTH))
-    smooth = np.minimum(tangent, loose[:, None]) + spacing[:, None]
-
-    # Equal handles predict the spacing as well.
-    rows = np.flatnonzero(np.logical_and(*pairs.are(costs.BEZIER)) & (kink < costs.NEAR_KINKS[1]))
-    jump = np.log(norm(pairs.found.tangents[pairs.first[rows], 1]) / norm(pairs.found.tangents[pairs.second[rows], 0]))
-    same_speed = costs.SAME_SPEED + precision.hit[rows] + precision.weight[rows] * (jump**2)[:, None]
-    smooth[rows] = np.minimum(smooth[rows], tangent[rows] + same_speed)
-
-    # Between two free edges, it is a point of a smooth curve.
-    rows = np.flatnonzero(free[0] & free[1])
-    sag = kink[rows] * np.maximum(chains.lengths, chains.previous(chains.lengths))[pairs.point[rows]] / 8
-    smooth[rows] = (sampled[pairs.point[rows]] + habits.bending(pairs.owner[rows], kink[rows], sag))[:, None]
-    smooth[np.logical_and(*pairs.are(costs.STRAIGHT))] = np.inf
-    return smooth
-
-
-def _blended(pairs: Junctions, first_is_free: Bools, habits: Habits) -> Floats:
-    """The cost of a free edge that takes over its neighbour's tangent. That is one of the two ends that bend it."""
-    sag = pairs.kink * pairs.found.length[np.where(first_is_free, pairs.first, pairs.second)] / 4
-    angle = costs.normal(pairs.kink, costs.FREE_KINK * np.maximum(habits.step[pairs.owner], costs.STEP_ANGLE))
-    return costs.FREE_END + angle + habits.bending(pairs.owner, 2 * pairs.kink, sag) / 2
+# For each pair of grades: the least that an exact corner costs; and what is added since a free edge has no tangent.
+_BESIDE = np.array(
+    [
+        np.where((_FIRST == _BARE) | (_SECOND == _BARE), -costs.BARE_ROUND, -np.inf)[:, 0],
+        np.where((_FIRST == _FREE) | (_SECOND == _FREE), np.inf, 0)[:, 0],
+    ],
+    np.float32,
+)
 
 
 def _nearly_tangent(kink: Floats) -> Floats:
     """Every magnitude in the range is as likely as every other."""
     least, most = costs.NEAR_KINKS
-    density = np.log(np.maximum(kink, least) * 2 * (1 + np.log(most / least)))
+    density = np.log(np.maximum(kink, least) * float(2 * (1 + np.log(most / least))))
     return costs.NEARLY_TANGENT + density + (kink / most) ** 2 / 2

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints, running_sum
+from ..strands import Strands
 from .chains import Chains
-from .junctions import Junctions
+from .junctions import Junctions, Pairs
 from .pieces.candidates import Candidates
 
 
@@ -46,7 +47,7 @@ class _Graph:
         sizes, closed = chains.strands.sizes[owner], chains.strands.closed[owner]
         time = (found.start - cuts[owner]) % sizes
         left = sizes - 1 + closed - time - found.edges
-        self.rows = rows = np.flatnonzero(left >= 0)[np.argsort(time[left >= 0], kind="stable")]
+        self.rows = rows = np.flatnonzero(left >= 0)[np.argsort(time[left >= 0].astype(np.int16), kind="stable")]
         self.found, self.owner, self.closed, self.final = found[rows], owner[rows], closed[rows], left[rows] == 0
         self.ticks = np.searchsorted(time[rows], np.arange(1, int(time[rows].max()) + 2)).tolist()
         self.starters = self.ticks[0]  # so many candidates start at a cut, or at the start of an open stretch
@@ -57,7 +58,7 @@ class _Graph:
         self.entries = running_sum(counts)  # per candidate: the first of the pairs in which it is the second
         second = np.repeat(np.arange(len(counts)), counts)
         first = arrivals[np.arange(len(second)) + np.repeat(bounds[self.found.start] - self.entries[:-1], counts)]
-        self.pairs = Junctions(chains, self.found, first, second)
+        self.pairs, self.pair_owner = Pairs(first, second), self.owner.take(second)
         self.seams = np.arange(int(self.entries[self.starters]))  # the pairs that close a loop
 
     def relax(self, best: Floats, piece_costs: Floats, joint_costs: Floats) -> None:
@@ -65,8 +66,10 @@ class _Graph:
         first, entries = self.pairs.first, self.entries
         for low, high in pairwise(self.ticks):
             some = slice(entries[low], entries[high])
-            through = best.take(first[some], axis=0) + joint_costs[some]
-            best[low:high] = np.minimum.reduceat(through, entries[low:high] - entries[low]) + piece_costs[low:high]
+            through = best.take(first[some], axis=1)
+            through += joint_costs[:, some]
+            cheapest = np.minimum.reduceat(through, entries[low:high] - entries[low], axis=1)
+            np.add(cheapest, piece_costs[:, low:high], out=best[:, low:high])
 
 
 class _Ends(NamedTuple):
@@ -82,43 +85,42 @@ def cheapest_paths(
     chains: Chains,
     found: Candidates,
     piece_costs: Floats,
-    junction_costs: Callable[[Junctions], tuple[Floats, Bools]],
+    junctions_of: Callable[[Candidates], Junctions],
     level_costs: Floats,
     doubt: Floats,
 ) -> Paths:
-    """`piece_costs` is (candidates, levels), and `level_costs` (stretches, levels). `junction_costs` gives those of
-    the junctions, and which of them are corners.
+    """`piece_costs` is (levels, candidates), and `level_costs` (levels, stretches).
 
     A loop is cut where the `doubt` that a junction is there is least, and no good candidate runs through.
     """
-    doubt = doubt + _crossing(chains, found, np.maximum(-piece_costs.min(axis=1), 0))
+    doubt = doubt + passed(chains, found.start, found.edges, np.maximum(-piece_costs.min(axis=0), 0))
     graph = _Graph(
         chains, found, np.where(chains.strands.closed, _least(doubt, chains.owner), chains.strands.offsets[:-1])
     )
-    pairs, piece_costs = graph.pairs, piece_costs[graph.rows]
-    joint_costs, corner = junction_costs(pairs)
-    search = _over_levels if level_costs.shape[1] > 1 else _over_starters
+    pairs, piece_costs, junctions = graph.pairs, piece_costs.take(graph.rows, axis=1), junctions_of(graph.found)
+    joint_costs = junctions.costs(pairs)
+    search = _over_levels if len(level_costs) > 1 else _over_starters
     ends = search(graph, piece_costs, joint_costs, level_costs)
-
-    joint = joint_costs[np.arange(len(pairs.first)), ends.level[pairs.owner]]
+    joint = joint_costs.ravel().take(ends.level.take(graph.pair_owner) * len(pairs.first) + np.arange(len(pairs.first)))
     path, entry = _traced(graph, ends, joint)
     owner, joined = graph.owner[path], entry >= 0
     level, entry = ends.level[owner], entry[joined]
     halves = np.bincount(np.append(pairs.first[entry], path[joined]), np.tile(joint[entry] / 2, 2), len(graph.owner))
-    own_cost, is_corner, kink = piece_costs[path, level] + halves[path], np.zeros(len(path), bool), np.zeros(len(path))
-    is_corner[joined], kink[joined] = corner[entry, level[joined]], pairs[entry].kink
-    cost = np.bincount(owner, own_cost) + level_costs[np.arange(len(level_costs)), ends.level]
+    own_cost, is_corner, kink = piece_costs[level, path] + halves[path], np.zeros(len(path), bool), np.zeros(len(path))
+    taken = pairs.take(entry)
+    is_corner[joined], kink[joined] = junctions.are_corners(taken, level[joined]), junctions.kinks(taken)
+    cost = np.bincount(owner, own_cost) + level_costs[ends.level, np.arange(len(ends.level))]
     return Paths(graph.found[path], owner, own_cost, is_corner, kink, cost, ends.level)
 
 
 def _over_levels(graph: _Graph, piece_costs: Floats, joint_costs: Floats, level_costs: Floats) -> _Ends:
     """One column for each level of noise. The junction that closes a loop has no say."""
     best, starters = np.empty_like(piece_costs), slice(graph.starters)
-    best[starters] = piece_costs[starters] + level_costs[graph.owner[starters]]
+    best[:, starters] = piece_costs[:, starters] + level_costs[:, graph.owner[starters]]
     graph.relax(best, piece_costs, joint_costs)
     finals = np.flatnonzero(graph.final)
-    last = finals[_least(best[finals].min(axis=1), graph.owner[finals])]
-    level = best[last].argmin(axis=1)
+    last = finals[_least(best[:, finals].min(axis=0), graph.owner[finals])]
+    level = best[:, last].argmin(axis=0)
     return _Ends(best, last, level, level)
 
 
@@ -128,29 +130,31 @@ def _over_starters(graph: _Graph, piece_costs: Floats, joint_costs: Floats, leve
     order, rank = np.argsort(owner, kind="stable"), np.empty_like(starters)
     rank[order] = starters - np.searchsorted(owner[order], owner[order])
     rank *= graph.closed[starters]
-    best = np.full((len(graph.owner), rank.max() + 1), np.inf)
-    best[starters, rank] = piece_costs[starters, 0]
+    best = np.full((rank.max() + 1, len(graph.owner)), np.inf, piece_costs.dtype)
+    best[rank, starters] = piece_costs[0, starters]
     graph.relax(best, piece_costs, joint_costs)
 
     seams, open_ends = graph.seams, np.flatnonzero(graph.final & ~graph.closed)
     last = np.append(graph.pairs.first[seams], open_ends)
     column = np.pad(rank[graph.pairs.second[seams]], (0, len(open_ends)))
-    winners = _least(best[last, column] + np.pad(joint_costs[seams, 0], (0, len(open_ends))), graph.owner[last])
-    return _Ends(best, last[winners], column[winners], np.zeros(len(level_costs), np.int64))
+    winners = _least(best[column, last] + np.pad(joint_costs[0, seams], (0, len(open_ends))), graph.owner[last])
+    return _Ends(best, last[winners], column[winners], np.zeros(level_costs.shape[1], np.int64))
 
 
 def _traced(graph: _Graph, ends: _Ends, joint: Floats) -> tuple[Ints, Ints]:
     """The candidates of all paths, and the pair by which each is entered; -1 at an open start."""
     pairs, entry = graph.pairs, np.full(len(graph.owner), -1)
-    arrivals = _least(ends.best[pairs.first, ends.column[pairs.owner]] + joint, pairs.second)
-    seams = graph.seams[pairs.first[graph.seams] == ends.last[pairs.owner[graph.seams]]]
+    best = ends.best[ends.column[graph.owner], np.arange(len(graph.owner))]
+    counts = np.diff(graph.entries)
+    arrivals = Strands(counts[counts > 0], counts[counts > 0] < 0).least(best.take(pairs.first) + joint)
+    seams = graph.seams[pairs.first[graph.seams] == ends.last[graph.pair_owner[graph.seams]]]
     for taken in (arrivals, seams):
         entry[pairs.second[taken]] = taken
-    previous, path = np.append(pairs.first, -1)[entry].tolist(), []
+    previous, path = pairs.first.take(entry, mode="clip") if len(pairs.first) else entry, []
     for candidate in ends.last.tolist():
         own = [candidate]
         while own[-1] >= graph.starters:
-            own.append(previous[own[-1]])
+            own.append(previous.item(own[-1]))
         path += own[::-1]
     return np.array(path, np.int64), entry[path]
 
@@ -165,11 +169,11 @@ def _least(values: Floats, keys: Ints) -> Ints:
     return order[hits[np.searchsorted(hits, starts)]]
 
 
-def _crossing(chains: Chains, found: Candidates, weights: Floats) -> Floats:
-    """Per point: the sum of the weights of the candidates that pass it."""
-    count, owner = len(chains.owner) + 1, chains.owner[found.start]
+def passed(chains: Chains, starts: Ints, edges: Ints, weights: Floats) -> Floats:
+    """Per point: the sum of the weights of the runs that pass through it."""
+    count, owner = len(chains.owner) + 1, chains.owner[starts]
     sizes, offsets = chains.strands.sizes[owner], chains.strands.offsets[owner]
-    beyond = np.maximum(chains.place[found.start] + found.edges - sizes, 0)  # what passes the end of a loop
-    rises = np.bincount(np.append(found.start + 1, offsets), np.tile(weights, 2), count)
-    falls = np.bincount(np.append(found.start + found.edges - beyond, offsets + beyond), np.tile(weights, 2), count)
+    beyond = np.maximum(chains.place[starts] + edges - sizes, 0)  # what passes the end of a loop
+    rises = np.bincount(np.append(starts + 1, offsets), np.tile(weights, 2), count)
+    falls = np.bincount(np.append(starts + edges - beyond, offsets + beyond), np.tile(weights, 2), count)
     return np.cumsum(rises - falls)[:-1]

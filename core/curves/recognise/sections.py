@@ -1,6 +1,6 @@
 """Long stretches are read a section at a time, which bounds the memory and keeps the search to where it may help."""
 
-from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from ..plan import FREE, LINE, Piece
 from ..polyline import moved
 from ..subdivide import end_tangents, piece_rows
 from . import costs
-from .assemble import Reading, free_reading
+from .assemble import Reading
 from .stretch import Stretch
 
 LONGEST = 500  # edges of a stretch that is read at once
@@ -27,13 +27,14 @@ def section_starts(stretch: Stretch) -> list[int]:
     return [*starts, end]
 
 
-def stitched(stretch: Stretch, starts: list[int], readings: list[Reading]) -> Reading:
-    """One reading from those of the sections."""
-    if all(len(each.pieces) == 1 and each.pieces[0].name == FREE for each in readings):
-        return free_reading(stretch)
+def stitched(stretch: Stretch, starts: list[int], readings: list[Reading | None]) -> Reading | None:
+    """One reading from those of the sections. None stands for one free curve."""
+    if not any(readings):
+        return None
+    sections = [each or Reading([Piece(0, b - a, FREE)], []) for each, (a, b) in zip(readings, pairwise(starts))]
     size = len(stretch.points)
-    pieces = [moved(piece, start, size) for start, each in zip(starts, readings) for piece in each.pieces]
-    corners = {(start + corner) % size for start, each in zip(starts, readings) for corner in each.corners}
+    pieces = [moved(piece, start, size) for start, each in zip(starts, sections) for piece in each.pieces]
+    corners = {(start + corner) % size for start, each in zip(starts, sections) for corner in each.corners}
     seams = {start % size for start in starts[not stretch.closed : -1]}
     kept: list[Piece] = []
     for before, piece in zip(pieces[-1:] + pieces, pieces):
@@ -50,13 +51,15 @@ def stitched(stretch: Stretch, starts: list[int], readings: list[Reading]) -> Re
 
 
 def _lengthened(piece: Piece, by: Piece) -> Piece:
-    return replace(piece, stop=piece.stop + by.stop - by.start)
+    return piece.spanning(piece.start, piece.stop + by.stop - by.start)
 
 
 def _is_corner(stretch: Stretch, before: Piece, after: Piece) -> bool:
     directions = []
     for piece, end in ((before, 1), (after, 0)):
         rows = piece_rows(piece, stretch.points)
-        directions.append(np.diff(rows, axis=0)[-end] if piece.name in (FREE, LINE) else end_tangents(piece, rows)[end])
+        directions.append(
+            np.diff(rows, axis=0)[-end] if piece.name in (FREE, LINE) else end_tangents([piece], [rows])[0, end]
+        )
     free = [before.name, after.name].count(FREE)
     return bool(angle_between(*directions) > (costs.NEAR_KINKS[1], costs.STEP_ANGLE, np.pi)[free])

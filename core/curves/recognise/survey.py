@@ -1,7 +1,7 @@
 """Reads a batch of stretches as outlines: first to find their noise and their sure pieces, then in earnest."""
 
-from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,17 +11,19 @@ from ..plan import Piece
 from . import costs, smooth
 from .chains import Chains
 from .costs import Sort
+from .grids import snapped_grids
 from .habits import CURVED, Habits, Witnesses
-from .junctions import junction_costs
+from .junctions import Junctions
 from .pieces import all_candidates
 from .pieces.candidates import Candidates, fit_costs
 from .pieces.runs import PASSES
 from .pieces.shape import shapes_between
-from .search import Paths, cheapest_paths
-from .snapping import grid_steps
-from .stretch import Stretch
+from .search import Paths, cheapest_paths, passed
+from .stretch import Stretches
 
 HOPELESS = 8.0  # nats an edge: a candidate that costs more is left out of the search
+STRONG = 60.0  # nats: no guess has both its ends inside candidates that save so much
+SETTLED = 25.0  # and nothing has an end inside a piece of the first path that saves so much, which no habit can make up
 BEHIND = 60.0  # nats that habits may make up
 EXACT, SHORT = -3.5, 200  # the cost of such a point; a shape of more points is as well off as a free curve
 MOST_COPIES = 8
@@ -51,20 +53,21 @@ class Verdict(NamedTuple):
 class Survey:
     """The first reading of some stretches, under the usual habits and at every level of noise."""
 
-    def __init__(self, stretches: Sequence[Stretch], members: Ints, keep: bool) -> None:
+    def __init__(self, stretches: Stretches, members: Ints, keep: bool) -> None:
         """`keep`: hold on to the candidates, which saves time and takes memory."""
-        self.members, self.stretches = members, [stretches[member] for member in members.tolist()]
+        self.members, self.stretches = members, stretches.take(members)
         chains = Chains.of(self.stretches)
-        self.chains = chains = replace(chains, grid=grid_steps(chains))
+        snapped = snapped_grids(chains.chords, chains.strands, chains.noise.rounding) * ~chains.subdivided[chains.owner]
+        self.chains = chains = replace(chains, grid=np.maximum(chains.grid, snapped))
         self.sampled = smooth.point_costs(chains)
         self.smooth_cost = chains.total(smooth.better_costs(chains, self.sampled) - costs.OUTLINE_POINT)
         found = all_candidates(chains)
         self.found = found if keep else None
 
         levels, shown = chains.noise.levels()
-        prices = np.outer(_copies(chains), costs.HIDDEN_NOISE * ~shown)
+        levels, prices = levels.T, np.outer(costs.HIDDEN_NOISE * ~shown, _copies(chains))
         self.first = self._paths(found, Habits.usual(len(members)), levels, prices, -self.sampled)
-        chosen = np.arange(len(members)), self.first.level
+        chosen = self.first.level, np.arange(len(members))
         self.noise, self.noise_price = levels[chosen], prices[chosen]
 
     @property
@@ -100,7 +103,7 @@ class Survey:
             first.own_cost / first.pieces.edges + FIRST_CUT * first.leads + NO_CORNER * ~first.corner
         )
         found, habits = Candidates.joined([self.found or all_candidates(chains), *extra]), habits.of(self.members)
-        paths = self._paths(found, habits, self.noise[:, None], self.noise_price[:, None], doubt)
+        paths = self._paths(found[~self._overruled(found)], habits, self.noise[None], self.noise_price[None], doubt)
 
         pieces, free = paths.pieces, paths.pieces.is_one_of(costs.FREE)
         corner = paths.corner | ((paths.kink > costs.NEAR_KINKS[1]) & ~free & ~free[paths.previous])
@@ -118,19 +121,36 @@ class Survey:
             verdicts[owner].path.append(Step(*row, shape=shapes[start, row[1]] if row[2] == Sort.SHAPE else None))
         return verdicts
 
+    def _overruled(self, found: Candidates) -> Bools:
+        """The candidates that start or stop inside a piece of the first path that no habit can unseat."""
+        paths, chains = self.first, self.chains
+        at_cut = paths.leads | paths.leads[np.argsort(paths.previous)]
+        settled = np.flatnonzero((paths.own_cost < -SETTLED) & ~(at_cut & chains.strands.closed[paths.owner]))
+        inside = np.logical_or(*_ends_inside(chains, found, paths.pieces.start[settled], paths.pieces.edges[settled]))
+        return inside & ~found.is_one_of((Sort.LINE, Sort.SHAPE))
+
     def _paths(self, found: Candidates, habits: Habits, noise: Floats, noise_prices: Floats, doubt: Floats) -> Paths:
         owner = self.chains.owner[found.start]
         price = habits.prices[owner, found.sort] + habits.bending(owner, found.step, found.sag)
-        piece_costs = fit_costs(self.chains, found, noise) + price[:, None]
-        kept = (piece_costs.min(axis=1) < HOPELESS * found.edges) | (found.edges == 1)
-        return cheapest_paths(
-            self.chains,
-            found[kept],
-            piece_costs[kept],
-            lambda junctions: junction_costs(junctions, noise, habits, self.sampled),
-            noise_prices,
-            doubt,
-        )
+        piece_costs = fit_costs(self.chains, found, noise) + price.astype(np.float32)
+        kept = np.flatnonzero(_worth_trying(self.chains, found, piece_costs.min(axis=0)))
+        junctions = partial(Junctions, self.chains, noise=noise, habits=habits, sampled=self.sampled)
+        return cheapest_paths(self.chains, found[kept], piece_costs.take(kept, axis=1), junctions, noise_prices, doubt)
+
+
+def _worth_trying(chains: Chains, found: Candidates, piece_costs: Floats) -> Bools:
+    """No guess is needed amid pieces that save much. Lines stay, so that every cut has a path."""
+    strong = np.flatnonzero(piece_costs < -STRONG)
+    idle = np.logical_and(*_ends_inside(chains, found, found.start[strong], found.edges[strong])) & (
+        piece_costs > -STRONG / 2
+    )
+    return (found.sort == Sort.LINE) | (~idle & ((piece_costs < HOPELESS * found.edges) | (found.edges == 1)))
+
+
+def _ends_inside(chains: Chains, found: Candidates, starts: Ints, edges: Ints) -> tuple[Bools, Bools]:
+    """Per candidate: whether it starts inside one of these runs, and whether it stops inside one."""
+    inside = passed(chains, starts, edges, np.ones(len(starts))) > 0
+    return inside[found.start], inside[chains.ahead(found.start, found.edges)]
 
 
 def _copies(chains: Chains) -> Floats:

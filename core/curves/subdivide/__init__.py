@@ -1,15 +1,16 @@
 """Subdivision by a plan. It is linear in the values, so positions, shape keys, radius and tilt all take it alike."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import FINE_LEVELS, START_SLOPE, Floats, Ints, groups, running_sum
+from ...arrays import FINE_LEVELS, START_SLOPE, Floats, Ints, groups, put_rows
 from ...limits import check_output
 from ..plan import FREE, LINE, Piece, Plan
+from ..plans import Plans
 from ..polyline import moved
+from ..strands import Cuts, Strands
 from . import hermite, masks, windows
 from .approximation import approximated
 from .repeats import healed, restored
@@ -20,8 +21,17 @@ Levels = int | Ints
 
 class _Job(NamedTuple):
     polyline: int
-    position: int  # of the piece in its plan
     piece: Piece
+    pieces: Sequence[Piece]  # those of its plan
+    position: int  # among those
+
+
+class _Batch(NamedTuple):
+    """Like pieces, which one rule refines together."""
+
+    edges: Ints  # (pieces, edges): the point at which each starts
+    sample: Sampler
+    exact: bool  # the first sample of each edge is its point, bit for bit
 
 
 def subdivide(plan: Plan, values: Floats, levels: Levels) -> Floats:
@@ -29,29 +39,56 @@ def subdivide(plan: Plan, values: Floats, levels: Levels) -> Floats:
 
     Edge i gives 2**levels[i] rows, of which the first is row i of `values`; an open polyline ends with its last row.
     """
-    return subdivide_many([plan], [values], [levels])[0]
+    return subdivide_all(Plans.of([plan]), values, levels if np.ndim(levels) == 0 else np.resize(levels, plan.size))
 
 
-def subdivide_many(plans: Sequence[Plan], values: Sequence[Floats], levels: Levels | Sequence[Levels]) -> list[Floats]:
-    """`subdivide` for many polylines, with like pieces worked on together. `levels`: one for all, or one each."""
-    tables = [np.asarray(table, float) for table in values]
-    depths = [_uniform(each) for each in ([levels] * len(plans) if isinstance(levels, int | np.integer) else levels)]
-    total = sum(plan.edges * 2.0**d if isinstance(d, int) else (2.0**d).sum() for plan, d in zip(plans, depths))
-    check_output(total, max((table.shape[1] for table in tables), default=0))
+def subdivide_all(plans: Plans, values: Floats, levels: Levels) -> Floats:
+    """`subdivide` for polylines laid end to end. `levels`: one for all, or for each point that of its edge."""
+    strands, values = plans.strands, np.asarray(values, float)
+    cuts = Cuts(strands, np.asarray(levels, np.int8) * strands.has_edge)
+    total = (
+        np.exp2(cuts.levels, dtype=float).sum()
+        if np.ndim(levels)
+        else strands.sizes.sum() + (2.0**levels - 1) * strands.has_edge.sum()
+    )
+    check_output(total, values.shape[1])
+    cut = strands.reduced(np.maximum, cuts.levels) > 0
+    plain = {i: plan for i, plan in plans.single.items() if cut[i] and plan.distinct is None and plan.interpolatory}
+    others = {i: plan for i, plan in plans.single.items() if cut[i] and i not in plain}
+    result = None
+    for batch in _batches(plain, plans, values):
+        depths = cuts.levels[batch.edges]
+        deepest, alike = int(depths.max()), depths.min() == depths.max()
+        if alike and deepest and batch.edges.size == len(values) and _in_order(batch, strands):
+            result = batch.sample(deepest, None).reshape(-1, values.shape[1])  # with no copying
+            if batch.exact:
+                return result
+            break
+        result = np.empty((int(total), values.shape[1])) if result is None else result
+        for depth in [deepest] if alike else np.unique(depths).tolist():
+            if depth:
+                which = None if alike else depths == depth
+                put_rows(result, cuts.kept[batch.edges[which]].ravel(), batch.sample(depth, which))
+    if len(others) == len(plans) == 1:
+        return next(_indirect(others, cuts, values))[1]
+    result = np.empty((int(total), values.shape[1])) if result is None else result
+    put_rows(result, cuts.kept, values[:, None])
+    for i, rows in _indirect(others, cuts, values):
+        result[cuts.after.rows(i)] = rows
+    return result
 
-    clean = [_distinct(*given) for given in zip(plans, tables, depths)]
-    results = _subdivide_clean(*zip(*clean)) if clean else []
-    for i, plan in enumerate(plans):
-        if plan.distinct is not None:
-            results[i] = restored(plan, tables[i], depths[i], clean[i][1], results[i])
-    return results
 
-
-def end_tangents(piece: Piece, rows: Floats) -> Floats:
-    """The derivatives (2, columns) at both ends of a piece that is no free curve, per unit of the edge there."""
-    samples = _sampler([piece], rows[None])(FINE_LEVELS, None)
-    first, last = np.vstack([samples[0], rows[1]]), np.vstack([samples[-1], rows[-1]])
-    return np.stack([START_SLOPE @ (first - first[0]), START_SLOPE @ (last[-1] - last[::-1])])
+def end_tangents(pieces: Sequence[Piece], rows: Sequence[Floats]) -> Floats:
+    """The derivatives (pieces, 2, columns) at both ends of pieces but free curves, per unit of the edge there."""
+    found = np.empty((len(pieces), 2, rows[0].shape[1] if len(rows) else 0))
+    for members in groups(map(_kind, pieces)):
+        points = np.array([rows[i] for i in members])
+        samples = _sampler([pieces[i] for i in members], points)(FINE_LEVELS, None)
+        samples = samples.reshape(len(members), -1, *samples.shape[1:])
+        first, last = (np.concatenate([samples[:, at], points[:, to, None]], axis=1) for at, to in ((0, 1), (-1, -1)))
+        found[members, 0] = START_SLOPE @ (first - first[:, :1])
+        found[members, 1] = START_SLOPE @ (last[:, -1:] - last[:, ::-1])
+    return found
 
 
 def piece_rows(piece: Piece, values: Floats) -> Floats:
@@ -61,47 +98,35 @@ def piece_rows(piece: Piece, values: Floats) -> Floats:
     return np.concatenate([values[piece.start :], values[: piece.stop + 1 - len(values)]])
 
 
-def _uniform(levels: Levels) -> Levels:
-    """A plain int where all edges agree."""
-    if isinstance(levels, int | np.integer):
-        return int(levels)
-    return int(levels.max(initial=0)) if (levels == levels[:1]).all() else levels.astype(np.int64)
+def _in_order(batch: _Batch, strands: Strands) -> bool:
+    return np.array_equal(batch.edges[:, 0], strands.offsets[:-1])
 
 
-def _subdivide_clean(plans: Sequence[Plan], tables: Sequence[Floats], depths: Sequence[Levels]) -> list[Floats]:
-    results: dict[int, Floats] = {}
-    jobs: list[_Job] = []
-    kinds = []
-    for i, (plan, table, depth) in enumerate(zip(plans, tables, depths)):
-        if isinstance(depth, int) and depth == 0:
-            results[i] = table.copy()
-            continue
-        if not plan.interpolatory:
-            results[i] = approximated(plan, table, depth)
-            continue
-        whole = isinstance(depth, int) and len(plan.pieces) == 1 and plan.pieces[0].start == 0
-        for position, piece in enumerate(plan.pieces):
-            jobs.append(_Job(i, position, piece))
-            kinds.append((_kind(piece), table.shape[1], whole and (depth, plan.closed)))
+def _batches(single: dict[int, Plan], plans: Plans, values: Floats) -> Iterator[_Batch]:
+    strands = plans.strands
+    for members, closed, knots, shaping, _ in plans.stacks:
+        rows = _rows(strands, members, 0 * members, len(knots) - 1)
+        yield _Batch(rows[:, :-1], hermite.stack_sampler(knots, shaping, closed, values.take(rows, 0), None), False)
+    jobs = []
+    for i, plan in single.items():
+        pieces = plan.pieces
+        if any(piece.parts for piece in pieces):
+            parts = ([moved(part, piece.start, plan.size) for part in piece.parts] or [piece] for piece in pieces)
+            pieces = [part for own in parts for part in own]
+        jobs += [_Job(i, piece, pieces, position) for position, piece in enumerate(pieces)]
+    joins = _joins(jobs, strands, values)
+    for members in groups(_kind(job.piece) for job in jobs):
+        pieces = [jobs[member].piece for member in members]
+        owners, starts = np.array([(jobs[member].polyline, piece.start) for member, piece in zip(members, pieces)]).T
+        rows = _rows(strands, owners, starts, pieces[0].stop - pieces[0].start)
+        sample = _sampler(pieces, values.take(rows, axis=0), None if joins is None else joins[members])
+        yield _Batch(rows[:, :-1], sample, pieces[0].knots is None and pieces[0].name != LINE)
 
-    starts: dict[int, Ints] = {}
-    for members in groups(kinds):
-        batch = [jobs[member] for member in members]
-        each = [piece_rows(job.piece, tables[job.polyline]) for job in batch]
-        rows = each[0][None] if len(each) == 1 else np.array(each)
-        sample = _sampler([job.piece for job in batch], rows, _joins(batch, plans, tables))
-        if kinds[members[0]][2]:
-            first = batch[0].polyline
-            found = _whole(sample, batch[0].piece, rows, int(depths[first]), plans[first].closed)
-            results.update(zip((job.polyline for job in batch), found))
-            continue
-        for i in {job.polyline for job in batch} - starts.keys():
-            starts[i] = running_sum(2 ** np.broadcast_to(depths[i], plans[i].edges))
-            results[i] = np.empty((starts[i][-1] + (not plans[i].closed), tables[i].shape[1]))
-        _scatter(sample, batch, plans, starts, results)
-    for i, at in starts.items():
-        results[i][at[: plans[i].size]] = tables[i]
-    return [results[i] for i in range(len(plans))]
+
+def _rows(strands: Strands, owners: Ints, starts: Ints, edges: int) -> Ints:
+    """(pieces, edges + 1): the points of pieces, round the end of their polyline."""
+    places, sizes = starts[:, None] + np.arange(edges + 1), strands.sizes[owners, None]
+    return places - sizes * (places >= sizes) + strands.offsets[owners, None]
 
 
 def _kind(piece: Piece) -> tuple[object, ...]:
@@ -118,49 +143,35 @@ def _sampler(pieces: Sequence[Piece], rows: Floats, joins: Floats | None = None)
     return (masks if pieces[0].knots is None else windows).sampler(pieces, rows)
 
 
-def _joins(batch: Sequence[_Job], plans: Sequence[Plan], tables: Sequence[Floats]) -> Floats | None:
-    """The tangents that free curves take over from their neighbours."""
-    if not any(any(job.piece.joins) for job in batch):
+def _joins(jobs: Sequence[_Job], strands: Strands, values: Floats) -> Floats | None:
+    """(jobs, 2, columns): the tangents that free curves take over from their neighbours, or NaN."""
+    ends = [(i, end) for i, job in enumerate(jobs) if any(job.piece.joins) for end in (0, 1) if job.piece.joins[end]]
+    if not ends:
         return None
-    tangents = np.full((len(batch), 2, tables[batch[0].polyline].shape[1]), np.nan)
-    for row, (i, position, piece) in enumerate(batch):
-        for end, scale in enumerate(piece.joins):
-            if scale:
-                other = plans[i].pieces[(position + 2 * end - 1) % len(plans[i].pieces)]
-                tangents[row, end] = scale * end_tangents(other, piece_rows(other, tables[i]))[1 - end]
+    others = [jobs[i].pieces[(jobs[i].position + 2 * end - 1) % len(jobs[i].pieces)] for i, end in ends]
+    rows = [piece_rows(other, values[strands.rows(jobs[i].polyline)]) for other, (i, _) in zip(others, ends)]
+    tangents = np.full((len(jobs), 2, values.shape[1]), np.nan)
+    for (i, end), own in zip(ends, end_tangents(others, rows)):
+        tangents[i, end] = jobs[i].piece.joins[end] * own[1 - end]
     return tangents
 
 
-def _whole(sample: Sampler, piece: Piece, rows: Floats, levels: int, closed: bool) -> Floats:
-    """The results of polylines that are one piece each, with no copying where they are closed."""
-    samples = sample(levels, None).reshape(len(rows), -1, rows.shape[2])
-    if piece.knots is not None or piece.name == LINE:  # masks have put the given points in already
-        for column in range(rows.shape[2]):  # quicker than one assignment, whose innermost loop would be this short one
-            samples[:, :: 2**levels, column] = rows[:, :-1, column]
-    return samples if closed else np.concatenate([samples, rows[:, -1:]], axis=1)
-
-
-def _scatter(
-    sample: Sampler, batch: Sequence[_Job], plans: Sequence[Plan], starts: dict[int, Ints], results: dict[int, Floats]
-) -> None:
-    """Write the new points of each edge to their place in its polyline's result."""
-    edges = [plans[job.polyline].edges_of(job.piece) for job in batch]
-    first = np.array([starts[job.polyline][own] for job, own in zip(batch, edges)])
-    counts = np.array([starts[job.polyline][own + 1] for job, own in zip(batch, edges)]) - first
-    for count in np.unique(counts[counts > 1]).tolist():
-        which = counts == count
-        samples, places = sample(count.bit_length() - 1, which), first[which][:, None] + np.arange(count)
-        bounds = running_sum(which.sum(axis=1)).tolist()
-        for job, low, high in zip(batch, bounds, bounds[1:]):
-            results[job.polyline][places[low:high]] = samples[low:high]
-
-
-def _distinct(plan: Plan, table: Floats, levels: Levels) -> tuple[Plan, Floats, Levels]:
-    """The same job without doubled points, and with parts in place of the pieces that have them."""
-    if plan.distinct is not None and plan.doubled is not None:
-        levels = levels if isinstance(levels, int) else _uniform(levels[~plan.doubled])
-        plan, table = plan.distinct, healed(plan, table)
-    if any(piece.parts for piece in plan.pieces):
-        parts = ([moved(part, piece.start, plan.size) for part in piece.parts] or [piece] for piece in plan.pieces)
-        plan = replace(plan, pieces=tuple(part for own in parts for part in own))
-    return plan, table, levels
+def _indirect(plans: dict[int, Plan], cuts: Cuts, values: Floats) -> Iterator[tuple[int, Floats]]:
+    """The rows of polylines whose scheme moves their points, and of those with doubled points."""
+    doubled = []
+    for i, plan in plans.items():
+        rows = cuts.before.rows(i)
+        own, levels = values[rows], cuts.levels[rows][: plan.edges].astype(np.int64)
+        if plan.distinct is None or plan.doubled is None:
+            yield i, approximated(plan, own, int(levels[0]) if np.ptp(levels) == 0 else levels)
+        else:
+            live = np.resize(levels[~plan.doubled], plan.distinct.size)
+            doubled.append((i, own, levels, plan.distinct, healed(plan, own), live.astype(np.int8)))
+    if doubled:
+        *_, distinct, tables, depths = zip(*doubled)
+        clean, depths = Plans.of(distinct), np.concatenate(depths)
+        refined = subdivide_all(clean, np.concatenate(tables), depths)
+        after = Cuts(clean.strands, depths * clean.strands.has_edge).after
+        del tables, depths, clean
+        for number, (i, own, levels, _, table, _) in enumerate(doubled):
+            yield i, restored(plans[i], own, levels, table, refined[after.rows(number)])

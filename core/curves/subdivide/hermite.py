@@ -2,65 +2,83 @@
 
 Where a point is trusted, its tangent and bend are those of the polynomial through the nearest knots. Where it is
 not, its tangent is a combination of its two edges, and the edge is a cubic. The plan's `Shaping` blends the two.
+Arrays are laid out as in `core.stacked`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
+from numpy.polynomial import polynomial
 
 from ...arrays import Floats
+from ...stacked import changes, ways
 from ..plan import Piece, Shaping
 from .sampler import Sampler, polynomial_sampler
 
 WIDTH = 7
-PROBES = np.linspace(0, 1, 9)  # where along an edge its bend is looked at
+# What an edge is made of, as coefficients from the constant on: its start, its chord, and at each end how far the
+# velocity and the acceleration are from those of the terms before.
+_TERMS = np.array(
+    [
+        [1, 0, 0, 0, 0, 0],
+        [0, 1, 0, 0, 0, 0],
+        [0, 1, -2, 1, 0, 0],
+        [0, 0, -1, 1, 0, 0],
+        [0, 0, 1 / 2, -3 / 2, 3 / 2, -1 / 2],
+        [0, 0, 0, 1 / 2, -1, 1 / 2],
+    ]
+)
+
+
+def basis(u: Floats, derivative: int = 0) -> Floats:
+    """(6, len(u)): the weights of an edge's terms at these fractions of it."""
+    return polynomial.polyval(u, polynomial.polyder(_TERMS.T, derivative) if derivative else _TERMS.T)
 
 
 def sampler(pieces: Sequence[Piece], points: Floats, joins: Floats | None = None) -> Sampler:
     """`joins`: (batch, 2, columns) tangents that the ends must take, NaN where an end is free."""
-    steps = np.diff(np.array([piece.knots for piece in pieces]), axis=1)
-    shaping = Shaping(*(np.array(column) for column in zip(*(piece.shaping or () for piece in pieces))))
-    chords = np.ascontiguousarray(np.moveaxis(np.diff(points, axis=1), 2, 0))
-    terms = edge_terms(steps, chords, pieces[0].cyclic, shaping, joins)
-    terms[:, :, 0] = points[:, :-1]
-    return polynomial_sampler(_basis, terms)
+    knots = np.stack([np.asarray(piece.knots) for piece in pieces], axis=-1)
+    shaping = Shaping(*(np.stack(column, axis=-1) for column in zip(*(piece.shaping or () for piece in pieces))))
+    return stack_sampler(knots, shaping, pieces[0].cyclic, points, joins)
+
+
+def stack_sampler(knots: Floats, shaping: Shaping, cyclic: bool, points: Floats, joins: Floats | None) -> Sampler:
+    """The same for pieces that are stacked already."""
+    values = np.ascontiguousarray(points.T)
+    given = None if joins is None else joins.T
+    terms = edge_terms(np.diff(knots, axis=0), changes(values, False), cyclic, shaping, given)
+    terms[0] = values[:, :-1]
+    return polynomial_sampler(lambda u: basis(u)[: len(terms)], terms.transpose(3, 2, 0, 1))
 
 
 def edge_terms(steps: Floats, chords: Floats, cyclic: bool, shaping: Shaping, joins: Floats | None) -> Floats:
-    """(batch, edges, 6, columns): what multiplies the basis, but for the first term, which is each edge's start."""
+    """(terms, columns, edges, batch): what multiplies the basis, but for the first term, which is each edge's start.
+
+    Where nothing is trusted, the last two terms are left out.
+    """
     lean, reach, trust = shaping
-    tangents, bends = np.zeros((2, len(chords), *lean.shape[:2]))
-    if lean[..., 2].any():
-        tangents, bends = derivatives(steps, chords, cyclic, window(steps.shape[1], cyclic))
-        tangents *= lean[..., 2]
-    if joins is not None or lean[..., :2].any():
-        tangents[..., 1:] += lean[:, 1:, 0] * chords
-        tangents[..., :-1] += lean[:, :-1, 1] * chords
+    trusted = bool(lean[2].any())
+    tangents = bends = np.zeros((len(chords), *lean.shape[1:]))
+    if trusted:
+        tangents, bends = derivatives(steps, chords, cyclic, window(len(steps), cyclic))
+        tangents *= lean[2]
+    if joins is not None or lean[:2].any():
+        tangents[:, 1:] += lean[0, 1:] * chords
+        tangents[:, :-1] += lean[1, :-1] * chords
         if joins is not None:
-            given = np.moveaxis(joins, 2, 0)
-            tangents[..., [0, -1]] = np.where(np.isnan(given), tangents[..., [0, -1]], given)
-        beyond = chords[..., [-1, 0]] if cyclic else tangents[..., [1, -2]]
-        free = True if joins is None else np.isnan(joins[..., 0])
-        tangents[..., [0, -1]] += free * lean[:, [0, -1], [0, 1]] * beyond
-
-    start, stop = tangents[..., :-1] * reach[..., 0] - chords, tangents[..., 1:] * reach[..., 1] - chords
-    # What each end's bend adds to that of the cubic with these tangents.
-    start_bend = trust[..., 0] * (bends[..., :-1] * steps**2 + 4 * start + 2 * stop)
-    stop_bend = trust[..., 1] * (bends[..., 1:] * steps**2 - 2 * start - 4 * stop)
-    terms = np.zeros((*steps.shape, 6, len(chords)))
-    for slot, term in enumerate((chords, start, stop, start_bend, stop_bend), 1):
-        terms[:, :, slot] = np.moveaxis(term, 0, 2)
+            tangents[:, [0, -1]] = np.where(np.isnan(joins), tangents[:, [0, -1]], joins)
+        beyond = chords[:, [-1, 0]] if cyclic else tangents[:, [1, -2]]
+        free = True if joins is None else np.isnan(joins[0])
+        tangents[:, [0, -1]] += free * lean[[0, 1], [0, -1]] * beyond
+    terms = np.empty((6 if trusted else 4, *chords.shape))
+    terms[0], terms[1] = 0, chords
+    start = np.subtract(tangents[:, :-1] * reach[0], chords, out=terms[2])
+    stop = np.subtract(tangents[:, 1:] * reach[1], chords, out=terms[3])
+    if trusted:
+        squares, both = steps**2, 2 * (start + stop)
+        np.multiply(trust[0], bends[:, :-1] * squares + 2 * start + both, out=terms[4])
+        np.multiply(trust[1], bends[:, 1:] * squares - 2 * stop - both, out=terms[5])
     return terms
-
-
-def curving(terms: Floats) -> tuple[Floats, Floats]:
-    """The (batch, edges, probes, columns) velocity and acceleration along the edges with these terms."""
-    nodes = np.linspace(0, 1, 6)
-    powers = np.polynomial.polynomial.polyfit(nodes, _basis(nodes).T, 5)
-    first, second = (
-        np.polynomial.polynomial.polyval(PROBES, np.polynomial.polynomial.polyder(powers, k)) for k in (1, 2)
-    )
-    return first.T @ terms, second.T @ terms
 
 
 def window(edges: int, cyclic: bool) -> int:
@@ -68,47 +86,68 @@ def window(edges: int, cyclic: bool) -> int:
     return 2 * WIDTH + 1 if cyclic and edges < WIDTH else WIDTH
 
 
-def _basis(u: Floats) -> Floats:
-    v = 1 - u
-    return np.stack([np.ones_like(u), u, u * v * v, -u * u * v, u**2 * v**3 / 2, u**3 * v**2 / 2])
-
-
-def beside(steps: Floats, cyclic: bool) -> tuple[Floats, Floats]:
-    """The step before and the step after each point; an open end has its one step on both sides."""
-    first, last = steps[:, :1], steps[:, -1:]
-    return np.hstack([last if cyclic else first, steps]), np.hstack([steps, first if cyclic else last])
+def slopes(steps: Floats, chords: Floats, cyclic: bool, width: int) -> Floats:
+    """The first of the `derivatives` alone."""
+    terms = _newton_terms(steps, chords, cyclic, width)
+    first = next(terms)[0].copy()
+    for term, slope, _ in terms:
+        first += slope * term
+    return first
 
 
 def derivatives(steps: Floats, chords: Floats, cyclic: bool, width: int) -> tuple[Floats, Floats]:
     """First and second derivatives, at every point, of the polynomial through its `width` (odd) nearest points.
 
-    steps: (batch, edges) between knots. chords: (columns, batch, edges). Results: (columns, batch, edges + 1).
+    steps: (edges, batch) between knots. chords: (columns, edges, batch). Results: (columns, edges + 1, batch).
     """
-    edges, half = steps.shape[1], width // 2
+    return two_widths(steps, chords, cyclic, width, width)[0]
+
+
+def two_widths(
+    steps: Floats, chords: Floats, cyclic: bool, width: int, narrower: int
+) -> tuple[tuple[Floats, Floats], tuple[Floats, Floats]]:
+    """The `derivatives` for a width, and by how much they differ from those for a narrower one."""
+    first, second, more_first, more_second = np.zeros((4, len(chords), len(steps) + 1, steps.shape[1]))
+    for points, (term, slope, curve) in enumerate(_newton_terms(steps, chords, cyclic, width), 2):
+        for total, weight in zip((first, second) if points <= narrower else (more_first, more_second), (slope, curve)):
+            total += weight * term
+    if narrower < width:
+        first += more_first
+        second += more_second
+    return (first, second), (more_first, more_second)
+
+
+def _newton_terms(
+    steps: Floats, chords: Floats, cyclic: bool, width: int
+) -> Iterator[tuple[Floats, Floats | float, Floats | float]]:
+    """Newton's form, with windows that grow outward from each point, to the right and the left in turn.
+
+    For each order: the divided differences, and their weights in the first and in the second derivative.
+    """
+    edges, half = len(steps), width // 2
     if cyclic:
         around = np.arange(-half, edges + half) % edges
-        steps, chords = steps.take(around, axis=-1), chords.take(around, axis=-1)
-    width = min(width, steps.shape[1] + 1)
-    centres = np.arange(edges + 1) + half * cyclic
+        steps, chords = steps.take(around, axis=0), chords.take(around, axis=1)
+    low = centres = np.arange(edges + 1)
 
-    def at(table: Floats, shift: int, order: int) -> Floats:
-        """The entry of each point's window of `order` steps, which starts `shift` before it where there is room."""
+    def at(table: Floats, shift: int) -> Floats:
+        """The entry of each point's window, which starts `shift` before it where there is room."""
         if cyclic:
-            return table[..., half - shift : half - shift + edges + 1]
-        return table.take(np.clip(centres - shift, 0, steps.shape[1] - order), axis=-1)
+            return table[..., half - shift : half - shift + edges + 1, :]
+        return table.take(centres - shift, axis=-2, mode="clip")
 
-    # Newton's form, with windows that grow outward from the point, to the right and the left in turn.
-    knots = np.hstack([np.zeros((len(steps), 1)), steps.cumsum(axis=1)])
-    here, spans, differences = at(knots, 0, 0), steps, chords / steps
-    first, second = at(differences, 0, 1).copy(), np.zeros(1)
-    slope, curve, low = np.ones_like(here), np.zeros_like(here), centres
-    for order in range(2, width):
-        grown = centres - (order - 1) // 2 if cyclic else np.clip(centres - (order - 1) // 2, 0, edges - order + 1)
-        gap = here - knots.take(np.where(grown < low, grown, grown + order - 1), axis=1)
-        slope, curve, low = slope * gap, curve * gap + 2 * slope, grown
-        spans = spans[:, :-1] + steps[:, order - 1 :]
-        differences = np.diff(differences, axis=-1) / spans
-        term = at(differences, order // 2, order)
-        first += slope * term
-        second = second + curve * term
-    return first, np.broadcast_to(second, first.shape)
+    knots = ways(steps)
+    here, spans, differences, slope, curve = at(knots, 0), steps, chords / steps, 1.0, 0.0
+    yield at(differences, 0), slope, curve
+    for order in range(2, min(width, len(steps) + 1)):
+        if cyclic:
+            newest = at(knots, order // 2 if order % 2 else -(order // 2))
+        else:
+            grown = np.minimum(np.maximum(centres - (order - 1) // 2, 0), edges - order + 1)
+            newest, low = knots.take(np.where(grown < low, grown, grown + order - 1), axis=0), grown
+        gap = here - newest
+        slope, curve = slope * gap, curve * gap + 2 * slope
+        spans = spans[:-1] + steps[order - 1 :]
+        differences = differences[:, 1:] - differences[:, :-1]
+        differences /= spans
+        yield at(differences, order // 2), slope, curve

@@ -20,7 +20,8 @@ def sampler(pieces: Sequence[Piece], points: Floats) -> Sampler:
     def run(levels: int, points: Floats, owners: Ints) -> Floats:
         if scheme is not None:
             return _by_scheme(scheme, levels, points, cyclic)
-        rules = [_rules(spaces, owners, level, pieces[0].tight_ends) for level in range(levels)]
+        weights = midpoint_rules(bspline_symbol(spaces * 0.5 ** np.arange(levels)[:, None, None], 0))
+        rules = [_rules(weights[level], spaces, owners, level, pieces[0].tight_ends) for level in range(levels)]
         return interpolate(rules, points, cyclic, bool((spaces == 0).any(axis=1).all()))
 
     def sample(levels: int, which: Bools | None) -> Floats:
@@ -47,15 +48,16 @@ def _by_scheme(scheme: Scheme, levels: int, points: Floats, cyclic: bool) -> Flo
 def _spaces(pieces: Sequence[Piece]) -> tuple[Complexes, Ints]:
     """A table of spaces, and the row of it for each piece (batch, 1) or, under local tension, edge (batch, edges)."""
     local = pieces[0].spaces is not None
-    spaces = np.array([piece.spaces if local else [piece.space] for piece in pieces], complex)
+    spaces = np.array([piece.spaces if local else piece.space for piece in pieces], complex)
+    spaces = spaces if local else spaces[:, None]
     rows = spaces.reshape(spaces.shape[0] * spaces.shape[1], spaces.shape[2])
     fresh = np.append(True, (rows[1:] != rows[:-1]).any(axis=1))
     return rows[fresh], (np.cumsum(fresh) - 1).reshape(len(pieces), -1)
 
 
-def _rules(spaces: Complexes, owners: Ints, level: int, tight_ends: bool) -> Rules:
+def _rules(weights: Floats, spaces: Complexes, owners: Ints, level: int, tight_ends: bool) -> Rules:
     """The halves of an edge inherit its space, which for a tension v is the paper's recurrence."""
-    weights, width = midpoint_rules(bspline_symbol(spaces, level)), spaces.shape[1]
+    width = spaces.shape[1]
     inner = weights[owners, width // 2 - 1]
     if tight_ends:
         weights = _tamed(weights, spaces, level)

@@ -21,8 +21,7 @@ def sampler(pieces: Sequence[Piece], points: Floats) -> Sampler:
     steps, chords = np.diff(knots, axis=1), np.diff(points, axis=1)
     # From here on each edge is its own unit of parameter, and runs from −1/2 to 1/2.
     square = np.array([(piece.space[-1] ** 2).real for piece in pieces])[:, None] * steps**2
-    found = [_neighbours(row, pieces[0].cyclic) for row in knots]
-    rows, at = np.array([row for row, _ in found]), np.array([place for _, place in found])
+    rows, at = _neighbours(knots, pieces[0].cyclic)
     middles = (points[:, :-1] + points[:, 1:]) / 2
     rises = (
         points[np.arange(len(points))[:, None, None], rows] - middles[:, :, None] - at[..., None] * chords[:, :, None]
@@ -53,17 +52,19 @@ def sampler(pieces: Sequence[Piece], points: Floats) -> Sampler:
 
 
 def _neighbours(knots: Floats, cyclic: bool) -> tuple[Ints, Floats]:
-    """Per edge, two more points of the piece: their rows (edges, 2), and their places in the edge's own parameter."""
-    edges, steps = len(knots) - 1, np.diff(knots)
-    period = knots[-1] - knots[0]
-    line = np.concatenate([knots[:-1] - period, knots, knots[1:] + period]) if cyclic else knots
-    start, last, gap = np.arange(edges) + edges * cyclic, len(line) - 1, NEAREST * steps
+    """Per edge, two more points of its piece: their rows (pieces, edges, 2), and their places in its own parameter."""
+    edges, steps, period = knots.shape[1] - 1, np.diff(knots), knots[:, -1:] - knots[:, :1]
+    lines = np.hstack([knots[:, :-1] - period, knots, knots[:, 1:] + period]) if cyclic else knots
+    first = lines.shape[1] * np.arange(len(lines))[:, None]
+    start, last, gap = first + np.arange(edges) + edges * cyclic, first + lines.shape[1] - 1, NEAREST * steps
+    # All pieces are searched at once, one after the other.
+    line, rising = lines.ravel(), ((lines - lines[:, :1]) / period + 4 * np.arange(len(lines))[:, None]).ravel()
 
     def before(rows: Ints) -> Ints:
-        return np.maximum(np.searchsorted(line, line[rows] - gap, side="right") - 1, 0)
+        return np.clip(np.searchsorted(rising, rising[rows] - gap / period, side="right") - 1, first, rows)
 
     def after(rows: Ints) -> Ints:
-        return np.minimum(np.searchsorted(line, line[rows] + gap), last)
+        return np.clip(np.searchsorted(rising, rising[rows] + gap / period), rows, last)
 
     # Of two candidates on either side, keep one on each, or both on one side where the other has none worth having.
     left, right = before(start), after(start + 1)
@@ -71,11 +72,12 @@ def _neighbours(knots: Floats, cyclic: bool) -> tuple[Ints, Floats]:
     left_room, right_room = line[start] - line[left], line[right] - line[start + 1]
     only_right = (left_room < gap) & (line[far_right] - line[right] > left_room)
     only_left = (right_room < gap) & (line[left] - line[far_left] > right_room) & ~only_right
-    rows = np.stack([np.where(only_right, far_right, left), np.where(only_left, far_left, right)], axis=1)
+    left, right = np.where(only_right, far_right, left), np.where(only_left, far_left, right)
     # A side that ran out leaves an end of the edge itself; any other point serves better.
-    rows[:, 0] = np.where(rows[:, 0] == start, np.minimum(start + 2, last), rows[:, 0])
-    rows[:, 1] = np.where(rows[:, 1] == start + 1, np.maximum(start - 1, 0), rows[:, 1])
-    return rows % edges if cyclic else rows, (line[rows] - line[start, None]) / steps[:, None] - 0.5
+    left = np.where(left == start, np.minimum(start + 2, last), left)
+    rows = np.stack([left, np.where(right == start + 1, np.maximum(start - 1, first), right)], axis=2)
+    places, rows = (line[rows] - line[start, None]) / steps[..., None] - 0.5, rows - first[..., None]
+    return rows % edges if cyclic else rows, places
 
 
 def _bumps(square: Floats, x: Floats) -> tuple[Floats, Floats]:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Bools, Ints, dot, norm, unit
-from ..graph import NONE, Rows, components, flagged, lookup, ragged
+from ...arrays import Bools, Ints, dot, norm, ragged, unit
+from ..graph import NONE, Rows, components, flagged, lookup
 from ..job import Job
 from ..regions import CURVED
 

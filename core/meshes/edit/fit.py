@@ -10,8 +10,8 @@ from ...arrays import TINY, Bools, Floats, dot, norm, running_sum
 from ...curves.fit import Fitted
 from ...curves.track import Stations, Track
 from ..graph import NONE, components, flagged, spread
-from ..job import Job, Pending, Size, read_job
-from ..mesh import Blend, Mesh, Method, Outcome, Path, Refined, Surface
+from ..job import Job, Pending, Size
+from ..mesh import Blend, Outcome, Path, Refined, Surface
 from ..outcome import as_stored
 from ..reading import Doubt, read_curves
 from ..rebuild.cuts import cut_edges
@@ -34,10 +34,9 @@ class Fitter(NamedTuple):
     may_use_surface: bool
 
 
-def plan_fitting(mesh: Mesh, method: Method, fitter: Fitter) -> Pending:
-    if not mesh.chosen.any():
-        return Pending(Size(), Outcome)
-    return Pending(Size(len(mesh.points), len(mesh.face_data)), lambda: _fitted(read_job(mesh, method), fitter))
+def plan_fitting(job: Job, fitter: Fitter) -> Pending:
+    topo = job.layout.topo
+    return Pending(Size(len(topo.points), len(topo.sides)), lambda: _fitted(job, fitter))
 
 
 def _fitted(job: Job, fitter: Fitter) -> Outcome:

@@ -10,8 +10,8 @@ from ...arrays import FINE_LEVELS, Bools, Floats, Ints
 from ...curves.spacing import Amount
 from ...curves.track import Stations, Track
 from ..graph import NONE, flagged
-from ..job import Job, Pending, Size, read_job
-from ..mesh import Blend, Mesh, Method, Outcome
+from ..job import Job, Pending, Size
+from ..mesh import Blend, Outcome
 from ..outcome import as_stored, found_on
 from ..place.keys import carried
 from ..rebuild.cuts import cut_edges
@@ -48,7 +48,7 @@ class _Curves:
         self.slot[entries // 2] = np.arange(len(entries))
         cuts = cut_edges(topo, edges * 2**FINE_LEVELS + ~edges)
         self.points = place_points(
-            job.curves, cuts, fill(layout, cuts, job.method), 1.0 * (bent & edges), self.old, job.method
+            job.curves, cuts, fill(layout, cuts, job.method)[0], 1.0 * (bent & edges), self.old, job.method
         )
         vertex = np.zeros(cuts.first_spot[-1], np.int64)
         vertex[cuts.spot[len(self.old) :]] = np.arange(len(self.old), len(cuts.spot))
@@ -69,11 +69,8 @@ class _Curves:
         return found
 
 
-def plan_resampling(mesh: Mesh, method: Method, amount: Amount) -> Pending:
-    if not mesh.chosen.any():
-        return Pending(Size(), Outcome)
-    job = read_job(mesh, method)
-    leaders = Leaders(job)
+def plan_resampling(job: Job, amount: Amount) -> Pending:
+    leaders, mesh = Leaders(job), job.layout.topo.mesh
     groups = leaders.groups()
     if not groups:
         return Pending(Size(), lambda: _left(job, [], []))

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, running_sum
+from ...arrays import Bools, Floats, Ints, ragged, running_sum
 from ...curves.spacing import Amount, span_steps, spans_of
 from ...curves.track import Stations, Track
-from ..graph import NONE, components, flagged, lookup, ragged
+from ..graph import NONE, components, flagged, lookup
 from ..mesh import Blend
 from ..rebuild.cuts import Cuts
 from ..topology import Topology

@@ -10,15 +10,15 @@ from itertools import combinations
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, dot, norm, unit
-from ..graph import NONE, Rows
+from ...arrays import Bools, Floats, Ints, cross, dot, norm, ragged, running_sum, unit
+from ..graph import NONE, Rows, medians
 from ..layout import Layout
 from ..regions import CURVED
 from ..surfaces import Surfaces
 
 NEWTON_STEPS = 8
 NEIGHBOURS = 4  # of a free surface, that are tried in pairs
-FEWEST_FACES = 6
+FEWEST_FACES, FEWEST_AGREEING = 6, 3  # on a blend; and vertices of a border that agree on its radius
 NEARLY = 3e-3  # of the radius: how near to the blend a kernel's spline keeps
 FLAT = 0.02  # and of a triangle's size, since a huge ball comes near any flat band
 DAMPING = 1e-6
@@ -52,52 +52,73 @@ def find_blends(layout: Layout) -> Blends:
         Rows.by_label(len(regions), regions.label[topo.face[halves]]),
         Rows.by_label(len(regions), regions.label),
     )
-    for region in np.flatnonzero(borders.sizes).tolist():
-        faces = members.row(region)
-        faces = faces[topo.sides[faces] == 3]
-        corners = topo.points[topo.vertex[topo.mesh.starts[faces, None] + np.arange(3)]]
-        for pair, offsets in _balls(layout, halves[borders.row(region)]):
-            on = _lying_on(regions.surfaces, pair, offsets, corners) & (label[faces] == NONE)
-            if on.sum() >= FEWEST_FACES:
-                label[faces[on]] = len(found)
-                found.append((pair, offsets))
+    for region, pair, offsets, on in _tried(layout, halves, borders, members):
+        faces = members.row(region)[on]
+        faces = faces[label[faces] == NONE]
+        if len(faces) >= FEWEST_FACES:
+            label[faces] = len(found)
+            found.append((pair, offsets))
     pairs, offsets = (np.array([each[i] for each in found]).reshape(-1, 2) for i in (0, 1))
     return Blends(label, pairs.astype(np.int64), offsets, regions.surfaces)
 
 
-def _balls(layout: Layout, border: Ints) -> Iterator[tuple[Ints, Floats]]:
-    """For pairs of the neighbours along this border: the ball that touches one at the border, and the other too."""
-    topo, surfaces = layout.topo, layout.regions.surfaces
-    beyond = layout.regions.label[topo.face[topo.twin[border]]]
-    neighbours, counts = np.unique(beyond, return_counts=True)
-    for pair in map(np.array, combinations(neighbours[np.argsort(-counts)][:NEIGHBOURS], 2)):
-        first, second = (surfaces.take(side[None]) for side in pair)
-        points, others = (topo.points[topo.vertex[border[beyond == side]]][None] for side in pair)
-        normals = first.nearest(points)[1]
-        sense = np.sign(np.median(first.distances(others)))
-        other_sense = np.sign(np.median(second.distances(points)))
-        radii = np.abs(second.distances(points))
-        for _ in range(NEWTON_STEPS):
-            distances, theirs = second.nearest(points + sense * radii[..., None] * normals)
-            slopes = np.minimum(sense * other_sense * dot(normals, theirs) - 1, -1e-3)
-            radii = np.abs(radii - (other_sense * distances - radii) / slopes)
-        radius = float(np.median(radii))
-        if radius > 0 and (np.abs(radii - radius) <= NEARLY * radius).sum() >= 3:
-            yield pair, radius * np.array([sense, other_sense])
+def _tried(layout: Layout, halves: Ints, borders: Rows, members: Rows) -> Iterator[tuple[int, Ints, Floats, Bools]]:
+    """For free regions and pairs of their neighbours: a ball that touches both, and which faces lie on its blend."""
+    topo, trials, sides = layout.topo, [], ([], [])
+    beyond = layout.regions.label[topo.face[topo.twin[halves]]]
+    for region in np.flatnonzero(borders.sizes).tolist():
+        border = borders.row(region)
+        neighbours, counts = np.unique(beyond[border], return_counts=True)
+        for pair in combinations(neighbours[np.argsort(-counts)][:NEIGHBOURS].tolist(), 2):
+            trials.append((region, *pair))
+            for vertices, side in zip(sides, pair):
+                vertices.append(topo.vertex[halves[border[beyond[border] == side]]])
+    if not trials:
+        return
+    regions, pairs = np.array(trials)[:, 0], np.array(trials)[:, 1:]
+    offsets = _balls(
+        layout, pairs, *(Rows(np.concatenate(own), running_sum(np.array([*map(len, own)]))) for own in sides)
+    )
+    rolling = np.flatnonzero(offsets[:, 0])
+    faces = members.take(regions[rolling])
+    trial = np.repeat(rolling, faces.sizes)
+    corners = topo.points[topo.vertex[topo.mesh.starts[faces.items, None] + np.arange(3)]]
+    on = _lying_on(layout.regions.surfaces, pairs[trial], offsets[trial], corners) & (topo.sides[faces.items] == 3)
+    yield from zip(regions[rolling].tolist(), pairs[rolling], offsets[rolling], np.split(on, faces.starts[1:-1]))
 
 
-def _lying_on(surfaces: Surfaces, pair: Ints, offsets: Floats, corners: Floats) -> Bools:
-    """Per triangle: whether its corners are on the blend, between the lines where the ball touches."""
-    points, radius = corners.reshape(1, -1, 3), abs(offsets[0])
-    centres, normals = _centres([surfaces.take(side[None]) for side in pair], offsets[None], points)
-    spokes, (a, b) = points - centres, (-np.sign(offset) * normal for offset, normal in zip(offsets, normals))
+def _balls(layout: Layout, pairs: Ints, along_first: Rows, along_second: Rows) -> Floats:
+    """Per pair: the offsets of the ball that touches the first along its border, and the second too; or 0."""
+    surfaces, count = layout.regions.surfaces, len(pairs)
+    (trial, points), (other_trial, others) = (
+        (ragged(border.sizes)[0], layout.topo.points[border.items, None]) for border in (along_first, along_second)
+    )
+
+    def usual(label: Ints, values: Floats) -> Floats:
+        return medians(count, label, values[:, 0], np.ones(len(label)))
+
+    normals, second = surfaces.take(pairs[trial, 0]).nearest(points)[1], surfaces.take(pairs[trial, 1])
+    gaps = second.distances(points)
+    senses = np.sign([usual(other_trial, surfaces.take(pairs[other_trial, 0]).distances(others)), usual(trial, gaps)])
+    (sense, other_sense), radii = senses[:, trial, None], np.abs(gaps)
+    for _ in range(NEWTON_STEPS):
+        distances, theirs = second.nearest(points + (sense * radii)[..., None] * normals)
+        slopes = np.minimum(sense * other_sense * dot(normals, theirs) - 1, -1e-3)
+        radii = np.abs(radii - (other_sense * distances - radii) / slopes)
+    radius = usual(trial, radii)
+    agreeing = np.bincount(trial, np.abs(radii[:, 0] - radius[trial]) <= NEARLY * radius[trial], count)
+    return (radius * (agreeing >= FEWEST_AGREEING) * senses).T
+
+
+def _lying_on(surfaces: Surfaces, pairs: Ints, offsets: Floats, corners: Floats) -> Bools:
+    """Per triangle: whether its corners are on its blend, between the lines where the ball touches."""
+    sides, radius = [surfaces.take(side) for side in pairs.T], np.abs(offsets[:, :1])
+    centres, normals = _centres(sides, offsets, corners)
+    spokes, (a, b) = corners - centres, (-np.sign(at)[:, None, None] * own for at, own in zip(offsets.T, normals))
     between = dot(unit(spokes), unit(a + b)) >= dot(a, unit(a + b)) - 10 * NEARLY
-    misses = [
-        norm(spokes) - radius,
-        *(surfaces.take(side[None]).distances(centres) - at for side, at in zip(pair, offsets)),
-    ]
-    slack = np.minimum(NEARLY * radius, FLAT * np.repeat(norm(np.ptp(corners, axis=1)), 3))
-    return ((np.abs(misses).max(axis=0) <= slack) & between).reshape(-1, 3).all(axis=1)
+    misses = [norm(spokes) - radius, *(side.distances(centres) - at[:, None] for side, at in zip(sides, offsets.T))]
+    slack = np.minimum(NEARLY * radius, FLAT * norm(np.ptp(corners, axis=1))[:, None])
+    return ((np.abs(misses).max(axis=0) <= slack) & between).all(axis=1)
 
 
 def _centres(sides: list[Surfaces], offsets: Floats, points: Floats) -> tuple[Floats, list[Floats]]:
@@ -105,8 +126,8 @@ def _centres(sides: list[Surfaces], offsets: Floats, points: Floats) -> tuple[Fl
     centres, normals = points, []
     for _ in range(NEWTON_STEPS):
         (a, u), (b, v) = (side.nearest(centres) for side in sides)
-        a, b, across, normals = offsets[:, :1] - a, offsets[:, 1:] - b, np.cross(u, v), [u, v]
-        step = a[..., None] * np.cross(v, across) + b[..., None] * np.cross(across, u)
+        a, b, across, normals = offsets[:, :1] - a, offsets[:, 1:] - b, cross(u, v), [u, v]
+        step = a[..., None] * cross(v, across) + b[..., None] * cross(across, u)
         step += dot(points - centres, across)[..., None] * across
         centres = centres + step / (dot(across, across) + DAMPING)[..., None]
     return centres, normals

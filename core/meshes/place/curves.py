@@ -1,14 +1,16 @@
 """The curves of a mesh's loops, and their new points by Appint's masks."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, running_sum
+from ...arrays import Bools, Floats, Ints, ragged, running_sum
 from ...curves.plan import Plan
-from ...curves.subdivide import subdivide_many
-from ..graph import NONE, Rows, flagged, ragged, spread, walks
+from ...curves.plans import Plans
+from ...curves.subdivide import subdivide_all
+from ..graph import NONE, Rows, flagged, spread, walks
 from ..layout import Layout
 from ..mesh import Method, Path
 from ..reading import Doubt, read_curves
@@ -27,7 +29,6 @@ class Curves:
     plans: list[Plan]
     corner: Bools  # per end of an edge
     # Per edge.
-    wanted: Ints  # the level that its curve asks for
     shares: Floats  # of its bulge, that it takes
     curved: Bools
     exact: Bools  # it is part of a proven shape
@@ -56,17 +57,32 @@ class Curves:
             return used, used, values[:0]
         steps = self.steps.take(used)
         own = levels[steps.items // 2].astype(np.int64)
-        tables = [values[_vertices(self.topo, self.steps.row(i), bool(self.closed[i]))] for i in used.tolist()]
-        rows = subdivide_many([self.plans[i] for i in used], tables, np.split(own, steps.starts[1:-1]))
+        plans, vertices, lasts = self._end_to_end(used)
+        rows = subdivide_all(plans, values.take(vertices, axis=0), np.insert(own, lasts, 0))
         open_before = running_sum((~self.closed[used]).astype(np.int64))[ragged(steps.sizes)[0]]
         step, place = ragged((1 << own) - 1)
         edge, backward = np.divmod(steps.items[step], 2)
-        found = np.concatenate(rows)[running_sum(1 << own)[step] + open_before[step] + place + 1]
+        found = rows.take(running_sum(1 << own)[step] + open_before[step] + place + 1, axis=0)
         place, wary = np.where(backward, (1 << own[step]) - 2 - place, place), np.flatnonzero(self.shares[edge] < 1)
         first, last = values[self.topo.ends[edge[wary]].T]
         chords = first + ((place + 1) / (1 << own[step]))[wary, None] * (last - first)
         found[wary] = chords + self.shares[edge[wary], None] * (found[wary] - chords)
         return edge, place, found
+
+    def asked(self, levels_of: Callable[[Plans, Floats], Ints], points: Floats) -> Ints:
+        """Per edge: the levels that its curve asks for."""
+        asked = np.zeros(len(self.curved), np.int64)
+        if self.plans:
+            plans, vertices, _ = self._end_to_end(np.arange(len(self.plans)))
+            asked[self.edge] = levels_of(plans, points.take(vertices, axis=0))[plans.strands.has_edge]
+        return asked * self.curved
+
+    def _end_to_end(self, loops: Ints) -> tuple[Plans, Ints, Ints]:
+        """Their plans and vertices; and among their steps, where each open one ends."""
+        steps = self.steps.take(loops)
+        lasts = steps.starts[1:][~self.closed[loops]]
+        vertices = self.topo.ends.ravel()[np.insert(steps.items, lasts, steps.items[lasts - 1] ^ 1)]
+        return Plans.of(self.plans[i] for i in loops.tolist()), vertices, lasts
 
     def plans_of(self, edges: Bools) -> tuple[Plan, ...]:
         return tuple(self.plans[loop] for loop in np.unique(self.loop[edges[self.edge]]))
@@ -93,10 +109,10 @@ def read_loops(layout: Layout, ring: Ints, active: Bools, usable: Bools, method:
     at = [steps.starts[i] + corner for i, plan in enumerate(reading.plans) for corner in plan.corners]
     ends = steps.items[np.array(at, np.int64)]
     corner = flagged(2 * count + 1, np.append(ends, partner[ends]))[:-1]
-    wanted, shares = np.zeros(count, np.int64), np.ones(count)
-    wanted[edge], shares[edge] = reading.levels, reading.shares
+    shares = np.ones(count)
+    shares[edge] = reading.shares
     masks = (flagged(count, edge[mask]) for mask in (reading.curved, reading.exact, reading.meant))
-    return Curves(topo, steps, closed, reading.plans, corner, wanted, shares, *masks, requested=requested)
+    return Curves(topo, steps, closed, reading.plans, corner, shares, *masks, requested=requested)
 
 
 def sewn_tension(topo: Topology) -> Floats:

@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import TINY, Bools, Floats, Ints, gap_to_chord, norm, unit
-from ..graph import NONE, flagged, highest, ragged
+from ...arrays import TINY, Bools, Floats, Ints, blocks, gap_to_chord, norm, ragged, rows_of, unit
+from ...curves.adaptive import GUESSED_LEVELS, JUST
+from ..graph import NONE, flagged, highest
 from ..layout import Layout
-from ..mesh import Method
+from ..mesh import Fineness, Method
 from ..regions import CURVED, RULED, Shape
 from .blends import Blends, blended_edges, find_blends
 from .curves import Curves, read_loops
@@ -18,7 +19,6 @@ from .smooth import Normals, smooth_normals, wedges
 QUARTERS = np.arange(1, 4) / 4
 UNSEEN = 1e-4  # of an edge's length: less of a sag is straight
 SHORTEST = 100  # times the noise: a shorter edge is never cut
-GUESSED_LEVELS = 2  # in Auto, for a surface of no proven shape, where every level quadruples the faces
 
 
 @dataclass(frozen=True)
@@ -34,12 +34,28 @@ class EdgeCurves:
     bound: Bools  # and those are not overruled by hand
     exact: Bools  # it has no loop to follow, but a curved exact surface
     smooth: Bools  # it has neither, and lies inside a free surface
-    wanted: Ints  # the level that it asks for
     shares: Floats  # of its bulge on a free surface, that it takes
+    # Where it is exact or smooth: how far its curve leaves it, and how far that turns.
+    sags: Floats
+    turns: Floats
 
     @property
     def curved(self) -> Bools:
         return self.looped | self.exact | self.smooth
+
+    def asked(self, fineness: Fineness, stored: Floats) -> Ints:
+        """Per edge: the levels that it asks for. `stored`: the points that the loops were read from."""
+        layout, loops, levels = self.layout, self.loops, fineness.levels
+        if fineness.adaptive:
+            excess = np.maximum(
+                self.turns / (fineness.angle or np.inf), np.sqrt(self.sags / (fineness.distance or np.inf))
+            )
+            levels = np.ceil(np.log2(np.maximum(excess / JUST, 1))).astype(np.int64)
+            levels = np.where(self.smooth & fineness.automatic, np.minimum(levels, GUESSED_LEVELS), levels)
+        asked = np.where(self.exact | self.smooth, levels, loops.asked(fineness.of_loops, stored) * self.looped)
+        # Loops inside a plane follow the cuts that reach them, and ask for their own only if they are proven.
+        in_plane = layout.on_both_sides(layout.flat).all(axis=1) & ~layout.outline & ~loops.requested
+        return asked * ~(in_plane & ~loops.exact)
 
     def points(self, old: Floats, levels: Ints, first: Ints) -> Floats:
         """The new points of all edges that have a level, each edge's from row `first` on. Other rows are NaN."""
@@ -91,7 +107,7 @@ class EdgeCurves:
 
 def edge_curves(layout: Layout, ring: Ints, active: Bools, points: Floats, strays: Bools, method: Method) -> EdgeCurves:
     """`points`: the old ones, with the strays where they would go."""
-    topo, supports = layout.topo, Supports(layout)
+    topo, supports, blends = layout.topo, Supports(layout), find_blends(layout)
     usable = ~layout.inner & ~topo.edges_of(layout.scanned) & (topo.lengths > SHORTEST * topo.noise * (topo.uses > 0))
     on_curved, at_stray = supports.curved[:, 0] & usable, strays[topo.ends].any(axis=1)
     bowed = _bowed(layout, supports, on_curved, points)
@@ -101,42 +117,34 @@ def edge_curves(layout: Layout, ring: Ints, active: Bools, points: Floats, stray
     overruled = loops.requested & ~on_curved & (topo.drawn | between_planes)
     looped = loops.curved & usable & ~at_stray & (overruled | ~between_planes)
     looped &= ~_off_their_surfaces(layout, supports, loops, looped & on_curved & ~_half_known(layout))
-    blends = find_blends(layout)
-    blended = layout.on_both_sides(blends.label != NONE).all(axis=1) & usable
-    inside = (layout.on_both_sides(layout.free).all(axis=1) & ~layout.sharp & usable) | blended
-    looped &= ~inside | _proven_rings(ring, loops, inside) | topo.drawn
-    held = (supports.shape[supports.sides] != NONE).any(axis=1) & ~overruled
-    normals = Normals(np.zeros(0, np.int64), np.zeros((0, 3)), np.zeros(0), np.zeros(0, bool))
-    wedge = wedges(layout)
-    limit = find_limit(
-        layout, wedge, (inside & ~looped) | (usable & (topo.uses == 1) & ~loops.exact & ~loops.requested)
-    )
-    looped &= ~limit.edges
-    curves = EdgeCurves(
-        layout,
-        supports,
-        loops,
-        normals,
-        limit,
-        blends,
-        looped,
-        held,
-        bowed & ~looped,
-        (inside & ~looped) | limit.edges,
-        loops.wanted,
-        np.ones(len(looped)),
-    )
+    bound = (supports.shape[supports.sides] != NONE).any(axis=1) & ~overruled
 
+    # Inside a free surface, that surface knows better than all but a proven loop.
+    blended = layout.on_both_sides(blends.label != NONE).all(axis=1)
+    inside = ((layout.on_both_sides(layout.free).all(axis=1) & ~layout.sharp) | blended) & usable
+    looped &= ~inside | _proven_rings(ring, loops, inside) | topo.drawn
+    wedge, open_rims = wedges(layout), usable & (topo.uses == 1) & ~loops.exact & ~loops.requested
+    limit = find_limit(layout, wedge, (inside & ~looped) | open_rims)
+    looped &= ~limit.edges
+
+    masks, unknown = (looped, bound, bowed & ~looped, (inside & ~looped) | limit.edges), np.zeros(len(looped))
+    curves = EdgeCurves(layout, supports, loops, Normals.none(), limit, blends, *masks, 1 + unknown, unknown, unknown)
     if (layout.free & ~layout.scanned).any():
-        known = (curves.curved | ~inside) & (limit.edges | ~curves.smooth) & topo.edges_of(layout.free) & usable
-        fine = curves.quarters(points, known)
-        fine = np.where(np.isnan(fine), np.linspace(fine[:, 0], fine[:, -1], 5, axis=1), fine)
-        tangents = unit(np.stack([START_SLOPE @ fine, START_SLOPE @ fine[:, ::-1]], axis=1))
-        curves = replace(curves, normals=smooth_normals(layout, wedge, np.flatnonzero(known), tangents))
-        curves = replace(
-            curves, shares=_spanning_shares(curves, points, known & ~inside, gap_to_chord(fine[~inside[known]]))
-        )
-    return _with_levels(curves, points, method)
+        curves = _with_normals(curves, wedge, points, inside, usable)
+    return _measured(curves, points)
+
+
+def _with_normals(curves: EdgeCurves, wedge: Ints, points: Floats, inside: Bools, usable: Bools) -> EdgeCurves:
+    """The free surfaces, tangent to the curves that are known on them."""
+    layout = curves.layout
+    known = (
+        (curves.curved | ~inside) & (curves.limit.edges | ~curves.smooth) & layout.topo.edges_of(layout.free) & usable
+    )
+    fine = curves.quarters(points, known)
+    fine = np.where(np.isnan(fine), np.linspace(fine[:, 0], fine[:, -1], 5, axis=1), fine)
+    tangents = unit(np.stack([START_SLOPE @ fine, START_SLOPE @ fine[:, ::-1]], axis=1))
+    curves = replace(curves, normals=smooth_normals(layout, wedge, np.flatnonzero(known), tangents))
+    return replace(curves, shares=_spanning_shares(curves, points, known & ~inside, gap_to_chord(fine[~inside[known]])))
 
 
 def _spanning_shares(curves: EdgeCurves, points: Floats, border: Bools, border_sags: Floats) -> Floats:
@@ -170,9 +178,11 @@ def _sags(layout: Layout, fine: Floats) -> Floats:
 
 def _bowed(layout: Layout, supports: Supports, edges: Bools, points: Floats) -> Bools:
     """Those of the edges that their surfaces bend. Triangles on a surface that bends both ways are cut all round."""
-    ends, bowed = points[layout.topo.ends[edges]], np.zeros(len(edges), bool)
-    middles = supports.along(np.flatnonzero(edges), ends, QUARTERS)
-    bowed[edges] = _sags(layout, np.concatenate([ends[:, :1], middles, ends[:, 1:]], axis=1)) > 0
+    asked, bowed = np.flatnonzero(edges), np.zeros(len(edges), bool)
+    for own in (asked[rows] for rows in blocks(len(asked))):
+        ends = rows_of(points, layout.topo.ends[own])
+        middles = supports.along(own, ends, QUARTERS)
+        bowed[own] = _sags(layout, np.concatenate([ends[:, :1], middles, ends[:, 1:]], axis=1)) > 0
     doubly = layout.loose & layout.regions.faces(*CURVED) & ~layout.regions.faces(*RULED)
     return bowed | (edges & layout.on_both_sides(doubly).all(axis=1))
 
@@ -205,19 +215,11 @@ def _proven_rings(ring: Ints, loops: Curves, edges: Bools) -> Bools:
     return loops.exact & (share[ring] > 0.5)
 
 
-def _with_levels(curves: EdgeCurves, points: Floats, method: Method) -> EdgeCurves:
+def _measured(curves: EdgeCurves, points: Floats) -> EdgeCurves:
+    """With its sags and turns. An edge of a free surface that comes out straight is no curve, but on a blend."""
     layout, own = curves.layout, curves.exact | curves.smooth
-    fine = curves.quarters(points, own)
-    sags, levels = _sags(layout, fine), np.full(own.sum(), method.levels)
-    if method.adaptive:
-        turns = 4 * np.arctan2(2 * sags, norm(fine[:, -1] - fine[:, 0]))
-        excess = np.maximum(turns / (method.angle or np.inf), np.sqrt(sags / (method.distance or np.inf)))
-        levels = np.ceil(np.log2(np.maximum(excess / 1.001, 1))).astype(np.int64)
-        levels = np.where(curves.smooth[own] & method.automatic, np.minimum(levels, GUESSED_LEVELS), levels)
-    wanted, smooth = curves.wanted * curves.looped, curves.smooth.copy()
-    smooth[own] &= (sags > 0) | layout.topo.edges_of(curves.blends.label != NONE)[own]
-    wanted[own] = levels * (smooth | curves.exact)[own]
-    # Loops inside a plane follow the cuts that reach them, and ask for their own only if they are proven.
-    in_plane = layout.on_both_sides(layout.flat).all(axis=1) & ~layout.outline & ~curves.loops.requested
-    wanted[in_plane & ~curves.loops.exact] = 0
-    return replace(curves, wanted=wanted, smooth=smooth)
+    fine, (sags, turns) = curves.quarters(points, own), np.zeros((2, len(own)))
+    sags[own] = _sags(layout, fine)
+    turns[own] = 4 * np.arctan2(2 * sags[own], norm(fine[:, -1] - fine[:, 0]))
+    smooth = curves.smooth & ((sags > 0) | layout.topo.edges_of(curves.blends.label != NONE))
+    return replace(curves, smooth=smooth, sags=sags, turns=turns)

@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, angle_between, dot, norm
+from ...arrays import BLOCK, Bools, Floats, Ints, angle_between, blocks, dot, norm
 from ..graph import NONE
 from ..layout import Layout
 from ..regions import CURVED, Shape
 from ..surfaces import Surfaces
 
 NEWTON_STEPS = 8
+SETTLED = 1e-3  # of the noise: a shorter step is the last
 DAMPING = 1e-4  # keeps a point from sliding along two surfaces that are tangent
 TANGENT = np.radians(4)
 FURTHEST = 0.3  # of an edge's length: no border is further from the way along one of its surfaces
@@ -35,8 +36,16 @@ class Supports:
 
     def along(self, edges: Ints, ends: Floats, shares: Floats) -> Floats:
         """(edges, shares, 3) points of edges that have a curved surface, from their (edges, 2, 3) ends."""
+        some = blocks(len(edges), BLOCK // len(shares) + 1)
+        return np.concatenate(
+            [np.zeros((0, len(shares), 3)), *(self._along(edges[at], ends[at], shares) for at in some)]
+        )
+
+    def _along(self, edges: Ints, ends: Floats, shares: Floats) -> Floats:
         first, second = self.sides[edges].T
         points = self._through(first, ends, shares)
+        if (second == NONE).all() and (self.shape[first] != Shape.SPHERE).all():
+            return points
         both = np.flatnonzero(self.curved[edges, 1] & (second != NONE))
         other = self._through(second[both], ends[both], shares)
         misses = [
@@ -47,24 +56,33 @@ class Supports:
 
     def misses(self, side: Ints, ends: Floats, shares: Floats, points: Floats) -> Floats:
         """Per edge: how much further its points are off a surface than its ends are."""
-        return np.abs(self._heights(self.surfaces.take(side), ends, shares, points)[0]).max(axis=1, initial=0) * (
-            side != NONE
-        )
+        misses, present = np.zeros(len(side)), np.flatnonzero(side != NONE)
+        for rows in (present[some] for some in blocks(len(present), BLOCK // max(len(shares), 1) + 1)):
+            own = np.concatenate([ends.take(rows, axis=0), points.take(rows, axis=0)], axis=1)
+            misses[rows] = np.abs(_above_ends(self.surfaces.take(side[rows]).distances(own), shares)).max(
+                axis=1, initial=0
+            )
+        return misses
 
     def onto(self, sides: Ints, ends: Floats, shares: Floats, guesses: Floats) -> Floats:
         """Newton's method, from the guesses to where the surfaces meet. The second may be NONE."""
         first, second = sides.T
         misses = np.maximum(*(self.misses(side, ends, shares, guesses) for side in (first, second)))
         rows = np.flatnonzero(misses > self.noise / 2)
+        if len(rows) == 0:
+            return guesses
         a, b, paired = self.surfaces.take(first[rows]), self.surfaces.take(second[rows]), second[rows] != NONE
         ends, points = ends[rows], guesses[rows]
         tangent = np.sin(angle_between(a.nearest(ends)[1], b.nearest(ends)[1])).max(axis=1, initial=0) < TANGENT
         sliding = paired & ~(tangent & (misses[rows] <= self.tolerance[first[rows]]))
-        for _ in range(NEWTON_STEPS if len(rows) else 0):
+        for _ in range(NEWTON_STEPS):
             (above_a, u), (above_b, v) = (self._heights(each, ends, shares, points) for each in (a, b))
             across = v - dot(u, v)[..., None] * u
             slide = sliding[:, None] * (above_b - above_a * dot(u, v)) / (dot(across, across) + DAMPING)
-            points = points - above_a[..., None] * u - slide[..., None] * across
+            step = above_a[..., None] * u + slide[..., None] * across
+            points = points - step
+            if np.abs(step).max() < SETTLED * self.noise:
+                break
         lost = norm(points - guesses[rows]).max(axis=1, initial=0) > FURTHEST * norm(ends[:, 1] - ends[:, 0])
         points[lost] = guesses[rows[lost]]
         heights, normals = self._heights(b, ends, shares, points)
@@ -87,7 +105,11 @@ class Supports:
     def _heights(surfaces: Surfaces, ends: Floats, shares: Floats, points: Floats) -> tuple[Floats, Floats]:
         """Distances less those of the ends, which a fit leaves a little off; and normals."""
         distances, normals = surfaces.nearest(np.concatenate([ends, points], axis=1))
-        return distances[:, 2:] - distances[:, :1] * (1 - shares) - distances[:, 1:2] * shares, normals[:, 2:]
+        return _above_ends(distances, shares), normals[:, 2:]
+
+
+def _above_ends(distances: Floats, shares: Floats) -> Floats:
+    return distances[:, 2:] - distances[:, :1] * (1 - shares) - distances[:, 1:2] * shares
 
 
 def onto_faces(layout: Layout, faces: Ints, points: Floats) -> Floats:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, angle_between
-from ..graph import NONE, Rows, flagged, ragged, ranked
+from ...arrays import Bools, Floats, Ints, angle_between, ragged
+from ..graph import NONE, Rows, flagged, ranked
 from ..layout import Layout
 from ..mesh import CORNER_ANGLE
 from ..topology import Topology

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, norm, running_sum
-from ...curves.plan import Plan
-from ...curves.subdivide import subdivide_many
+from ...arrays import Bools, Floats, Ints, norm, put_rows, ragged, running_sum
+from ...curves.plans import Plans
+from ...curves.subdivide import subdivide_all
 from ..cells import Cells
-from ..graph import NONE, Rows, ragged, walks
+from ..graph import NONE, Rows, walks
 from ..mesh import Method
 from ..reading import read_paths
 from ..rebuild.cuts import Cuts
@@ -24,10 +24,9 @@ from .curves import path, sewn_tension
 class _Bundle:
     """Rails whose rungs are cut into as many steps. A crossing is one rail's way over one cell."""
 
-    plans: list[Plan]
-    levels: list[Ints]
+    plans: Plans
+    levels: Ints  # per rung
     rungs: Ints  # (all rungs, steps + 1) spots
-    bounds: Ints  # where each rail's rungs begin
     cell: Ints  # per crossing
     entry: Ints  # the side by which it enters its cell
     flipped: Bools  # its cell faces the other way than the rail's first
@@ -35,8 +34,7 @@ class _Bundle:
 
     def refined(self, values: Floats) -> Floats:
         """(rungs, a, b) values to (rows, a, b)."""
-        tables = np.split(values.reshape(len(values), -1), self.bounds[1:-1])
-        return np.concatenate(subdivide_many(self.plans, tables, self.levels)).reshape(-1, *values.shape[1:])
+        return subdivide_all(self.plans, values.reshape(len(values), -1), self.levels).reshape(-1, *values.shape[1:])
 
 
 @dataclass(frozen=True)
@@ -55,22 +53,23 @@ class _Block:
 @dataclass(frozen=True)
 class Rails:
     bundles: list[tuple[_Bundle, list[_Block]]]
-    first_point: Ints  # per cell, and one more
     misfits: Floats  # per cell: the sum over its two crossings
 
-    def __call__(self, bulges: Floats) -> Floats:
-        """From the bulges of the spots to those of the cells' inner points, row after row."""
-        inner = np.zeros((self.first_point[-1], bulges.shape[1]))
+    def add(self, bulges: Floats, inner: Floats, first_point: Ints) -> None:
+        """From the bulges of the spots, to those of the cells' `inner` points: row after row, from each one's first."""
         for bundle, blocks in self.bundles:
-            carried = bundle.refined(bulges[bundle.rungs[:, 1:-1]])
-            share = np.linspace(0, 1, bundle.rungs.shape[1])[1:-1, None]
+            carried = bundle.refined(bulges.take(bundle.rungs[:, 1:-1], axis=0))
+            share = np.linspace(0, 1, bundle.rungs.shape[1])[1:-1]
+            across = np.kron(np.stack([1 - share, share]), np.eye(bulges.shape[1]))
             for block in blocks:
-                found = carried[:, :: block.sense][block.rows]
-                found += (1 - share) * bulges[block.left][:, :, None] + share * bulges[block.right][:, :, None]
-                found *= (1 - block.misfit / self.misfits[block.cell])[:, None, None, None]
-                found = np.rot90(found, -block.entry, axes=(1, 2)).reshape(len(found), -1, found.shape[-1])
-                inner[self.first_point[block.cell, None] + np.arange(found.shape[1])] += found
-        return inner
+                found = carried.take(block.rows, axis=0)[:, :, :: block.sense]
+                sides = bulges.take(np.stack([block.left, block.right], axis=2), axis=0)
+                found += (sides.reshape(-1, len(across)) @ across).reshape(found.shape)
+                found = np.rot90(found, -block.entry, axes=(1, 2)).reshape(len(found), -1)
+                found *= (1 - block.misfit / self.misfits[block.cell])[:, None]
+                found, firsts = found.reshape(len(found), -1, bulges.shape[1]), first_point[block.cell]
+                found += inner.take(firsts[:, None] + np.arange(found.shape[1]), axis=0)
+                put_rows(inner, firsts, found)
 
 
 def lay_rails(
@@ -80,7 +79,6 @@ def lay_rails(
 
     No rail crosses a parting edge.
     """
-    first_point = running_sum((steps - 1).prod(axis=1))
     strings, closed = walks(_partners(cuts, cells, parting), np.repeat((steps > 1).all(axis=1), 2))
     across = steps.ravel()[strings.items[strings.starts[:-1]] // 2]
     bundles, misfits = [], np.zeros(len(steps))
@@ -90,7 +88,7 @@ def lay_rails(
         bundles.append((bundle, _blocks(cuts, cells, steps, bundle, places)))
         for block in bundles[-1][1]:
             misfits[block.cell] += block.misfit
-    return Rails(bundles, first_point, misfits)
+    return Rails(bundles, misfits)
 
 
 def _partners(cuts: Cuts, cells: Cells, parting: Bools) -> Ints:
@@ -136,14 +134,15 @@ def _bundle(
         path(middles[start:stop], loop, corners[start:stop], tension[start : stop - (not loop)])
         for start, stop, loop in zip(bounds[:-1].tolist(), bounds[1:].tolist(), closed.tolist())
     ]
-    levels = np.split(np.log2(along).astype(np.int64), rails.starts[1:-1])
-    plans = [plan for plan, _ in read_paths(paths, method.read_profiles, method)]
-    return _Bundle(plans, levels, rungs, bounds, cell, entry, flipped, running_sum(along)[:-1] + open_before)
+    levels = np.zeros(bounds[-1], np.int64)
+    levels[rung] = np.log2(along)
+    plans = Plans.of(read_paths(paths, method.read_profiles, method))
+    return _Bundle(plans, levels, rungs, cell, entry, flipped, running_sum(along)[:-1] + open_before)
 
 
 def _blocks(cuts: Cuts, cells: Cells, steps: Ints, bundle: _Bundle, places: Floats) -> list[_Block]:
     along = steps[bundle.cell, 1 - bundle.entry % 2]
-    rims = bundle.refined(places[bundle.rungs[:, [0, -1]]])
+    rims = bundle.refined(places.take(bundle.rungs[:, [0, -1]], axis=0))
     blocks = []
     kinds = 8 * along + 2 * bundle.entry + bundle.flipped
     for kind in np.unique(kinds[along > 1]).tolist():
@@ -152,6 +151,7 @@ def _blocks(cuts: Cuts, cells: Cells, steps: Ints, bundle: _Bundle, places: Floa
         sides, rows = cells.sides[bundle.cell[which]], bundle.row[which, None] + np.arange(1, count)
         left = cuts.spots(cuts.side(sides, entry + 3, count))[:, -2:0:-1]
         right = cuts.spots(cuts.side(sides, entry + 1, count))[:, 1:-1]
-        misses = norm(rims[:, ::sense][rows] - places[np.stack([left, right], axis=2)]).max(axis=(1, 2))
+        misses = norm(rims.take(rows, axis=0) - places.take(np.stack([left, right][::sense], axis=2), axis=0))
+        misses = misses.reshape(len(which), -1).max(axis=1)
         blocks.append(_Block(bundle.cell[which], entry, sense, rows, left, right, (misses / cuts.topo.noise) ** 2 + 1))
     return blocks

@@ -34,6 +34,10 @@ class Normals:
     doubt: Floats  # per wedge: about how far its normal may be off
     pinned: Bools  # per wedge: it has the normal of an exact neighbour
 
+    @staticmethod
+    def none() -> "Normals":
+        return Normals(np.zeros(0, np.int64), np.zeros((0, 3)), np.zeros(0), np.zeros(0, bool))
+
     def along(self, layout: Layout, edges: Ints, shares: Floats) -> Floats:
         """(edges, shares, 3) points of edges inside free regions."""
         topo = layout.topo

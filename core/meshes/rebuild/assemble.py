@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Ints, running_sum
-from ..graph import NONE, flagged, ragged
-from ..mesh import Blend, Mesh, Refined
-from ..topology import corner_order, edge_keys
+from ...arrays import Ints, ragged, running_sum
+from ..graph import NONE, flagged
+from ..mesh import Mesh, Refined
+from ..topology import first_alike, following
 from .cuts import Cuts
 from .draft import Draft
 from .tiles import Tiles
@@ -30,20 +30,25 @@ def assemble(draft: Draft) -> Refined:
     # New triangles may have done without some of the new points.
     live = flagged(len(points.basis), edges.ends)
     live[:count] = True
-    number, new, everything = np.cumsum(live) - 1, live[count:], live.all()
+    new, everything = live[count:], live.all()
+
+    def numbered(vertices: Ints) -> Ints:
+        return vertices if everything else (np.cumsum(live, dtype=np.int32) - 1)[vertices]
+
+    on_edges, inside = (np.full(len(each), NONE, np.int32) for each in (cuts.point_edge, points.inner_face))
     return Refined(
         place=points.place if everything else lambda values: points.place(values)[live],
         new_points=points.new.take(new),
-        point_edge=np.append(cuts.point_edge, np.full(len(points.inner_face), NONE))[new],
-        point_face=np.append(np.full(len(cuts.point_edge), NONE), points.inner_face)[new],
-        edges=number[edges.ends],
+        point_edge=np.append(cuts.point_edge.astype(np.int32), inside)[new],
+        point_face=np.append(on_edges, points.inner_face)[new],
+        edges=numbered(edges.ends),
         edge_source=edges.source,
         edge_face=edges.face,
         starts=tiles.starts,
-        corner_vertex=number[corner_vertex],
+        corner_vertex=numbered(corner_vertex),
         corner_edge=edges.of_corners,
         face_source=tiles.source,
-        nodes=Blend.joined([cuts.nodes, points.filling.inner]),
+        nodes=points.filling.nodes,
         corner_node=tiles.nodes,
         levels=cuts.levels[topo.sewn],
         kept=np.arange(count),
@@ -53,18 +58,18 @@ def assemble(draft: Draft) -> Refined:
 
 def find_edges(mesh: Mesh, parts: Ints, source: Ints, corner_vertex: Ints, tiles: Tiles) -> Edges:
     """The edges of the tiles, and the wires. Those that are `parts` of old edges come first."""
-    face, after, _ = corner_order(tiles.starts)
-    pairs = np.concatenate([parts, np.stack([corner_vertex, corner_vertex[after]], axis=1)])
-    _, first, edge = np.unique(edge_keys(*pairs.T), return_index=True, return_inverse=True)
-    edge = first[edge]
+    starts = np.concatenate([parts[:, 0], corner_vertex], dtype=np.int32)
+    stops = np.concatenate([parts[:, 1], following(corner_vertex, tiles.starts)], dtype=np.int32)
+    edge = first_alike(starts, stops)
     wire = ~flagged(len(mesh.edges), mesh.corner_edge)[source] & (parts[:, 0] != parts[:, 1])
-    used = flagged(len(pairs), np.append(edge[len(parts) :], edge[: len(parts)][wire]))
-    kept = np.flatnonzero(used)
+    used = flagged(len(edge), edge[len(parts) :])
+    used[edge[: len(parts)][wire]] = True
+    old, new = used[: len(parts)], used[len(parts) :]
     return Edges(
-        pairs[kept],
-        np.append(source, np.full(len(face), NONE))[kept],
-        np.append(np.full(len(parts), NONE), tiles.source[face])[kept],
-        (np.cumsum(used) - 1)[edge[len(parts) :]],
+        np.stack([starts[used], stops[used]], axis=1),
+        np.concatenate([source[old], np.full(new.sum(), NONE, np.int32)], dtype=np.int32),
+        np.append(np.full(old.sum(), NONE, np.int32), np.repeat(tiles.source, tiles.sizes)[new]),
+        (np.cumsum(used, dtype=np.int32) - 1)[edge[len(parts) :]],
     )
 
 

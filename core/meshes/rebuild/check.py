@@ -1,11 +1,12 @@
 """Checks a draft for folds, slivers and crossings that the old mesh did not have, and tells what is to blame."""
 
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Ints, cross, dot, norm
+from ...arrays import Bools, Floats, Ints, blocks, cross, dot, norm, rows_of
 from ..graph import flagged, highest, totals
 from ..layout import Layout
 from ..mesh import Method
@@ -35,31 +36,44 @@ class Checker:
 
     def __init__(self, layout: Layout, method: Method) -> None:
         topo = layout.topo
-        self.layout, self.method, self.old = layout, method, Shapes(topo.points, topo.vertex, topo.mesh.starts)
-        self.part = topo.part[topo.vertex[topo.mesh.starts[:-1]]]
-        self.flawed = flagged(len(topo.sides), self.old.folded())
-        self.flawed |= (layout.free | layout.gridded) & (
-            topo.faces_at(layout.facets.bends > PINCHED) | self.old.dented()
-        )
-        halves = np.flatnonzero(layout.regions.faces(*CURVED)[topo.face])
-        region, ends = layout.regions.label[topo.face[halves]], topo.points[topo.ends[topo.edge[halves]]]
+        self.layout, self.method, self.part = layout, method, topo.part[topo.vertex[topo.mesh.starts[:-1]]]
+
+    @cached_property
+    def old(self) -> Shapes:
+        return Shapes(self.layout.topo.points, self.layout.topo.vertex, self.layout.topo.mesh.starts)
+
+    @cached_property
+    def flawed(self) -> Bools:
+        layout, topo = self.layout, self.layout.topo
+        pinched = topo.faces_at(layout.facets.bends > PINCHED) | self.old.dented()
+        return flagged(len(topo.sides), self.old.folded()) | ((layout.free | layout.gridded) & pinched)
+
+    @cached_property
+    def deepest(self) -> Floats:
+        """Per region: how far under its surface a new face may lie."""
+        topo, regions = self.layout.topo, self.layout.regions
+        halves = np.flatnonzero(regions.faces(*CURVED)[topo.face])
+        region, ends = regions.label[topo.face[halves]], topo.points.take(topo.ends[topo.edge[halves]].T, axis=0)
         middles = totals(len(topo.sides), topo.face, topo.points[topo.vertex]) / topo.sides[:, None]
-        probes = np.stack([ends[:, 0], ends.mean(axis=1), middles[topo.face[halves]]], axis=1)
-        depths = np.abs(layout.regions.surfaces.take(region).distances(probes)).max(axis=1, initial=0)
-        self.deepest = DEEPER * highest(len(layout.regions), region, depths) + layout.regions.tolerance
-        self.clashes: Ints | None = None
+        probes = np.stack([ends[0], (ends[0] + ends[1]) / 2, rows_of(middles, topo.face[halves])], axis=1)
+        depths = np.abs(regions.surfaces.take(region).distances(probes)).max(axis=1, initial=0)
+        return DEEPER * highest(len(regions), region, depths) + regions.tolerance
+
+    @cached_property
+    def clashes(self) -> Ints:
+        return self.old.crossing(self.method)
 
     def __call__(self, draft: Draft, troubled: Bools) -> Faults:
         layout, topo, tiles = self.layout, self.layout.topo, draft.tiles
         if self._one_exact_grid(draft):
             return Faults(*(np.zeros(len(each), bool) for each in (topo.sides, topo.ends, topo.points)))
-        new = Shapes(draft.refiller.places, draft.refiller.spot[tiles.nodes], tiles.starts)
+        new = Shapes(draft.refiller().places, draft.refiller().spot[tiles.nodes], tiles.starts)
         changed = self._changed(draft)[tiles.source]
         bad = flagged(len(changed), new.folded()) | (
             (new.thin | self._turned(draft, new)) & ~self.old.thin[tiles.source]
         )
         bad &= ~(new.thin & self._at_doubled(new)) & changed & ~self.flawed[tiles.source] & ~draft.failed[tiles.source]
-        faces = flagged(len(topo.sides), tiles.source[bad]) | tangled(draft.refiller, _reshaped(draft))
+        faces = flagged(len(topo.sides), tiles.source[bad]) | tangled(draft.refiller(), _reshaped(draft))
         mendable = faces & ~troubled & ~draft.refilled & ~(layout.gridded | layout.free) & ~topo.mesh.hidden_faces
         bad &= ~mendable[tiles.source]
         stuck = (faces & ~mendable & draft.points.filling.whole) | draft.failed
@@ -83,23 +97,27 @@ class Checker:
     def _at_doubled(self, new: Shapes) -> Bools:
         """Per tile: whether it has an edge between two old vertices that were in one place."""
         old = self.layout.topo.points
-        ends = np.stack([new.spots, new.spots[new.after]])
-        corners = np.flatnonzero((ends < len(old)).all(axis=0))
-        doubled = norm(np.subtract(*old[ends[:, corners]])) <= 2 * DEEP * new.grain
+        corners = np.flatnonzero((new.spots < len(old)) & (new.following < len(old)))
+        doubled = norm(old[new.spots[corners]] - old[new.following[corners]]) <= 2 * DEEP * new.grain
         return flagged(len(new.thin), new.face[corners[doubled]])
 
     def _turned(self, draft: Draft, new: Shapes) -> Bools:
         """Per tile: whether it faces away from its old face, or is further off its exact surface than the old ones."""
         layout, source = self.layout, draft.tiles.source
-        regions, old = layout.regions, layout.facets.normals[source]
-        turned = (dot(new.normals, old) <= 0) & old.any(axis=1) & (layout.flat[source] | ~draft.refilled[source])
-        rows = np.flatnonzero(regions.faces(*CURVED)[source])
-        surfaces = regions.surfaces.take(regions.label[source[rows]])
-        middles = new.corners[new.starts[rows, None] + np.arange(3)].mean(axis=1, keepdims=True)
-        depths, normals = (each[:, 0] for each in surfaces.nearest(middles))
-        facing, before = dot(new.normals[rows], normals), dot(old[rows], normals)
-        turned[rows] = (np.abs(before) > CLIFF) & (facing * before < 0)
-        turned[rows] |= np.abs(depths) > self.deepest[regions.label[source[rows]]]
+        regions, old = layout.regions, layout.facets.normals
+        judged, curved = old.any(axis=1) & (layout.flat | ~draft.refilled), regions.faces(*CURVED)
+        turned = np.empty(len(source), bool)
+        for some in blocks(len(source)):
+            own, normals = source[some], new.normals[some]
+            turned[some] = (dot(normals, rows_of(old, own)) <= 0) & judged[own]
+            rows = np.flatnonzero(curved[own])
+            region, firsts = regions.label[own[rows]], new.starts[some.start + rows]
+            middles = np.add.reduce([new.corners(firsts + corner) for corner in range(3)]) / 3
+            depths, theirs = (each[:, 0] for each in regions.surfaces.take(region).nearest(middles[:, None]))
+            facing, before = dot(rows_of(normals, rows), theirs), dot(rows_of(old, own[rows]), theirs)
+            turned[some][rows] = ((np.abs(before) > CLIFF) & (facing * before < 0)) | (
+                np.abs(depths) > self.deepest[region]
+            )
         return turned
 
     def new_crossings(self, tiles: Tiles, new: Shapes, changed: Bools) -> Ints:
@@ -108,8 +126,6 @@ class Checker:
         pairs = pairs[changed[pairs].any(axis=1)]
         if len(pairs) == 0:
             return pairs
-        if self.clashes is None:
-            self.clashes = self.old.crossing(self.method)
         a, b = tiles.source[pairs.T]
         clashed, met = flagged(len(self.part), self.clashes), edge_keys(*self.part[self.clashes.T])
         topo = self.layout.topo
@@ -122,7 +138,7 @@ class Checker:
 
 def _reshaped(draft: Draft) -> Ints:
     """The flat faces that stay one polygon, with another outline."""
-    layout, topo = draft.refiller.layout, draft.cuts.topo
+    layout, topo = draft.points.curves.layout, draft.cuts.topo
     changed = topo.faces_at(draft.points.bent & (draft.cuts.levels > 0))
     changed |= flagged(len(changed), topo.face[(draft.points.old != topo.points).any(axis=1)[topo.vertex]])
     return np.flatnonzero(draft.points.filling.whole & ~draft.refilled & changed & layout.flat & (topo.sides > 3))
@@ -155,12 +171,12 @@ def _blamed(draft: Draft, tiles: Tiles, stuck: Bools) -> tuple[Bools, Bools]:
 
     # Where nothing in particular is to blame, all that bounds the faces is.
     told = topo.faces_at(edges & bent) | flagged(len(stuck), topo.face[(vertices & moved)[topo.vertex]])
-    zone = topo.joined_across(topo.shared(draft.refiller.layout.regions.label) & ~topo.edges_of(~stuck))
+    zone = topo.joined_across(topo.shared(draft.points.curves.layout.regions.label) & ~topo.edges_of(~stuck))
     faces = stuck & ~flagged(len(stuck), zone[told & stuck])[zone]
     faces |= flagged(len(stuck), tiles.source) & ~told
     edges |= topo.edges_of(faces)
     vertices[topo.vertex[faces[topo.face]]] = True
-    label = draft.refiller.layout.regions.label
+    label = draft.points.curves.layout.regions.label
     for wider in (vertices[topo.ends].any(axis=1), topo.edges_of(np.isin(label, label[faces]))):
         edges |= wider & (not (edges & bent).any() and not (vertices & moved).any())
     return edges & bent, vertices & moved

@@ -10,8 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Floats, Ints, running_sum
-from ..graph import NONE, ragged
+from ...arrays import Floats, Ints, ragged, running_sum
+from ..graph import NONE
 from ..mesh import Blend
 from ..topology import Topology
 

@@ -1,13 +1,15 @@
 """One attempt at the refined mesh."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints
 from ..graph import Rows, flagged, spread
 from ..layout import Layout
-from ..mesh import Blend, Method
+from ..mesh import Method
 from ..place.edges import EdgeCurves
 from ..regions import RULED
 from ..topology import edge_keys
@@ -24,7 +26,7 @@ WIDENINGS = (1, 2, 4)  # the rings of neighbours that troubled faces are triangu
 class Draft:
     points: Points
     tiles: Tiles
-    refiller: Refiller
+    refiller: Callable[[], Refiller]  # made on first use, since a sound grid needs none
     refilled: Bools  # per old face
     failed: Bools  # per old face: it needed new triangles and got none
     crossed: Bools  # per edge: it stood in their way
@@ -35,37 +37,45 @@ class Draft:
 
     @property
     def node_vertex(self) -> Ints:
-        return np.append(self.cuts.node_vertex, len(self.cuts.spot) + np.arange(len(self.points.inner_face)))
+        return _node_numbers(self.cuts.node_vertex, len(self.cuts.spot), self.points)
 
 
 def make_draft(curves: EdgeCurves, levels: Ints, shares: Floats, old: Floats, troubled: Bools, method: Method) -> Draft:
     """`shares`: per edge, how much of its bulge it takes. `troubled`: faces to triangulate afresh."""
     layout, topo = curves.layout, curves.layout.topo
     cuts = cut_edges(topo, 1 << levels.astype(np.int64))
-    points = place_points(curves, cuts, fill(layout, cuts, method), shares, old, method)
+    filling, tiles = fill(layout, cuts, method)
+    points = place_points(curves, cuts, filling, shares, old, method)
     moved = flagged(len(topo.sides), topo.face[(old != topo.points).any(axis=1)[topo.vertex]])
     walls = layout.unrolled & spread(topo.joined_across(layout.inner), topo.faces_at(levels > 0) | moved)
     needed = bool((walls | troubled | points.filling.afresh).any())
-    return _refilled(_refiller(points, needed, method), points, walls, troubled)
+    refiller = cache(partial(_refiller, points, needed, method))
+    if not needed:
+        return Draft(points, tiles, refiller, walls, walls, np.zeros(len(topo.ends), bool))
+    return _refilled(refiller(), points, tiles, walls, troubled)
+
+
+def _node_numbers(on_edges: Ints, first_inner: int, points: Points) -> Ints:
+    return np.concatenate([on_edges, first_inner + np.arange(len(points.inner_face))], dtype=np.int32)
 
 
 def _refiller(points: Points, needed: bool, method: Method) -> Refiller:
     layout, cuts, inner = points.curves.layout, points.cuts, points.inner_face
-    places = np.concatenate([points.places, points.basis[len(cuts.spot) :]])
+    places = np.concatenate([points.places, points.basis[len(cuts.spot) :]], dtype=np.float32)  # as they will be stored
     nodes = Rows.by_label(len(layout.flat), inner)
     return Refiller(
         layout,
         cuts,
-        np.append(cuts.spot[cuts.node_vertex], len(points.places) + np.arange(len(inner))),
-        places.astype(np.float32).astype(float),  # as they will be stored
-        Blend.joined([cuts.nodes, points.filling.inner]),
+        _node_numbers(cuts.spot[cuts.node_vertex], len(points.places), points),
+        places.astype(float),
+        points.filling.nodes,
         Rows(len(cuts.node_vertex) + nodes.items, nodes.starts),
         method.triangulate,
         set(edge_keys(*layout.topo.ends[cuts.levels == 0].T).tolist()) if needed else set(),
     )
 
 
-def _refilled(refiller: Refiller, points: Points, walls: Bools, troubled: Bools) -> Draft:
+def _refilled(refiller: Refiller, points: Points, tiles: Tiles, walls: Bools, troubled: Bools) -> Draft:
     """Each try fills zones that do not touch. Those that fail are tried again with more of their neighbours."""
     layout, topo, afresh = refiller.layout, refiller.layout.topo, points.filling.afresh
     filled: list[tuple[Ints, Tiles]] = []
@@ -79,8 +89,8 @@ def _refilled(refiller: Refiller, points: Points, walls: Bools, troubled: Bools)
             wider |= spread(layout.regions.label % len(walls), growing & layout.flat) & ~topo.mesh.hidden_faces
         zone = zones(layout, wanted := wanted | wider)
         stale = spread(zone, wider | (wanted & (rings == WIDENINGS[0])))
-        _forget(refiller, [tiles for faces, tiles in filled if stale[faces[0]]])
-        filled = [(faces, tiles) for faces, tiles in filled if not stale[faces[0]]]
+        _forget(refiller, [own for faces, own in filled if stale[faces[0]]])
+        filled = [(faces, own) for faces, own in filled if not stale[faces[0]]]
         members, growing = Rows.by_label(len(zone), zone), np.zeros(len(walls), bool)
         failed[stale], crossed[topo.edges_of(stale)] = False, False
         for faces in map(members.row, np.unique(zone[stale]).tolist()):
@@ -92,10 +102,9 @@ def _refilled(refiller: Refiller, points: Points, walls: Bools, troubled: Bools)
         if not growing.any():
             break
     refilled = flagged(len(walls), np.concatenate([np.zeros(0, np.int64), *(faces for faces, _ in filled)]))
-    tiles = points.filling.tiles
     if filled:
-        tiles = Tiles.joined([tiles.take(np.flatnonzero(~refilled[tiles.source])), *(tiles for _, tiles in filled)])
-    return Draft(points, tiles, refiller, refilled, failed & (walls | afresh | troubled), crossed)
+        tiles = Tiles.joined([tiles.take(np.flatnonzero(~refilled[tiles.source])), *(own for _, own in filled)])
+    return Draft(points, tiles, lambda: refiller, refilled, failed & (walls | afresh | troubled), crossed)
 
 
 def _forget(refiller: Refiller, many: list[Tiles]) -> None:

@@ -15,8 +15,8 @@ from .tiles import Lattice, Tiles, fans, grid_steps, grids, ladders, lattice, po
 
 @dataclass(frozen=True)
 class Filling:
-    tiles: Tiles
-    inner: Blend  # the nodes inside old faces, from the old corners: those of cells, of lattices, and of n-gons
+    nodes: Blend  # all of them, from the old corners
+    inner: Blend  # the last of those, inside old faces: those of cells, of lattices, and of n-gons
     cells: Cells
     steps: Ints  # (cells, 2)
     lattices: list[Lattice]
@@ -24,7 +24,7 @@ class Filling:
     afresh: Bools  # per old face: these tiles are only a stand-in for new triangles
 
 
-def fill(layout: Layout, cuts: Cuts, method: Method) -> Filling:
+def fill(layout: Layout, cuts: Cuts, method: Method) -> tuple[Filling, Tiles]:
     topo = layout.topo
     steps, agreeing = grid_steps(cuts, layout.cells)
     gridded = agreeing & (steps > 1).any(axis=1)
@@ -36,10 +36,13 @@ def fill(layout: Layout, cuts: Cuts, method: Method) -> Filling:
     alike = rest & (topo.sides == 3) & ~flagged(len(rest), topo.face[(levels > 0) & (levels < most[topo.face])])
     curved = alike & ~layout.flat & ~layout.unrolled
     fanned, laddered, latticed = alike & (cut_sides == 1), curved & (cut_sides == 2), curved & (cut_sides == 3)
-    lattices, first_node = [], len(cuts.node_vertex) + len(inner.sources)
+    lattices, inners, in_lattices, first_node = [], [inner], [], len(cuts.node_vertex) + len(inner.sources)
     for level in np.unique(most[latticed]).tolist():
-        lattices.append(lattice(cuts, np.flatnonzero(latticed & (most == level)), 2**level, first_node))
-        first_node += len(lattices[-1].inner.sources)
+        shape, nodes, tiles = lattice(cuts, np.flatnonzero(latticed & (most == level)), 2**level, first_node)
+        lattices.append(shape)
+        inners.append(nodes)
+        in_lattices.append(tiles)
+        first_node += len(inners[-1].sources)
 
     whole = rest & ~(fanned | laddered | latticed)
     warped = layout.loose & (topo.sides > 3) & (cut_sides > 1) & ~layout.gridded & method.carry_across
@@ -50,10 +53,11 @@ def fill(layout: Layout, cuts: Cuts, method: Method) -> Filling:
         fans(cuts, np.flatnonzero(fanned[topo.face] & (levels > 0))),
         ladders(cuts, np.flatnonzero(laddered[topo.face] & (levels == 0))),
         polygons(cuts, np.flatnonzero(whole)),
-        *(each.tiles for each in lattices),
+        *in_lattices,
     ]
-    inner = Blend.joined([inner, *(each.inner for each in lattices), *scattered])
-    return Filling(Tiles.joined(tiles), inner, cells, steps[gridded], lattices, whole & ~afresh, afresh)
+    nodes, first = Blend.joined([cuts.nodes, *inners, *scattered]), len(cuts.node_vertex)
+    inner = Blend(nodes.sources[first:], nodes.weights[first:])
+    return Filling(nodes, inner, cells, steps[gridded], lattices, whole & ~afresh, afresh), Tiles.joined(tiles)
 
 
 def regular_polygon(sides: int) -> Floats:

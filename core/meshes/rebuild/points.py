@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, norm, running_sum
+from ...arrays import Bools, Floats, Ints, blocks, norm, put_rows, rows_of, running_sum
 from ..graph import NONE
 from ..mesh import Blend, Method
 from ..place.edges import EdgeCurves
@@ -33,15 +33,17 @@ class Points:
     railed: Bools  # per cell
     rails: Rails
 
-    @cached_property
+    @property
     def new(self) -> Blend:
         """The new vertices, from the old ones."""
         inner = self.filling.inner
-        return Blend.joined([self.cuts.points, Blend(self.cuts.topo.mesh.corner_vertex[inner.sources], inner.weights)])
+        return Blend.joined(
+            [self.cuts.points, Blend(self.cuts.topo.mesh.corner_vertex.astype(np.int32)[inner.sources], inner.weights)]
+        )
 
     @cached_property
     def inner_face(self) -> Ints:
-        return self.cuts.topo.face[self.filling.inner.sources[:, 0]]
+        return self.cuts.topo.face.astype(np.int32)[self.filling.inner.sources[:, 0]]
 
     @cached_property
     def basis(self) -> Floats:
@@ -53,15 +55,21 @@ class Points:
         points, lift = inner.mix(corners), self._lifts()
         points[: len(bulges)] += bulges
         points[: len(lift)] += lift
+        del bulges, lift
         if len(scattered):
             own = inner.sources[scattered, :3]
             points[scattered] += self.curves.normals.inside(corners[own], own, inner.weights[scattered])
-        rounded = (layout.regions.faces(*CURVED) & ~self.held)[self.inner_face]
-        points[rounded] = onto_faces(layout, self.inner_face[rounded], points[rounded])
-        blend = np.where(self.held, NONE, self.curves.blends.label)[self.inner_face]
-        if (blended := blend != NONE).any():
-            points[blended] = self.curves.blends.onto(blend[blended], points[blended, None])[:, 0]
-        return np.concatenate([self.old, self.places[cuts.spot[len(self.old) :]], points])
+        rounded, blends = (
+            layout.regions.faces(*CURVED) & ~self.held,
+            np.where(self.held, NONE, self.curves.blends.label),
+        )
+        for some in blocks(len(points)):
+            own, face = points[some], self.inner_face[some]
+            if len(rows := np.flatnonzero(rounded[face])):
+                put_rows(own, rows, onto_faces(layout, face[rows], rows_of(own, rows))[:, None])
+            if len(rows := np.flatnonzero(blends[face] != NONE)):
+                own[rows] = self.curves.blends.onto(blends[face[rows]], own[rows, None])[:, 0]
+        return np.concatenate([self.old, rows_of(self.places, cuts.spot[len(self.old) :]), points])
 
     def place(self, values: Floats) -> Floats:
         """All positions, from (old vertices, 3 k) old ones."""
@@ -70,7 +78,9 @@ class Points:
             return self.basis
         offsets, placed = self.basis - self._linear(topo.points), self._linear(values)
         moved = np.flatnonzero(norm(offsets) > topo.noise / 10)
-        anchors = np.concatenate([np.repeat(np.arange(len(values))[:, None], 4, axis=1), self.new.sources])
+        anchors = np.concatenate(
+            [np.repeat(np.arange(len(values), dtype=np.int32)[:, None], 4, axis=1), self.new.sources]
+        )
         if len(moved):
             placed[moved] += carried(topo, values, anchors[moved], offsets[moved])
         return placed
@@ -102,10 +112,12 @@ class Points:
         filling = self.filling
         counts = (filling.steps - 1).prod(axis=1)
         in_cells = np.zeros((counts.sum(), bulges.shape[1]))
-        in_cells[np.repeat(self.railed, counts)] = self.rails(bulges)
+        self.rails.add(bulges, in_cells, running_sum(counts)[:-1][self.railed])
         for wide, high, alike, rows in _alike(filling.steps, ~self.railed & (counts > 0)):
-            in_cells[rows] = _coons(self.cuts, filling.cells.sides[alike], wide, high, bulges).reshape(*rows.shape, -1)
-        return np.concatenate([in_cells, *(each.bulges(bulges) for each in filling.lattices)])
+            patches = _coons(self.cuts, filling.cells.sides[alike], wide, high, bulges)
+            put_rows(in_cells, rows[:, 0], patches.reshape(*rows.shape, -1))
+        in_lattices = [each.bulges(bulges) for each in filling.lattices]
+        return np.concatenate([in_cells, *in_lattices]) if in_lattices else in_cells
 
 
 def place_points(
@@ -140,7 +152,7 @@ def _alike(steps: Ints, cells: Bools) -> Iterator[tuple[int, int, Ints, Ints]]:
 def _coons(cuts: Cuts, sides: Ints, wide: int, high: int, bulges: Floats) -> Floats:
     """(cells, high - 1, wide - 1, columns): the bulges of the Coons patches of these cells."""
     bottom, right, top, left = (
-        bulges[cuts.spots(cuts.side(sides, i, high if i % 2 else wide))[:, 1:-1]] for i in range(4)
+        bulges.take(cuts.spots(cuts.side(sides, i, high if i % 2 else wide))[:, 1:-1], axis=0) for i in range(4)
     )
     u, v = (np.arange(1, wide) / wide)[:, None], (np.arange(1, high) / high)[:, None, None]
     return (1 - v) * bottom[:, None] + v * top[:, None, ::-1] + u * right[:, :, None] + (1 - u) * left[:, ::-1, None]

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, dot, frame, norm, unit
-from ..graph import NONE, Rows, components, flagged, lookup, ragged
+from ...arrays import Bools, Floats, Ints, dot, frame, norm, ragged, unit
+from ..graph import NONE, Rows, components, flagged, lookup
 from ..layout import Layout
 from ..mesh import Blend
 from ..regions import RULED

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, running_sum
+from ...arrays import Bools, Floats, Ints, blocks, put_rows, ragged, running_sum
 from ..cells import Cells
-from ..graph import Rows, ragged
+from ..graph import Rows
 from ..mesh import Blend
 from .cuts import Cuts
 
@@ -18,15 +18,26 @@ class Tiles:
     sizes: Ints
     source: Ints  # per face: the old one it comes from
 
+    def __post_init__(self) -> None:
+        """Half the memory, and as wide as Blender's own numbers."""
+        for name, values in vars(self).items():
+            object.__setattr__(self, name, values.astype(np.int32, copy=False))
+
     @staticmethod
     def alike(nodes: Ints, source: Ints) -> "Tiles":
         """From (old faces, ..., corners) nodes and one source for each old face."""
         count = nodes.size // nodes.shape[-1]
-        return Tiles(nodes.ravel(), np.full(count, nodes.shape[-1]), np.repeat(source, count // max(len(source), 1)))
+        return Tiles(
+            nodes.ravel(),
+            np.full(count, nodes.shape[-1], np.int32),
+            np.repeat(source.astype(np.int32), count // max(len(source), 1)),
+        )
 
     @staticmethod
     def joined(many: Sequence["Tiles"]) -> "Tiles":
-        nothing = Tiles(*[np.zeros(0, np.int64)] * 3)
+        nothing, many = Tiles(*[np.zeros(0, np.int32)] * 3), [tiles for tiles in many if len(tiles.sizes)]
+        if len(many) == 1:
+            return many[0]
         return Tiles(*map(np.concatenate, zip(*(vars(tiles).values() for tiles in [nothing, *many]))))
 
     @property
@@ -34,7 +45,9 @@ class Tiles:
         return running_sum(self.sizes)
 
     def take(self, faces: Ints) -> "Tiles":
-        return Tiles(Rows(self.nodes, self.starts).take(faces).items, self.sizes[faces], self.source[faces])
+        rows = Rows(self.nodes, self.starts)
+        nodes = [rows.take(faces[some]).items for some in blocks(len(faces))]
+        return Tiles(np.concatenate([self.nodes[:0], *nodes]), self.sizes[faces], self.source[faces])
 
 
 def polygons(cuts: Cuts, faces: Ints) -> Tiles:
@@ -76,7 +89,7 @@ def grid_steps(cuts: Cuts, cells: Cells) -> tuple[Ints, Bools]:
 def grids(cuts: Cuts, cells: Cells, steps: Ints, first_node: int) -> tuple[Tiles, Blend]:
     """The faces of cells, and their inner nodes from the old corners, which count on from `first_node`."""
     first = running_sum((steps - 1).prod(axis=1))
-    inner = Blend(np.empty((first[-1], 4), np.int64), np.empty((first[-1], 4)))
+    inner = Blend(np.empty((first[-1], 4), np.int32), np.empty((first[-1], 4), np.float32))
     tiles = []
     kinds = ((steps[:, 0].astype(np.int64) << 31) + steps[:, 1]) * 3 + cells.paired + 2 * cells.polar
     for kind in np.unique(kinds):
@@ -84,9 +97,10 @@ def grids(cuts: Cuts, cells: Cells, steps: Ints, first_node: int) -> tuple[Tiles
         alike, (wide, high) = cells.take(which), steps[which[0]].tolist()
         rows = first[which, None] + np.arange((wide - 1) * (high - 1))
         u, v = (share.ravel() for share in np.meshgrid(np.arange(1, wide) / wide, np.arange(1, high) / high))
-        inner.sources[rows] = alike.corners[:, None]
-        inner.weights[rows] = np.stack([(1 - u) * (1 - v), u * (1 - v), u * v, (1 - u) * v], axis=1)
-        nodes = np.empty((len(which), high + 1, wide + 1), np.int64)
+        weights = np.stack([(1 - u) * (1 - v), u * (1 - v), u * v, (1 - u) * v], axis=1)
+        put_rows(inner.sources, first[which], np.broadcast_to(alike.corners[:, None], (len(which), len(u), 4)))
+        put_rows(inner.weights, first[which], np.broadcast_to(weights, (len(which), len(u), 4)))
+        nodes = np.empty((len(which), high + 1, wide + 1), np.int32)
         nodes[:, 1:-1, 1:-1] = first_node + rows.reshape(len(which), high - 1, wide - 1)
         for side in (3, 2, 1, 0):
             np.rot90(nodes, side, axes=(1, 2))[:, 0] = cuts.side(alike.sides, side, high if side % 2 else wide)
@@ -112,22 +126,26 @@ def _grid_faces(cuts: Cuts, cells: Cells, nodes: Ints) -> list[Tiles]:
 class Lattice:
     """Triangles cut alike on all three sides, each filled with a lattice of smaller ones."""
 
-    tiles: Tiles
-    inner: Blend  # nodes, from the old corners
-    spots: Ints  # (inner nodes, 6): the spots whose bulges make theirs
-    weights: Floats
+    spots: Ints  # (triangles, inner nodes, 6): the spots whose bulges make theirs
+    weights: Floats  # (inner nodes, 6)
 
     def bulges(self, bulges: Floats) -> Floats:
-        return np.einsum("nk,nkc->nc", self.weights, bulges[self.spots])
+        found = np.zeros((*self.spots.shape[:2], bulges.shape[1]))
+        for place, weights in enumerate(self.weights.T):
+            found += weights[:, None] * bulges.take(self.spots[..., place], axis=0)
+        return found.reshape(-1, bulges.shape[1])
 
 
-def lattice(cuts: Cuts, faces: Ints, steps: int, first_node: int) -> Lattice:
-    """An inner point takes from each side the two bulges in line with it, weighted so that quadratics come out."""
+def lattice(cuts: Cuts, faces: Ints, steps: int, first_node: int) -> tuple[Lattice, Blend, Tiles]:
+    """With its inner nodes, from the old corners.
+
+    An inner point takes from each side the two bulges in line with it, weighted so that quadratics come out.
+    """
     corners = cuts.topo.mesh.starts[faces, None] + np.arange(3)
     j, k = np.indices((steps + 1, steps + 1))
     inside = (j > 0) & (k > 0) & (j + k < steps)
     counts = np.stack([steps - j - k, j, k], axis=-1)[inside]
-    nodes = np.zeros((len(faces), steps + 1, steps + 1), np.int64)
+    nodes = np.zeros((len(faces), steps + 1, steps + 1), np.int32)
     nodes[:, inside] = first_node + np.arange(len(faces) * len(counts)).reshape(len(faces), -1)
     run, sides = np.arange(steps + 1), cuts.node(corners[..., None], np.arange(steps + 1))
     nodes[:, run, 0], nodes[:, run[::-1], run], nodes[:, 0, run[::-1]] = np.swapaxes(sides, 0, 1)
@@ -138,9 +156,7 @@ def lattice(cuts: Cuts, faces: Ints, steps: int, first_node: int) -> Lattice:
     onward = np.roll(counts, -1, axis=1)
     places = np.concatenate([onward, steps - counts], axis=1)
     weights = np.tile(counts * onward, 2) / (2 * places * (steps - places))
-    spots = cuts.spots(sides[:, np.arange(6) % 3, places]).reshape(-1, 6)
-    shares = np.tile(np.pad(counts / steps, ((0, 0), (0, 1))), (len(faces), 1))
-    inner = Blend(np.repeat(corners[:, [0, 1, 2, 0]], len(counts), axis=0), shares)
-    return Lattice(
-        Tiles.alike(np.concatenate(triangles, axis=1), faces), inner, spots, np.tile(weights, (len(faces), 1))
-    )
+    spots = cuts.spots(sides).astype(np.int32)[:, np.arange(6) % 3, places]
+    shares = np.tile(np.pad(counts / steps, ((0, 0), (0, 1))).astype(np.float32), (len(faces), 1))
+    inner = Blend(np.repeat(corners[:, [0, 1, 2, 0]].astype(np.int32), len(counts), axis=0), shares)
+    return Lattice(spots, weights), inner, Tiles.alike(np.concatenate(triangles, axis=1), faces)

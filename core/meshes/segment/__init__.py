@@ -7,6 +7,7 @@ import numpy as np
 
 from ...arrays import TINY, Bools
 from ...curves.recognise.stretch import OUTLINE
+from ...progress import stage
 from .. import costs
 from ..facets import Facets
 from ..graph import NONE, flagged, spread
@@ -17,11 +18,14 @@ from ..step import Step
 from ..topology import Topology
 from .adoption import with_borders
 from .competition import LARGE, Winners, find_surfaces
+from .evidence import Traits
 from .extrusion import with_extrusions
 from .free import with_the_rest
 from .hinges import Hinges, find_hinges
 from .revolution import with_revolutions
 from .walls import with_walls
+
+CORNER_ROUNDS = 2
 
 
 class Segmentation(NamedTuple):
@@ -36,35 +40,50 @@ def segment(topo: Topology, facets: Facets, shading: Shading, sharp: Bools, meth
     if len(topo.sides) == 0:
         return Segmentation(regions, Step(), np.zeros_like(sharp), np.zeros(0, bool))
     hinges = find_hinges(topo, facets, shading, sharp)
-    winners = find_surfaces(hinges, method)
+    with stage(0, 0.8):
+        winners = find_surfaces(hinges, method)
     step, polygons = _step_and_polygons(hinges, winners, method)
-    meant = np.append(polygons, False)[winners.owner]
-    owner = np.where(meant | np.append(_given_up(hinges, winners, method), False)[winners.owner], NONE, winners.owner)
-    sculpted = hinges.in_organic | _scans(hinges, winners)
-    owner[np.append((winners.shape == Shape.SPHERE) & winners.scant, False)[owner]] = NONE  # see `_with_corners`
-    owner[_lost_in_sculpts(hinges, winners, sculpted)] = NONE
-    regions = regions.added(owner[hinges.facet], winners.shape, winners.surfaces, winners.tolerance)
-
-    flat, doubtful = meant, (winners.banded & (winners.shape == Shape.CONE)) | ~winners.certain
-    yielding = winners.banded & (winners.shape == Shape.CONE)
+    traits, meant, sculpted = winners.traits, winners.facets(polygons), hinges.in_organic | _scans(hinges, winners)
+    scant = (traits.shape == Shape.SPHERE) & traits.scant  # `_with_corners` finds the true ones again
+    left = winners.facets(polygons | scant | _given_up(hinges, winners, method)) | _lost_in_sculpts(
+        hinges, winners, sculpted
+    )
+    regions = regions.added(
+        np.where(left, NONE, winners.owner)[hinges.facet], traits.shape, winners.surfaces, traits.tolerance
+    )
+    flat = meant
     if not method.prescribed:
-        regions = with_revolutions(hinges, regions, winners.banded & ~polygons, step, method)
-        regions = with_borders(hinges, regions, yielding, flat)
-        unsure = np.append(~winners.certain, np.zeros(len(regions) + 1 - len(polygons), bool))
-        open_ = (unsure[hinges.regions_of(regions.label)] | hinges.unclaimed(regions.label)) & ~meant
-        open_ &= ~sculpted
-        regions = with_walls(hinges, regions, open_, step, method)
-        regions, straight, sides = with_extrusions(hinges, regions, sculpted, meant, step, method)
-        flat, meant = flat | straight, meant | sides
-        regions = _with_corners(hinges, regions, flat | sculpted, method) if len(regions) > len(polygons) else regions
-    regions = with_borders(hinges, regions, yielding, flat)
-    regions, creases = with_the_rest(hinges, regions, flat, doubtful, winners.rough, method)
+        regions, flat, meant = _with_profiles(hinges, regions, traits, polygons, meant, sculpted, step, method)
+    regions = with_borders(hinges, regions, traits.conical_band, flat)
+    regions, creases = with_the_rest(hinges, regions, flat, traits.conical_band | ~traits.certain, traits.rough, method)
     return Segmentation(regions, step, hinges.edges_of(creases), meant[hinges.facet] & regions.faces(Shape.PLANE))
+
+
+def _with_profiles(
+    hinges: Hinges,
+    regions: Regions,
+    traits: Traits,
+    polygons: Bools,
+    meant: Bools,
+    sculpted: Bools,
+    step: Step,
+    method: Method,
+) -> tuple[Regions, Bools, Bools]:
+    """With revolved and extruded curves; and per facet, whether it is flat, and a side of a polygon that was meant."""
+    regions = with_revolutions(hinges, regions, traits.banded & ~polygons, step, method)
+    regions = with_borders(hinges, regions, traits.conical_band, meant)
+    unsure = np.append(~traits.certain, np.zeros(len(regions) + 1 - len(polygons), bool))
+    open_ = (unsure[hinges.regions_of(regions.label)] | hinges.unclaimed(regions.label)) & ~meant & ~sculpted
+    regions = with_walls(hinges, regions, open_, step, method) if open_.any() else regions
+    regions, straight, sides = with_extrusions(hinges, regions, sculpted, meant, step, method)
+    if len(regions) > len(polygons):
+        regions = _with_corners(hinges, regions, meant | straight | sculpted, method)
+    return regions, meant | straight, meant | sides
 
 
 def _scans(hinges: Hinges, winners: Winners) -> Bools:
     """Per facet: whether its smooth patch is thousands of triangles on no exact surface."""
-    patch, loose = hinges.patches(np.ones(len(hinges), bool)), hinges.triangular & (winners.owner == NONE)
+    patch, loose = hinges.smooth_patches[1], hinges.triangular & (winners.owner == NONE)
     count = np.bincount(patch, loose)[patch]
     return (count > LARGE) & (count > (1 - costs.SCULPTED) * np.bincount(patch)[patch])
 
@@ -73,7 +92,7 @@ def _lost_in_sculpts(hinges: Hinges, winners: Winners, sculpted: Bools) -> Bools
     """Per facet: whether it goes with the rest of its organic shell, because its surface is small or a single band."""
     shell, unwon = hinges.patches(sculpted), winners.owner == NONE
     largely = np.bincount(shell, hinges.areas * (unwon - costs.SCULPTED))[shell] > 0
-    return sculpted & largely & ~np.append(winners.certain & ~winners.banded, False)[winners.owner]
+    return sculpted & largely & ~winners.facets(winners.traits.certain & ~winners.traits.banded)
 
 
 def _with_corners(hinges: Hinges, regions: Regions, flat: Bools, method: Method) -> Regions:
@@ -81,33 +100,31 @@ def _with_corners(hinges: Hinges, regions: Regions, flat: Bools, method: Method)
     free = hinges.unclaimed(regions.label) & ~flat
     inside = hinges.gentle & free[hinges.sides].all(axis=1)
     small = np.bincount(patch := hinges.patches(free, inside))[patch] <= costs.CORNER_FACETS
-    found = find_surfaces(replace(hinges, gentle=inside & small[hinges.sides[:, 0]]), method, rounds=2)
-    round_ = np.isin(np.append(found.shape, NONE)[found.owner], (Shape.SPHERE, Shape.TORUS))
+    found = find_surfaces(replace(hinges, gentle=inside & small[hinges.sides[:, 0]]), method, CORNER_ROUNDS)
+    round_ = found.facets(np.isin(found.traits.shape, (Shape.SPHERE, Shape.TORUS)))
     owner = np.where(round_ & ~spread(patch, ~round_), found.owner, NONE)
-    return regions.added(owner[hinges.facet], found.shape, found.surfaces, found.tolerance)
+    return regions.added(owner[hinges.facet], found.traits.shape, found.surfaces, found.traits.tolerance)
 
 
 def _step_and_polygons(hinges: Hinges, winners: Winners, method: Method) -> tuple[Step, Bools]:
     """The step of the chosen circles; and per surface, whether it is a prism or a pyramid that was meant as one."""
-    topo, count, owner = hinges.topo, len(winners.shape), winners.owner
-    chords, ruled = 2 * winners.radius * np.sin(winners.step / 2), np.isin(winners.shape, (Shape.CYLINDER, Shape.CONE))
+    topo, count, owner, traits = hinges.topo, len(winners), winners.owner, winners.traits
+    chords, ruled = 2 * traits.radius * np.sin(traits.step / 2), np.isin(traits.shape, (Shape.CYLINDER, Shape.CONE))
     chosen = flagged(count + 1, owner[hinges.facet[topo.faces_at(topo.any_side(topo.mesh.chosen))]])[:-1]
     step = (
-        Step.of(*(each[ruled & chosen] for each in (winners.step, chords, winners.closed)))
-        if method.doubting
-        else Step()
+        Step.of(*(each[ruled & chosen] for each in (traits.step, chords, traits.closed))) if method.doubting else Step()
     )
     if method.read_as == OUTLINE:
         step = Step(min(step.angle, costs.KINK / costs.COARSER), TINY, TINY)
     inside = owner[hinges.sides[:, 0]] == owner[hinges.sides[:, 1]]
     shaded = np.bincount(owner[hinges.sides[inside, 0]] + 1, hinges.smooth[inside] - costs.MOSTLY, count + 1)[1:] > 0
-    return step, winners.banded & ~shaded & step.meant(winners.step, chords) & (method.corner_angle is None)
+    return step, traits.banded & ~shaded & step.meant(traits.step, chords) & (method.corner_angle is None)
 
 
 def _given_up(hinges: Hinges, winners: Winners, method: Method) -> Bools:
     """Per surface: whether a chosen scheme refines it instead, as it does whatever is a grid."""
     odd = (hinges.turning != 4) & (winners.owner != NONE)
     return method.prescribed & (
-        np.bincount(winners.owner[odd], minlength=len(winners.shape))
-        <= costs.MOSTLY * np.bincount(winners.owner + 1, minlength=len(winners.shape) + 1)[1:]
+        np.bincount(winners.owner[odd], minlength=len(winners))
+        <= costs.MOSTLY * np.bincount(winners.owner + 1, minlength=len(winners) + 1)[1:]
     )

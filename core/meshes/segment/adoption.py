@@ -8,9 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, dot
+from ...arrays import Bools, Floats, Ints, dot, line_angle, ragged, rows_of
 from .. import costs
-from ..graph import NONE, Rows, flagged, highest, medians, ragged, ranked
+from ..graph import NONE, Rows, flagged, highest, medians, ranked
 from ..regions import CURVED, RULED, Regions, Shape
 from .hinges import Hinges
 
@@ -24,7 +24,7 @@ DEEPER = 1.6  # than the middle of the region's deepest facet, no point of a cut
 
 def with_borders(hinges: Hinges, regions: Regions, yielding: Bools, flat: Bools) -> Regions:
     """`yielding`: per region, whether a neighbour that bends both ways may take its faces. `flat`: per facet."""
-    if not regions.faces(*CURVED).any():
+    if not regions.faces(*CURVED).any() or np.ptp(regions.label) == 0:
         return regions
     measures = _measures(hinges, regions)
     for _ in range(ROUNDS):
@@ -38,16 +38,12 @@ def with_borders(hinges: Hinges, regions: Regions, yielding: Bools, flat: Bools)
     return replace(regions, label=_with_ears(hinges, regions))
 
 
-def _angles(a: Floats, b: Floats) -> Floats:
-    return np.arccos(np.minimum(np.abs(dot(a, b)), 1))
-
-
 def _against(hinges: Hinges, regions: Regions, region: Ints, facet: Ints) -> tuple[Ints, Ints, Ints, Floats, Floats]:
     """`Hinges.corners` of each facet, with their distances from its region and the facet's angle to it there."""
     row, vertex, first = hinges.corners(facet)
-    surfaces, points = regions.surfaces.take(region[row]), hinges.topo.points[vertex, None]
-    (distances, normals), aside = surfaces.nearest(points), surfaces.off_axis(points, regions.tolerance[region[row]])
-    return row, vertex, first, distances[:, 0], _angles(normals[:, 0], hinges.normals[facet[row]]) * aside[:, 0]
+    probe = regions.surfaces.take(region[row]).probe(rows_of(hinges.topo.points, vertex)[:, None])
+    angles = line_angle(probe.normals[:, 0], rows_of(hinges.normals, facet[row]))
+    return row, vertex, first, probe.distances[:, 0], angles * probe.off_axis(regions.tolerance[region[row]])[:, 0]
 
 
 def _measures(hinges: Hinges, regions: Regions) -> tuple[Floats, Floats, Floats]:
@@ -95,7 +91,7 @@ def _with_cut_facets(hinges: Hinges, regions: Regions, yielding: Bools, measures
     )
     cut &= np.logical_or.reduceat(on | ~ruled, first) & (shape[region] < Shape.EXTRUDED)
     surfaces, points = regions.surfaces.take(own), hinges.topo.points[vertex]
-    rulings = surfaces.rulings(points[:, None])[:, 0]
+    rulings = surfaces.probe(points[:, None]).rulings[:, 0]
     slant = np.abs(dot(rulings, hinges.normals[facet[row]])) * (on & ruled & (angles > 0))
     extent = np.maximum.reduceat(np.abs(dot(points - points[first][row], rulings)), first)
     cut &= np.maximum.reduceat(slant, first) * extent <= costs.RULING_SLACK * regions.tolerance[region]
@@ -120,7 +116,7 @@ def _with_single_faces(hinges: Hinges, regions: Regions, flat: Bools, measures: 
         [corners, (corners + np.roll(corners, 1, axis=1)) / 2, corners[:, :3].mean(axis=1)[:, None]], axis=1
     )
     distances, normals = regions.surfaces.take(region).nearest(points)
-    tilt, miss = _angles(normals[:, -1], topo.normals[face]), np.abs(distances[:, :4]).max(axis=1, initial=0)
+    tilt, miss = line_angle(normals[:, -1], topo.normals[face]), np.abs(distances[:, :4]).max(axis=1, initial=0)
     alone = np.bincount(hinges.facet)[hinges.facet[face]] == 1
     pair = np.unique(face.astype(np.int64) << 32 | region, return_inverse=True)[1]
     between = alone & (np.bincount(pair, minlength=1)[pair] > 1)
@@ -141,7 +137,7 @@ def _with_single_faces(hinges: Hinges, regions: Regions, flat: Bools, measures: 
         & hinges.strips[facet]
         & (regions.shape[label[taken]] == Shape.CYLINDER)
     )
-    leaving = _angles(normals[on][best[taken], :4], topo.normals[taken, None]).max(axis=1, initial=0)
+    leaving = line_angle(normals[on][best[taken], :4], topo.normals[taken, None]).max(axis=1, initial=0)
     refused = partly | (strip & (leaving > costs.LONE_FLAT * steepest[label[taken]]))
     tolerance = np.maximum(
         regions.tolerance, highest(len(regions), label[taken[~refused]], miss[on][best[taken[~refused]]])
@@ -172,7 +168,7 @@ def _merged(hinges: Hinges, regions: Regions, deepest: Floats) -> Ints:
     sags = np.abs(
         regions.surfaces.take(large[row]).distances(hinges.centres[hinges.facet[topo.face[corners.items]], None])
     )
-    parallel = medians(len(small), row, _angles(normals, own)[:, 0], np.ones(len(row))) <= ALIKE
+    parallel = medians(len(small), row, line_angle(normals, own)[:, 0], np.ones(len(row))) <= ALIKE
     same &= np.where(row_of[tried], highest(len(small), row, sags[:, 0]) <= costs.CREASE * deepest[large], parallel)
     into = np.append(np.arange(count), NONE)
     into[small[same]] = large[same]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, dot, norm
+from ...arrays import Bools, Floats, Ints, blocks, dot, line_angle, norm, rows_of
 from .. import costs
 from ..graph import NONE, Rows, flagged, lookup, ranked
 from ..surfaces import Surfaces
@@ -17,6 +17,8 @@ from .seeds import Seeds
 FIRST_REACH = 3  # facets to grow by before the first new fit; each time doubles it
 BAND = 8  # facets
 FIT_POINTS = 40
+AT_ONCE = 4096  # facets that are tried in one pass, which then stays in the processor's cache
+WHOLE_PATCH, PROBES = 400, 24  # facets: of a patch that is worth trying as a whole, and of those that tell
 WIDEST = 300.0  # the radius of a surface over the size of its seed; a wider one is a plane
 
 
@@ -31,6 +33,10 @@ class Members(NamedTuple):
 
     def take(self, rows: Ints | Bools) -> "Members":
         return Members(*(column[rows] for column in self))
+
+    @staticmethod
+    def joined(parts: "list[Members]") -> "Members":
+        return Members(*map(np.concatenate, zip(*parts)))
 
     @property
     def keys(self) -> Ints:
@@ -61,21 +67,21 @@ def fit_seeds(
 ) -> Candidates:
     """The surfaces of this kind that fit a seed. `beside`: per seed, a neighbour's axis."""
     vertices, facets = seeds.first(kind.seed_points)
-    points = hinges.topo.points[vertices]
-    centre, size = _frames(points)
+    points = _gathered(hinges.topo.points, vertices)
+    (centre, size), middles = _frames(points), _gathered(hinges.centres, facets)
 
     def local(places: Floats) -> Floats:
-        return (places - centre[:, None]) / size[:, None, None]
+        return _local(places, centre, size)
 
     axes = np.concatenate([local(beside[:, :1]), beside[:, 1:]], axis=1)
-    guesses = kind.guesses(Sample(local(points), local(hinges.centres[facets]), hinges.normals[facets], axes))
-    surfaces, tried = Surfaces.joined(guesses), np.tile(local(points), (len(guesses), 1, 1))
+    guesses = kind.guesses(Sample(local(points), local(middles), _gathered(hinges.normals, facets), axes))
+    surfaces, tried = Surfaces.joined(guesses), np.tile(local(points).T, len(guesses)).T
     for _ in range(kind.steps):
         surfaces = kind.improved(surfaces, tried)
     misses = np.nan_to_num(np.abs(surfaces.distances(tried)).max(axis=1), nan=np.inf).reshape(len(guesses), -1)
     surfaces = scaled(surfaces.take(misses.argmin(axis=0) * len(size) + np.arange(len(size))), size, centre)
 
-    sag = np.abs(surfaces.distances(hinges.centres[facets])).mean(axis=1)
+    sag = np.abs(surfaces.distances(middles)).mean(axis=1)
     rounding, most = costs.ROUNDINGS * hinges.topo.noise, fit_tolerance * hinges.sizes[facets[:, 0]]
     strict, tolerance = (
         rounding + np.minimum(most, sag * min(times * costs.SAG_SHARE * fit_tolerance, costs.MOST_OF_THE_SAG))
@@ -85,7 +91,7 @@ def fit_seeds(
     nobody = Members(*(np.zeros(0, dtype) for dtype in (np.int64, np.int64, float, float, bool)))
     found = Candidates(kind, surfaces, tolerance, np.zeros(len(size)), facets, nobody).take(fitting)
     ends = points[fitting, :2]
-    leaving = _angles(dot(found.surfaces.nearest(ends)[1], hinges.normals[found.seed[:, :1]]))
+    leaving = line_angle(found.surfaces.nearest(ends)[1], hinges.normals[found.seed[:, :1]])
     return replace(found, spread=(leaving * found.surfaces.off_axis(ends, found.tolerance)).max(axis=1))
 
 
@@ -98,12 +104,14 @@ def grown(hinges: Hinges, found: Candidates, widest: float) -> Candidates:
     reach, growing = FIRST_REACH, np.ones(len(found), bool)
     while growing.any():
         before = np.bincount(found.members.owner, minlength=len(found))
-        found = replace(found, members=_flooded(hinges, found, growing, reach, widest))
+        members = _with_whole_patches(hinges, found, growing, widest) if reach == 2 * FIRST_REACH else found.members
+        found = replace(found, members=_flooded(hinges, replace(found, members=members), growing, reach, widest))
         distinct = _distinct(found)
         if reach == FIRST_REACH and not found.kind.ruled:  # a band between two circles would grow all the way round
             sizes = np.bincount(found.members.owner, minlength=len(found))
             distinct &= flagged(len(found), enclosing(hinges, found.members)) | (sizes <= BAND)
-        growing = (np.bincount(found.members.owner, minlength=len(found)) > before)[distinct] | (reach == FIRST_REACH)
+        sizes = np.bincount(found.members.owner, minlength=len(found))
+        growing = ((sizes > before) & (sizes < hinges.patch_sizes[found.seed[:, 0]]))[distinct] | (reach == FIRST_REACH)
         found, reach = _fitted_again(hinges, found.take(distinct)), 2 * reach
     return found
 
@@ -112,35 +120,41 @@ def lying_on(hinges: Hinges, found: Candidates, owner: Ints, facet: Ints, widest
     """Those of the pairs in which the facet has its corners on the surface, or is what a Boolean left of such a one."""
     if len(owner) == 0:
         return found.members.take(owner)
+    if len(owner) > AT_ONCE:
+        parts = blocks(len(owner), AT_ONCE)
+        return Members.joined([lying_on(hinges, found, owner[part], facet[part], widest) for part in parts])
     row, vertex, first = hinges.corners(facet)
-    surfaces, points = found.surfaces.take(owner[row]), hinges.topo.points[vertex, None]
-    distances, normals = (each[:, 0] for each in surfaces.nearest(points))
-    sag, middle = (each[:, 0] for each in found.surfaces.take(owner).nearest(hinges.centres[facet, None]))
-    on, flat = np.abs(distances) <= found.tolerance[owner[row]], hinges.normals[facet]
-    telling = on & surfaces.off_axis(points, found.tolerance[owner[row]])[:, 0] if found.kind.ruled else on
-    facing = np.where(hinges.triangular[facet, None], middle, flat)
-    spread = np.maximum.reduceat(_angles(dot(normals, facing[row])) * telling, first)
-    member = whole = np.logical_and.reduceat(on, first)
-    if found.kind.ruled:
-        # What is left of a strip still holds a straight line of the surface, and leaves it at the usual angle.
-        leaving, usual = _angles(dot(normals, flat[row])), found.spread[owner[row]]
-        stepped = (np.abs(leaving - usual) <= costs.SAME_WIDTH * usual) | ~telling
-        within = (distances < 0) & (leaving < usual) & hinges.planar[facet[row]] & hinges.creased(vertex, usual)
-        cut = np.logical_and.reduceat(np.where(on, stepped, within), first)
-        cut &= (np.add.reduceat(on, first, dtype=np.int64) >= 2) & ~whole
-        places = surfaces.section(points)[0][:, 0]
+    corners, middles, kind = slice(len(row)), slice(len(row), None), found.kind
+    owners, points = np.append(owner[row], owner), [rows_of(hinges.topo.points, vertex), rows_of(hinges.centres, facet)]
+    probe, tolerance = found.surfaces.take(owners).probe(np.concatenate(points)[:, None]), found.tolerance[owners]
+    distances, normals, flat = probe.distances[:, 0], probe.normals[:, 0], rows_of(hinges.normals, facet)
+    on = np.abs(distances[corners]) <= tolerance[corners]
+    telling = on & probe.off_axis(tolerance)[corners, 0] if kind.ruled else on
+    triangular, middle = hinges.triangular[facet], normals[middles]
+    facing = rows_of(np.where(triangular, middle.T, flat.T).T, row)
+    spread = np.maximum.reduceat(line_angle(normals[corners], facing) * telling, first)
+    counts = np.add.reduceat(on, first, dtype=np.int64)
+    member = whole = counts == hinges.vertices.sizes[facet]
+    if kind.ruled:
+        places = probe.places[corners, 0]
         extent = np.maximum.reduceat(np.abs(places - places[first][row]), first)
-        slant = np.maximum.reduceat(np.abs(dot(surfaces.rulings(points)[:, 0], flat[row])) * telling, first)
-        cut &= slant * extent <= costs.RULING_SLACK * found.tolerance[owner]
-        whole = whole & (extent > 2 * found.tolerance[owner])  # no cap
-        spread, member = np.where(cut, np.maximum.reduceat(leaving * telling, first), spread), whole | cut
+        cut, member = (counts >= 2) & ~whole, whole & (extent > 2 * tolerance[middles])  # no cap
+        if cut.any():
+            # What is left of a strip still holds a straight line of the surface, and leaves it at the usual angle.
+            own = rows_of(flat, row)
+            leaving, usual = line_angle(normals[corners], own), found.spread[owners[corners]]
+            stepped = (np.abs(leaving - usual) <= costs.SAME_WIDTH * usual) | ~telling
+            within = (distances[corners] < 0) & (leaving < usual) & hinges.creased(vertex, usual)
+            cut &= np.logical_and.reduceat(np.where(on, stepped, within), first) & hinges.planar[facet]
+            slant = np.maximum.reduceat(np.abs(dot(probe.rulings[corners, 0], own)) * telling, first)
+            cut &= slant * extent <= costs.RULING_SLACK * tolerance[middles]
+            spread = np.where(cut, np.maximum.reduceat(leaving * telling, first), spread)
+        whole, member = member, member | cut
     else:
-        member = whole & ((hinges.vertices.sizes[facet] <= 4) | ~hinges.planar[facet])
-    steepest = np.where(
-        hinges.triangular[facet] & (not found.kind.ruled), costs.STEEPEST_TRIANGLE, costs.STEEPEST_FACET
-    )
-    member = member & (spread <= widest) & (_angles(dot(middle, flat)) <= steepest)
-    return Members(owner, facet, spread, np.abs(sag), whole).take(member)
+        member = whole & ((counts <= 4) | ~hinges.planar[facet])
+    steepest = np.where(triangular & (not kind.ruled), costs.STEEPEST_TRIANGLE, costs.STEEPEST_FACET)
+    member = member & (spread <= widest) & (line_angle(middle, flat) <= steepest)
+    return Members(owner, facet, spread, np.abs(distances[middles]), whole).take(member)
 
 
 def vertices_on(hinges: Hinges, found: Candidates) -> tuple[Ints, Ints, Floats]:
@@ -148,7 +162,7 @@ def vertices_on(hinges: Hinges, found: Candidates) -> tuple[Ints, Ints, Floats]:
     row, vertex, _ = hinges.corners(found.members.facet)
     keys = np.unique(found.members.owner[row].astype(np.int64) << 32 | vertex)
     owner, vertex = keys >> 32, keys & 0xFFFFFFFF
-    misses = np.abs(found.surfaces.take(owner).distances(hinges.topo.points[vertex, None])[:, 0])
+    misses = np.abs(found.surfaces.take(owner).distances(rows_of(hinges.topo.points, vertex)[:, None])[:, 0])
     on = misses <= found.tolerance[owner]
     return owner[on], vertex[on], misses[on]
 
@@ -160,8 +174,13 @@ def enclosing(hinges: Hinges, members: Members) -> Ints:
     return (keys >> 32)[(held == np.bincount(hinges.vertices.items)[keys & 0xFFFFFFFF]) & (held > 2)]
 
 
-def _angles(cosines: Floats) -> Floats:
-    return np.arccos(np.minimum(np.abs(cosines), 1))
+def _gathered(vectors: Floats, rows: Ints) -> Floats:
+    """(fits, n, 3), with the fits innermost."""
+    return vectors.take(rows.T, axis=0).transpose(2, 0, 1).copy().T
+
+
+def _local(points: Floats, centre: Floats, size: Floats) -> Floats:
+    return (np.subtract(points.T, centre.T[:, None], order="C") / size).T
 
 
 def _frames(points: Floats) -> tuple[Floats, Floats]:
@@ -170,17 +189,35 @@ def _frames(points: Floats) -> tuple[Floats, Floats]:
 
 
 def _flooded(hinges: Hinges, found: Candidates, growing: Bools, reach: int, widest: float) -> Members:
-    layers, seen = [found.members], np.sort(found.members.keys)
-    front = found.members.take(growing[found.members.owner])
-    for _ in range(reach):
+    sizes = np.bincount(found.members.owner, minlength=len(found))
+    front = found.members.take((growing & (sizes < hinges.patch_sizes[found.seed[:, 0]]))[found.members.owner])
+    layers, seen = [found.members], np.sort(front.keys)
+    for _ in range(reach if len(seen) else 0):
         doors = hinges.doors.take(front.facet)
         keys = np.unique(np.repeat(front.owner, doors.sizes).astype(np.int64) << 32 | hinges.beyond[doors.items])
         keys = keys[seen[np.minimum(np.searchsorted(seen, keys), len(seen) - 1)] != keys]
         if len(keys) == 0:
             break
-        seen = np.insert(seen, np.searchsorted(seen, keys), keys)
+        seen = np.sort(np.append(seen, keys), kind="stable")
         layers.append(front := lying_on(hinges, found, keys >> 32, keys & 0xFFFFFFFF, widest))
-    return Members(*map(np.concatenate, zip(*layers)))
+    return Members.joined(layers)
+
+
+def _with_whole_patches(hinges: Hinges, found: Candidates, growing: Bools, widest: float) -> Members:
+    """A large patch that is all one surface is taken at once, and not ring by ring. A few of its facets tell."""
+    patches, label = hinges.smooth_patches
+    own = label[found.seed[:, 0]]
+    trying = np.flatnonzero(growing & (patches.sizes[own] >= WHOLE_PATCH))
+    if len(trying) == 0:
+        return found.members
+    picks = patches.starts[own[trying], None] + np.arange(PROBES) * patches.sizes[own[trying], None] // PROBES
+    held = lying_on(hinges, found, np.repeat(trying, PROBES), patches.items[picks.ravel()], widest)
+    trying = np.flatnonzero(np.bincount(held.owner) == PROBES)
+    trying = trying[np.unique(own[trying], return_index=True)[1]]  # others on the same patch are the same surface
+    facets = patches.take(own[trying])
+    held = lying_on(hinges, found, np.repeat(trying, facets.sizes), facets.items, widest)
+    whole = np.bincount(held.owner, minlength=len(found)) == patches.sizes[own]
+    return Members.joined([found.members.take(~whole[found.members.owner]), held.take(whole[held.owner])])
 
 
 def _distinct(found: Candidates) -> Bools:
@@ -199,11 +236,11 @@ def _fitted_again(hinges: Hinges, found: Candidates) -> Candidates:
     rows = Rows.by_label(len(found), owner)
     enough = np.flatnonzero(rows.sizes > found.kind.freedoms)
     picks = rows.starts[enough, None] + np.arange(FIT_POINTS) * rows.sizes[enough, None] // FIT_POINTS
-    points = hinges.topo.points[vertex[picks]]
+    points = _gathered(hinges.topo.points, vertex[picks])
     centre, size = _frames(points)
     surfaces = scaled(found.surfaces.take(enough), 1 / size, -centre / size[:, None])
     for _ in range(2):
-        surfaces = found.kind.improved(surfaces, (points - centre[:, None]) / size[:, None, None])
+        surfaces = found.kind.improved(surfaces, _local(points, centre, size))
     place = np.arange(len(found))
     place[flagged(len(found), enough)] = len(found) + np.arange(len(enough))
     return replace(found, surfaces=Surfaces.joined([found.surfaces, scaled(surfaces, size, centre)]).take(place))

@@ -4,20 +4,21 @@ Each round sows seeds on the facets that nobody has won, so small surfaces are f
 are out of the way.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints
+from ...progress import reached
 from .. import costs
 from ..graph import NONE, Rows, lookup, ranked
 from ..mesh import Method
 from ..regions import Shape
 from ..surfaces import Surfaces
-from .candidates import fit_seeds, grown
+from .candidates import WHOLE_PATCH, Members, fit_seeds, grown
 from .cone import CONE
 from .cylinder import CYLINDER
-from .evidence import Weighed, weighed
+from .evidence import Traits, Weighed, weighed
 from .hinges import Hinges
 from .kind import Kind
 from .seeds import ALIKE, NEAREST, WAYS, Seeds, grow_seeds
@@ -30,29 +31,31 @@ BARREN_ROUNDS = 3  # after which the rest is taken to be of no such kind
 SCOUTS = 16
 LARGE = 3000  # facets: a patch of more that yields nothing is free-form, and gets no second try
 MOST_ROUNDS = 30
+PACE = 0.8  # about the share of the search that is left after each round
 
 
 @dataclass(frozen=True)
 class Winners:
     owner: Ints  # per facet: the surface that won it, or NONE
-    # Per surface.
     surfaces: Surfaces
-    shape: Ints
-    tolerance: Floats
-    step: Floats  # the angle about its axis that a facet spans
-    radius: Floats
-    certain: Bools
-    rough: Bools
-    scant: Bools  # it has hardly more points than a sphere has freedoms, or none inside
-    closed: Bools
-    banded: Bools
+    traits: Traits
+
+    def __len__(self) -> int:
+        return len(self.surfaces)
+
+    def facets(self, which: Bools) -> Bools:
+        """Per facet: whether one of these surfaces has won it."""
+        return np.append(which, False)[self.owner]
 
 
 def find_surfaces(hinges: Hinges, method: Method, rounds: int = MOST_ROUNDS) -> Winners:
     rng, entrants, barren, settled = np.random.default_rng(0), list[Weighed](), 0, 0
     winners, followed = _compete(hinges, entrants), np.zeros(len(hinges), bool)
     for number in range(rounds):
-        unsure = ~np.append(winners.certain, False)[winners.owner]
+        reached(1 - PACE**number)
+        unsure = ~winners.facets(winners.traits.certain)
+        if not unsure.any() and number > 0 and not winners.traits.ring.any():
+            break
         seeds = _sow(
             hinges, unsure, SEEDS * 2**barren, LARGE if barren else len(hinges), number == 0 and rounds > 2, rng
         )
@@ -63,7 +66,10 @@ def find_surfaces(hinges: Hinges, method: Method, rounds: int = MOST_ROUNDS) -> 
         if (seeds := _next_bands(hinges, winners, followed, rng)) is not None:
             entrants += _entrants(hinges, seeds, _axes_beside(hinges, winners, seeds), 1, method, (CONE,))
             winners = _compete(hinges, entrants)
-        before, settled = settled, np.append(winners.certain * (1 + winners.closed), 0)[winners.owner].sum()
+        before, settled = (
+            settled,
+            np.append(winners.traits.certain * (1 + winners.traits.closed), 0)[winners.owner].sum(),
+        )
         barren += number > 0 and settled <= before
         if barren == BARREN_ROUNDS:
             break
@@ -87,12 +93,12 @@ def _sow(
 
 def _next_bands(hinges: Hinges, winners: Winners, followed: Bools, rng: np.random.Generator) -> Seeds | None:
     """Seeds beside each whole ring, whose own seeds may have lost their way down the columns. Marks those followed."""
-    ringed = np.append(winners.closed & winners.banded, False)[winners.owner]
+    ringed = winners.facets(winners.traits.ring)
     doors = hinges.doors.items
     doors = doors[(ringed & ~followed)[hinges.here[doors]] & (hinges.strips & ~ringed)[hinges.beyond[doors]]]
-    doors = doors[np.append(winners.banded, True)[winners.owner[hinges.beyond[doors]]]]
+    doors = doors[~winners.facets(~winners.traits.banded)[hinges.beyond[doors]]]
     followed |= ringed
-    chosen = ranked(len(winners.shape), winners.owner[hinges.here[doors]], rng.random(len(doors)), places=6).ravel()
+    chosen = ranked(len(winners), winners.owner[hinges.here[doors]], rng.random(len(doors)), places=6).ravel()
     facets = np.unique(hinges.beyond[doors[chosen[chosen != NONE]]])
     doors = hinges.doors.take(facets[hinges.turning[facets] == 4]).items
     free = hinges.strips & ~ringed
@@ -107,7 +113,7 @@ def _axes_beside(hinges: Hinges, winners: Winners, seeds: Seeds) -> Floats:
     doors = np.flatnonzero(free[hinges.here] & (owner != NONE))
     ends = hinges.topo.points[hinges.topo.ends[hinges.edge[doors // 2]]]
     places = winners.surfaces.take(owner[doors]).section(ends)[0]
-    doors = doors[np.abs(places[:, 0] - places[:, 1]) <= 2 * winners.tolerance[owner[doors]]]
+    doors = doors[np.abs(places[:, 0] - places[:, 1]) <= 2 * winners.traits.tolerance[owner[doors]]]
     at_facet, at_patch, patch = *np.full((2, len(free)), NONE), hinges.patches(free)
     at_facet[hinges.here[doors]] = at_patch[patch[hinges.here[doors]]] = owner[doors]
     near = np.column_stack([at_facet[seeds.facets], at_patch[patch[seeds.facets[:, 0]]]])
@@ -120,66 +126,52 @@ def _axes_beside(hinges: Hinges, winners: Winners, seeds: Seeds) -> Floats:
 def _entrants(
     hinges: Hinges, seeds: Seeds, beside: Floats, slack: float, method: Method, kinds: tuple[Kind, ...] = KINDS
 ) -> list[Weighed]:
-    entrants = []
-    for kind in kinds:
-        suited = (seeds.count > kind.freedoms + 1) & (kind.ruled | (seeds.way != ALIKE))
+    """Those that bend both ways go first: a large patch that is all a sphere or torus needs no cone for each row."""
+    entrants, open_ = {}, np.ones(len(seeds.way), bool)
+    for kind in sorted(kinds, key=lambda kind: kind.ruled):
+        suited = open_ & (seeds.count > kind.freedoms + 1) & (kind.ruled | (seeds.way != ALIKE))
         suited &= (seeds.way == NEAREST) | (seeds.count < kind.seed_points) | (kind is not TORUS)
-        if suited.any():
-            found = fit_seeds(hinges, kind, seeds.take(suited), beside[suited], method.fit_tolerance, slack)
-            found = grown(hinges, found, method.sharp_turn / 2 + costs.WIDER)
-            entrants += [weighed(hinges, found, method.sharp_turn)] if len(found) else []
-    return entrants
+        if not suited.any():
+            continue
+        found = fit_seeds(hinges, kind, seeds.take(suited), beside[suited], method.fit_tolerance, slack)
+        if len(found) and len(found := grown(hinges, found, method.sharp_turn / 2 + costs.WIDER)):
+            entrants[kind.shape] = each = weighed(hinges, found, method.sharp_turn)
+            first, sizes = each.found.seed[:, 0], np.bincount(each.found.members.owner, minlength=len(each.found))
+            whole = each.traits.certain & (sizes >= np.maximum(hinges.patch_sizes[first], WHOLE_PATCH))
+            patch = hinges.smooth_patches[1]
+            open_ &= ~np.isin(patch[seeds.facets[:, 0]], patch[first[whole]])
+    return [entrants[kind.shape] for kind in kinds if kind.shape in entrants]
 
 
 def _compete(hinges: Hinges, entrants: list[Weighed]) -> Winners:
     """Whichever explains the most points takes its facets first."""
-
-    def column(values: list[Floats], dtype: type = float) -> Floats:
-        return np.concatenate([np.zeros(0, dtype), *values])
-
-    worth = column(
-        [
-            each.points * each.found.kind.worth * np.where(each.closed & each.banded, costs.WHOLE_RING, 1)
-            for each in entrants
-        ]
-    )
-    first = np.cumsum([0, *(len(each.found) for each in entrants)])
-    claimant = column([each.found.members.owner + start for each, start in zip(entrants, first)], np.int64)
-    claimed, claims = (
-        column([each.found.members.facet for each in entrants], np.int64),
-        Rows.by_label(len(worth), claimant),
-    )
-    least = np.where(column([each.certain for each in entrants], bool), *costs.LEAST_OWN)
+    if not entrants:
+        return Winners(np.full(len(hinges), NONE), Surfaces.joined([]), Traits.none())
+    traits = Traits(*map(np.concatenate, zip(*(each.traits for each in entrants))))
+    firsts = np.cumsum([0, *(len(each.found) for each in entrants)])
+    numbered = (each.found.members._replace(owner=each.found.members.owner + at) for each, at in zip(entrants, firsts))
+    claims = Members(*map(np.concatenate, zip(*numbered)))
+    by_candidate, least = Rows.by_label(firsts[-1], claims.owner), np.where(traits.certain, *costs.LEAST_OWN)
     owner, won = np.full(len(hinges), NONE), []
-    for candidate in np.argsort(-worth, kind="stable").tolist():
-        facets = claimed[claims.row(candidate)]
+    for candidate in np.argsort(-traits.worth, kind="stable").tolist():
+        facets = claims.facet[by_candidate.row(candidate)]
         left = facets[owner[facets] == NONE]
         if len(left) > max(1, least[candidate] * len(facets)):
             owner[left] = len(won)
             won.append(candidate)
     rows = np.array(won, np.int64)
-    # A facet on two winners goes to the one that bends it far less. One that seems cut is the first of a neighbour.
-    winner, members = lookup(rows, claimant), [each.found.members for each in entrants]
-    price = column([np.where(each.whole, each.spread, 3 * np.pi) for each in members])
-    shape = column([each.shape for each in entrants], np.int64)
-    banded, closed = (column([getattr(each, name) for each in entrants], bool) for name in ("banded", "closed"))
-    cones, doubly = (
-        np.append(((shape == Shape.CONE) & banded)[rows], False),
-        np.isin(shape, (Shape.SPHERE, Shape.TORUS)),
-    )
-    price *= np.where(winner == owner[claimed], 1 / costs.CREASE, 1)
-    price[(winner == owner[claimed]) & (closed & banded)[claimant]] = 1e-9
-    price[cones[owner[claimed]] & doubly[claimant]] = 0  # any row of a torus is a cone
-    best = ranked(len(owner), claimed[winner != NONE], price[winner != NONE])[0]
-    owner[owner != NONE] = winner[winner != NONE][best[owner != NONE]]
-    return Winners(
-        owner,
-        Surfaces.joined([each.found.surfaces for each in entrants]).take(rows),
-        shape[rows],
-        column([each.found.tolerance for each in entrants])[rows],
-        *(column([getattr(each, name) for each in entrants])[rows] for name in ("step", "radius")),
-        *(
-            column([getattr(each, name) for each in entrants], bool)[rows]
-            for name in ("certain", "rough", "scant", "closed", "banded")
-        ),
-    )
+    surfaces = Surfaces.joined([each.found.surfaces for each in entrants]).take(rows)
+    claims = claims._replace(owner=lookup(rows, claims.owner))
+    return _shared_out(Winners(owner, surfaces, traits.take(rows)), claims.take(claims.owner != NONE))
+
+
+def _shared_out(winners: Winners, claims: Members) -> Winners:
+    """A facet on two winners goes to the one that bends it far less. One that seems cut is the first of a neighbour."""
+    traits, holding = winners.traits, claims.owner == winners.owner[claims.facet]
+    price = np.where(claims.whole, claims.spread, 3 * np.pi) * np.where(holding, 1 / costs.CREASE, 1)
+    price[holding & traits.ring[claims.owner]] = 1e-9
+    # Any row of a torus is a cone.
+    doubly = np.isin(traits.shape, (Shape.SPHERE, Shape.TORUS))
+    price[winners.facets(traits.conical_band)[claims.facet] & doubly[claims.owner]] = 0
+    best = ranked(len(winners.owner), claims.facet, price)[0]
+    return replace(winners, owner=np.where(winners.owner == NONE, NONE, np.append(claims.owner, NONE)[best]))

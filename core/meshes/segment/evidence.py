@@ -5,105 +5,154 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, norm
+from ...arrays import Bools, Floats, Ints, cross, dot, norm, ragged, rows_of
 from .. import costs
-from ..graph import NONE, flagged, highest, lookup, medians, ragged, totals
+from ..graph import NONE, flagged, highest, lookup, medians, totals
 from ..regions import Shape
 from ..surfaces import wrapped
 from .candidates import Candidates, Members, enclosing, vertices_on
 from .hinges import Hinges
-from .kind import Evidence
+from .kind import Evidence, Kind
 
 DISTINCT = 20  # tolerances between points that count as two
+
+
+class Traits(NamedTuple):
+    """Per candidate."""
+
+    shape: Ints
+    tolerance: Floats
+    worth: Floats  # of the points that it explains
+    step: Floats  # the angle about its axis that a facet spans
+    radius: Floats  # the largest
+    certain: Bools  # it cannot be a piece of a free surface that fits by chance
+    rough: Bools  # it is small, and its points are further off than their rounding
+    scant: Bools  # it has hardly more points than a sphere has freedoms, or none inside
+    closed: Bools  # it goes all the way round, in even steps
+    banded: Bools  # it is one band of facets, so that its profile may as well be curved
+
+    @staticmethod
+    def none() -> "Traits":
+        return Traits(np.zeros(0, np.int64), *np.zeros((4, 0)), *np.zeros((5, 0), bool))
+
+    def take(self, rows: Ints | Bools) -> "Traits":
+        return Traits(*(column[rows] for column in self))
+
+    @property
+    def ring(self) -> Bools:
+        return self.closed & self.banded
+
+    @property
+    def conical_band(self) -> Bools:
+        return self.banded & (self.shape == Shape.CONE)
 
 
 class Weighed(NamedTuple):
     """The candidates that are proven."""
 
     found: Candidates
-    shape: Ints
-    points: Ints
-    certain: Bools  # it cannot be a piece of a free surface that fits by chance
-    rough: Bools  # it is small, and its points are further off than their rounding
-    step: Floats
-    radius: Floats  # the largest
-    scant: Bools
-    closed: Bools  # it goes all the way round, in even steps
-    banded: Bools  # it is one band of facets, so that its profile may as well be curved
+    traits: Traits
+
+
+class _Fit(NamedTuple):
+    """Per candidate: how well its points lie on it."""
+
+    sharpness: Floats  # the sag of its facets over the miss of its points
+    saving: Floats
+    noiseless: Bools  # they miss by no more than the noise of their digits
+    exact: Bools
+    rounded: Bools  # by no more than rounding can explain, seen or hidden
 
 
 def weighed(hinges: Hinges, found: Candidates, sharp_turn: float) -> Weighed:
-    capping = _sweeps(hinges, found) > np.pi  # a cap has all its corners on a shallow cone
-    members, even = _without_flats(hinges, found.members.take(~(capping & found.kind.ruled)), found.kind.shape)
-    found, count = replace(found, members=members), len(found)
+    sweeps, kind = _sweeps(hinges, found), found.kind
+    rows = np.flatnonzero((sweeps <= np.pi) | (not kind.ruled))  # a cap has all its corners on a shallow cone
+    kept, even = _without_flats(hinges, found.members.take(rows), kind.shape)
+    found = replace(found, members=found.members.take(rows[kept]))
     owner, vertex, misses = vertices_on(hinges, found)
-    surfaces, points = found.surfaces.take(owner), hinges.topo.points[vertex, None]
-    (angles, ways, _), radii = surfaces.chart(points)[:, 0].T, surfaces.section(points)[0][:, 0].real
-    apart, radius = DISTINCT * found.tolerance, highest(count, owner, radii)
-    aside = surfaces.off_axis(points, found.tolerance[owner])[:, 0]
-    facets = np.maximum(np.bincount(members.owner, minlength=count), 1)
-    strips = hinges.planar[members.facet] & ~hinges.triangular[members.facet]
-    step = medians(count, members.owner, _sweeps(hinges, found), hinges.areas[members.facet])
-    uneven, rows = _gaps(count, owner, ways / apart[owner])
-    middles = totals(count, owner, points[:, 0]) / np.maximum(np.bincount(owner, minlength=count), 1)[:, None]
-    evidence = Evidence(
-        points=np.bincount(owner, minlength=count),
-        orbits=_distinct(count, owner, norm(points[:, 0] - middles[owner]) / apart[owner]),
+    evidence = _evidence(hinges, found, owner, rows_of(hinges.topo.points, vertex), sweeps[rows[kept]], even[kept])
+    fit = _fit(hinges, found, evidence.points, np.bincount(owner, misses**2, len(found)))
+    proven = kind.proven(evidence) & _proven(kind, evidence, fit, sharp_turn)
+    return Weighed(found.take(proven), _traits(found, evidence, fit).take(proven))
+
+
+def _evidence(hinges: Hinges, found: Candidates, owner: Ints, points: Floats, sweeps: Floats, even: Bools) -> Evidence:
+    """`owner` and `points`: the vertices that lie on the candidates. `sweeps` and `even` run over their members."""
+    members, count, apart = found.members, len(found), DISTINCT * found.tolerance
+    probe = found.surfaces.take(owner).probe(points[:, None])
+    angles, ways, radii = probe.angles[:, 0], probe.ways[:, 0] / apart[owner], probe.places[:, 0].real
+    aside, radius = probe.off_axis(found.tolerance[owner])[:, 0], highest(count, owner, radii)
+    sizes, strips = np.bincount(owner, minlength=count), (hinges.planar & ~hinges.triangular)[members.facet]
+    middles = totals(count, owner, points) / np.maximum(sizes, 1)[:, None]
+    step, (uneven, rows) = medians(count, members.owner, sweeps, hinges.areas[members.facet]), _gaps(count, owner, ways)
+
+    def share(facets: Bools) -> Floats:
+        return np.bincount(members.owner, facets, count) / np.maximum(np.bincount(members.owner, minlength=count), 1)
+
+    return Evidence(
+        points=sizes,
+        orbits=_distinct(count, owner, norm(points - rows_of(middles, owner)) / apart[owner]),
         meridians=_distinct(count, owner[aside], (wrapped(angles - 1) * (radius / apart)[owner])[aside]),
-        parallels=_distinct(count, owner, ways / apart[owner]),
+        parallels=_distinct(count, owner, ways),
         uneven=uneven,
         rows=rows,
         columns=_covered(count, owner[aside], angles[aside]) / np.maximum(step, 1e-9),
         step=step,
+        radius=radius,
+        taper=highest(count, owner, radius[owner] - radii),
         widest=highest(count, members.owner, members.spread),
-        even=np.bincount(members.owner, even & strips, count) / facets,
-        irregular=np.bincount(members.owner, ~strips, count) / facets,
-        shaded=np.bincount(members.owner, flagged(len(hinges), hinges.sides[hinges.smooth])[members.facet], count)
-        / facets,
+        even=share(even & strips),
+        irregular=share(~strips),
+        shaded=share(flagged(len(hinges), hinges.sides[hinges.smooth])[members.facet]),
         enclosed=np.bincount(enclosing(hinges, members), minlength=count),
     )
-    miss = np.sqrt(np.bincount(owner, misses**2, count) / np.maximum(evidence.points - found.kind.freedoms, 1))
-    sag = medians(count, members.owner, members.sag, hinges.areas[members.facet])
-    sharpness = np.maximum(sag / np.maximum(miss, hinges.topo.noise / 3), 1)
-    exact = (sharpness >= costs.EXACT_SHARPNESS) | (miss <= hinges.topo.noise)
-    rounded = miss <= costs.ROUNDINGS * hinges.topo.noise + costs.HIDDEN_NOISE * hinges.sizes[found.seed[:, 0]]
-    saving = (evidence.points - found.kind.freedoms) * np.log(sharpness)
-    proven = found.kind.proven(evidence) & (saving >= costs.LEAST_SAVING) & (sharpness >= costs.LEAST_SHARPNESS)
-    proven &= exact | (evidence.points >= (costs.LOOSE_RULED if found.kind.ruled else costs.LOOSE_POINTS))
-    proven &= found.kind.ruled | (sharpness >= costs.DOUBLY_SHARP) | (miss <= hinges.topo.noise)
-    proven &= found.kind.ruled | rounded | (evidence.irregular >= costs.SOME)  # else a profile is the better reading
-    if found.kind.ruled:
-        proven &= (evidence.step <= sharp_turn) & (
-            (evidence.columns >= costs.COLUMNS) | (exact & (evidence.points >= costs.LOOSE_POINTS))
-        )
-    untapered = highest(count, owner, radius[owner] - radii) <= 2 * found.tolerance
-    shape = np.where(untapered & found.kind.ruled, Shape.CYLINDER, found.kind.shape)
-    rough = ~rounded & ~(exact & (evidence.points > costs.LOOSE_POINTS))
-    rough &= ~(exact & found.kind.ruled & (evidence.columns * evidence.step > np.pi))
-    certain = exact & ~rough & (saving >= costs.ISLAND_SAVING)
-    closed = np.abs(evidence.meridians * evidence.step - 2 * np.pi) < evidence.step / 10
-    banded = ((evidence.parallels <= 2) | (evidence.irregular < costs.SOME)) & found.kind.ruled
-    return Weighed(
-        found.take(proven),
-        *(
-            each[proven]
-            for each in (
-                shape,
-                evidence.points,
-                certain,
-                rough,
-                evidence.step,
-                radius,
-                (evidence.points < costs.SPHERE_POINTS[0]) | (evidence.enclosed == 0),
-                closed,
-                banded,
-            )
-        ),
+
+
+def _fit(hinges: Hinges, found: Candidates, points: Ints, squares: Floats) -> _Fit:
+    members, noise, spare = found.members, hinges.topo.noise, points - found.kind.freedoms
+    miss = np.sqrt(squares / np.maximum(spare, 1))
+    sag = medians(len(found), members.owner, members.sag, hinges.areas[members.facet])
+    sharpness, noiseless = np.maximum(sag / np.maximum(miss, noise / 3), 1), miss <= noise
+    rounded = miss <= costs.ROUNDINGS * noise + costs.HIDDEN_NOISE * hinges.sizes[found.seed[:, 0]]
+    return _Fit(
+        sharpness, spare * np.log(sharpness), noiseless, noiseless | (sharpness >= costs.EXACT_SHARPNESS), rounded
     )
 
 
-def _without_flats(hinges: Hinges, members: Members, shape: Shape) -> tuple[Members, Bools]:
-    """The members but for wide flats, and whether each is as wide as a neighbour. Only a shaft has narrow ones."""
+def _proven(kind: Kind, evidence: Evidence, fit: _Fit, sharp_turn: float) -> Bools:
+    """What every kind has to show, beyond its own rule."""
+    telling = (fit.saving >= costs.LEAST_SAVING) & (fit.sharpness >= costs.LEAST_SHARPNESS)
+    many = evidence.points >= costs.LOOSE_POINTS
+    if kind.ruled:
+        wide = (evidence.columns >= costs.COLUMNS) | (fit.exact & many)
+        return telling & (fit.exact | (evidence.points >= costs.LOOSE_RULED)) & wide & (evidence.step <= sharp_turn)
+    sharp = (fit.sharpness >= costs.DOUBLY_SHARP) | fit.noiseless
+    no_profile = fit.rounded | (evidence.irregular >= costs.SOME)  # which would be the better reading
+    return telling & (fit.exact | many) & sharp & no_profile
+
+
+def _traits(found: Candidates, evidence: Evidence, fit: _Fit) -> Traits:
+    kind = found.kind
+    half_round = kind.ruled & (evidence.columns * evidence.step > np.pi)
+    rough = ~fit.rounded & ~(fit.exact & ((evidence.points > costs.LOOSE_POINTS) | half_round))
+    closed = np.abs(evidence.meridians * evidence.step - 2 * np.pi) < evidence.step / 10
+    banded = ((evidence.parallels <= 2) | (evidence.irregular < costs.SOME)) & kind.ruled
+    return Traits(
+        shape=np.where((evidence.taper <= 2 * found.tolerance) & kind.ruled, Shape.CYLINDER, kind.shape),
+        tolerance=found.tolerance,
+        worth=evidence.points * kind.worth * np.where(closed & banded, costs.WHOLE_RING, 1),
+        step=evidence.step,
+        radius=evidence.radius,
+        certain=fit.exact & ~rough & (fit.saving >= costs.ISLAND_SAVING),
+        rough=rough,
+        scant=(evidence.points < costs.SPHERE_POINTS[0]) | (evidence.enclosed == 0),
+        closed=closed,
+        banded=banded,
+    )
+
+
+def _without_flats(hinges: Hinges, members: Members, shape: Shape) -> tuple[Bools, Bools]:
+    """Per member: whether it is no wide flat, and whether it is as wide as a neighbour. A shaft has narrow flats."""
     doors = hinges.doors.take(members.facet)
     row = ragged(doors.sizes)[0]
     other = lookup(members.keys, members.owner[row].astype(np.int64) << 32 | hinges.beyond[doors.items])
@@ -119,7 +168,7 @@ def _without_flats(hinges: Hinges, members: Members, shape: Shape) -> tuple[Memb
     coarse = (2 * members.spread > costs.KINK) & (members.spread > 2 * usual) & (shape != Shape.TORUS)
     astride = coarse & (members.spread > costs.CREASE * usual) & (shape == Shape.CYLINDER)  # in the plane of a flat
     kept = ~(((lone | coarse) & hinges.strips[members.facet]) | astride)
-    return members.take(kept), even[kept]
+    return kept, even
 
 
 def _distinct(count: int, owner: Ints, values: Floats) -> Ints:
@@ -152,8 +201,9 @@ def _sweeps(hinges: Hinges, found: Candidates) -> Floats:
     """Per member: the angle that it spans about the axis."""
     owner, facet = found.members.owner, found.members.facet
     row, vertex, first = hinges.corners(facet)
-    surfaces, points = found.surfaces.take(owner[row]), hinges.topo.points[vertex, None]
-    middles = found.surfaces.take(owner).chart(hinges.centres[facet, None])[:, 0, 0]
-    angles = wrapped(surfaces.chart(points)[:, 0, 0] - middles[row])
-    angles *= surfaces.off_axis(points, found.tolerance[owner[row]])[:, 0]
+    corners = found.surfaces.take(owner[row]).probe(rows_of(hinges.topo.points, vertex)[:, None])
+    middles = found.surfaces.take(owner).probe(rows_of(hinges.centres, facet)[:, None]).outward[:, 0]
+    outward, ahead = corners.outward[:, 0], cross(found.surfaces.axis.take(owner, axis=0), middles)
+    angles = np.arctan2(dot(outward, rows_of(ahead, row)), dot(outward, rows_of(middles, row)))
+    angles *= corners.off_axis(found.tolerance[owner[row]])[:, 0]
     return np.maximum.reduceat(angles, first) - np.minimum.reduceat(angles, first) if len(first) else angles

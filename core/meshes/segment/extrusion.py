@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, dot, frame, norm, unit
+from ...arrays import Bools, Floats, Ints, cross, dot, frame, norm, ragged, unit
 from .. import costs
-from ..graph import NONE, Rows, flagged, ragged, ranked, walks
+from ..graph import NONE, Rows, flagged, ranked, walks
 from ..mesh import Method
 from ..reading import Doubt
 from ..regions import Regions
@@ -69,10 +69,10 @@ def _opposite_doors(hinges: Hinges, directions: Floats) -> Ints:
     fellows = Rows.by_label(len(hinges), here[doors]).take(here[doors])
     a, b = doors[ragged(fellows.sizes)[0]], doors[fellows.items]
     shorter, slack = np.minimum(hinges.lengths[a // 2], hinges.lengths[b // 2]), ASKEW * hinges.tolerance[here[a]]
-    parallel = norm(np.cross(directions[a // 2], directions[b // 2])) * shorter <= np.minimum(slack, 0.01 * shorter)
+    parallel = norm(cross(directions[a // 2], directions[b // 2])) * shorter <= np.minimum(slack, 0.01 * shorter)
     a, b, slack = a[parallel], b[parallel], slack[parallel]
     starts = hinges.topo.points[hinges.topo.ends[hinges.edge, 0]]
-    apart = norm(np.cross(starts[b // 2] - starts[a // 2], directions[a // 2]))
+    apart = norm(cross(starts[b // 2] - starts[a // 2], directions[a // 2]))
     across = (apart > slack) & (apart >= 0.99 * np.maximum(hinges.widths[a], hinges.widths[b]))
     a, b = a[across], b[across]
     best = np.append(b, NONE)[ranked(count, a, -hinges.lengths[b // 2] * (1 + hinges.gentle[b // 2]))[0]]
@@ -113,7 +113,7 @@ def _profile(
 
 def _far_corner(hinges: Hinges, facet: int, start: Floats, along: Floats) -> Floats:
     corners = hinges.topo.points[hinges.vertices.row(facet)]
-    return corners[norm(np.cross(corners - start, along)).argmax()]
+    return corners[norm(cross(corners - start, along)).argmax()]
 
 
 def _runs_on(hinges: Hinges, facets: Ints, crossed: Ints, free: Bools) -> bool:

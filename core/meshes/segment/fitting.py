@@ -1,10 +1,14 @@
-"""Fits surfaces of revolution whose profile is a line or a circle. Points are (fits, n, 3), about 0 and of size 1."""
+"""Fits surfaces of revolution whose profile is a line or a circle.
+
+Points are (fits, n, 3), about 0 and of size 1. It is quickest if they are stored with the fits innermost.
+"""
 
 from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Floats, dot, frame, unit
+from ...arrays import Floats, cross, dot, frame, unit
+from ...stacked import solve_positive
 from ..surfaces import Surfaces
 
 AXIS_AND_RADIUS, WITH_SLOPE, WITH_CURVATURE = 5, 6, 7  # the freedoms that `improved` can vary
@@ -23,10 +27,11 @@ def centred(vectors: Floats) -> Floats:
 
 def solved(columns: list[Floats], wanted: Floats) -> Floats:
     """Batched least squares, damped just enough to survive dependent columns: (columns, batch)."""
-    rows = np.stack(columns, axis=1)
-    gram = rows @ np.swapaxes(rows, 1, 2)
-    gram += (1e-13 * np.trace(gram, axis1=1, axis2=2) + 1e-100)[:, None, None] * np.eye(len(columns))
-    return np.clip(np.linalg.solve(gram, rows @ wanted[..., None])[..., 0].T, -LONGEST_STEP, LONGEST_STEP)
+    rows = np.array([column.T for column in (*columns, wanted)])
+    products = np.einsum("inb,jnb->ijb", rows[:-1], rows)
+    diagonal = np.einsum("iib->ib", products[:, :-1])
+    diagonal += 1e-13 * diagonal.sum(axis=0) + 1e-100
+    return np.clip(solve_positive(products[:, :-1], products[:, -1:])[:, 0], -LONGEST_STEP, LONGEST_STEP)
 
 
 def axis_through(points: Floats, axis: Floats, tapering: bool) -> Floats:
@@ -39,13 +44,11 @@ def axis_through(points: Floats, axis: Floats, tapering: bool) -> Floats:
 
 def axes_of_normals(points: Floats, normals: Floats) -> list[tuple[Floats, Floats]]:
     """The two lines that come nearest to meeting all normals, as a point and a direction (Pottmann and Randrup)."""
-    moments, transposed = np.cross(points, normals), np.swapaxes(normals, 1, 2)
+    moments, transposed = cross(points, normals), np.swapaxes(normals, 1, 2)
     best = -np.linalg.solve(transposed @ normals + 1e-9 * np.eye(3), transposed @ moments)
     misses = moments + normals @ best
     directions = np.linalg.eigh(np.swapaxes(misses, 1, 2) @ misses)[1]
-    return [
-        (np.cross(axis, (best @ axis[..., None])[..., 0]), axis) for axis in (directions[..., 0], directions[..., 1])
-    ]
+    return [(cross(axis, (best @ axis[..., None])[..., 0]), axis) for axis in (directions[..., 0], directions[..., 1])]
 
 
 def about(points: Floats, origin: Floats, axis: Floats, freedoms: int) -> Surfaces:
@@ -69,7 +72,7 @@ def improved(surfaces: Surfaces, points: Floats, freedoms: int) -> Surfaces:
     x_axis, y_axis = frame(surfaces.axis)
     places, outward = surfaces.section(points)
     cos, sin = dot(outward, x_axis[:, None]), dot(outward, y_axis[:, None])
-    local, bend = (places - surfaces.radius[:, None]) / surfaces.facing[:, None], surfaces.curvature[:, None]
+    local, bend = (places - surfaces.radius[:, None]) * surfaces.facing.conj()[:, None], surfaces.curvature[:, None]
     squares, spoke = local.real**2 + local.imag**2, 1 + bend * local
     gradient = spoke * surfaces.facing[:, None]
     lever = gradient.real * places.imag - gradient.imag * places.real

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, angle_between, cross, norm, unit
+from ...arrays import Bools, Floats, Ints, angle_between, blocks, cross, norm, ragged, rows_of, unit
 from .. import costs
 from ..facets import Facets
-from ..graph import NONE, Rows, components, flagged, highest, ragged, ranked, totals
+from ..graph import NONE, Rows, components, flagged, highest, ranked, totals
 from ..shading import Shading
 from ..topology import Topology, edge_keys
 
@@ -89,12 +89,16 @@ class Hinges:
     @cached_property
     def widths(self) -> Floats:
         """Per door: how far its facet reaches from the hinge. That of a facet with many corners is estimated."""
-        rows, ends = self.vertices, self.topo.points[self.topo.ends[self.edge]]
-        sizes, most = rows.sizes[self.here], np.minimum(rows.sizes[self.here], MOST_CORNERS)
-        door, place = ragged(most)
-        corners = self.topo.points[rows.items[rows.starts[self.here[door]] + place * sizes[door] // most[door]]]
-        reach = norm(cross(corners - ends[door // 2, 0], unit(ends[:, 1] - ends[:, 0])[door // 2]))
-        return highest(len(sizes), door, reach)
+        rows, points, widths = self.vertices, self.topo.points, np.zeros(len(self.here))
+        for doors in blocks(len(widths)):
+            here, ends = self.here[doors], self.topo.ends[self.edge[np.arange(doors.start, doors.stop) // 2]]
+            start, sizes = rows_of(points, ends[:, 0]), rows.sizes[here]
+            along, most = unit(rows_of(points, ends[:, 1]) - start), np.minimum(sizes, MOST_CORNERS)
+            door, place = ragged(most)
+            corners = rows_of(points, rows.items[rows.starts[here[door]] + place * sizes[door] // most[door]])
+            reach = norm(cross(corners - rows_of(start, door), rows_of(along, door)))
+            widths[doors] = highest(len(here), door, reach)
+        return widths
 
     @cached_property
     def chamfered(self) -> Bools:
@@ -124,12 +128,24 @@ class Hinges:
         patch = self.patches(~self.planar)
         return np.bincount(patch)[patch] > costs.CORNER_FACETS
 
+    @cached_property
+    def smooth_patches(self) -> tuple[Rows, Ints]:
+        """The facets of each patch that gentle hinges join, and per facet its patch."""
+        label = self.patches(np.ones(len(self), bool))
+        return Rows.by_label(len(self), label), label
+
+    @cached_property
+    def patch_sizes(self) -> Ints:
+        """Per facet: how many its smooth patch has."""
+        patches, label = self.smooth_patches
+        return patches.sizes[label]
+
     def picked_across(self, along: Floats) -> Ints:
         """The facets that have an edge which was picked by hand, and does not run this way."""
         topo = self.topo
         halves = np.flatnonzero(topo.drawn[topo.edge]) if topo.drawn.any() else np.zeros(0, np.int64)
         ways = unit(np.diff(topo.points[topo.ends[topo.edge[halves]]], axis=1)[:, 0])
-        return self.facet[topo.face[halves[norm(np.cross(ways, along)) > costs.MOSTLY]]]
+        return self.facet[topo.face[halves[norm(cross(ways, along)) > costs.MOSTLY]]]
 
     def unclaimed(self, label: Ints) -> Bools:
         """Per facet: whether none of its faces has a label."""
@@ -148,7 +164,7 @@ class Hinges:
     def corners(self, facets: Ints) -> tuple[Ints, Ints, Ints]:
         """The vertices of these facets: to which of them each belongs, its number, and where each facet's begin."""
         rows = self.vertices.take(facets)
-        return ragged(rows.sizes)[0], rows.items, rows.starts[:-1]
+        return np.repeat(np.arange(len(facets)), rows.sizes), rows.items, rows.starts[:-1]
 
     def patches(self, among: Bools, across: Bools | None = None) -> Ints:
         """Per facet: the first of those among them that gentle hinges, or the given ones, join it to."""

@@ -28,6 +28,8 @@ class Evidence(NamedTuple):
     rows: Floats  # their extent over the largest gap
     columns: Floats  # how many steps wide it is
     step: Floats  # the usual angle about the axis that a facet spans
+    radius: Floats  # the largest distance of a point from the axis
+    taper: Floats  # and by how much the least is less
     widest: Floats  # the largest angle between a facet's middle and its corners
     even: Floats  # the share of its facets that are as wide as a neighbour
     irregular: Floats  # the share that are triangles or warped, and so no strips of a regular grid

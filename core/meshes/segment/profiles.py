@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import FINE_LEVELS, Bools, Floats, Ints, running_sum
+from ...arrays import FINE_LEVELS, Bools, Floats, Ints, cross, running_sum
 from ...curves.plan import CIRCULAR, LINE
 from ...curves.subdivide import subdivide
 from .. import costs
@@ -123,7 +123,7 @@ def _round(profile: Profile, points: Places, extruded: bool) -> tuple[Shape, Sur
         return None
     level, one = profile.origin + centre.imag * axis, np.ones(1)
     if extruded:
-        along = np.cross(axis, profile.side)
+        along = cross(axis, profile.side)
         return Shape.CYLINDER, Surfaces.revolved(level + centre.real * profile.side, along, radius, one, 0 * one)
     if abs(centre.real[0]) <= profile.tolerance:
         return Shape.SPHERE, spheres(level, radius, axis)

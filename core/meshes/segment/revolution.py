@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, frame, norm
+from ...arrays import Bools, Floats, Ints, cross, frame, norm
 from .. import costs
 from ..graph import NONE, flagged, ranked, walks
 from ..mesh import Method
@@ -167,7 +167,7 @@ def _cap(hinges: Hinges, door: int, origin: Floats, axis: Floats, rim: complex, 
     offsets = hinges.topo.points[hinges.vertices.row(hinges.beyond[door])] - origin
     if np.ptp(offsets @ axis) > APART * tolerance:
         return None
-    radii = norm(np.cross(offsets, axis))
+    radii = norm(cross(offsets, axis))
     far = radii[np.abs(radii - rim.real).argmax()]
     return (far if abs(far - rim.real) > APART * tolerance else 0) + 1j * rim.imag
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints
-from ..graph import NONE, ragged
+from ...arrays import Bools, Floats, Ints, ragged
+from ..graph import NONE
 from .hinges import Hinges
 
 FACETS = 12  # in a seed

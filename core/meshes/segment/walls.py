@@ -87,7 +87,7 @@ def _wall(
         none = np.zeros(len(places), bool)
         plan = method.read_profiles(
             [profile._replace(points=places, closed=closed, corners=corners, doubt=Doubt(~none, none, none)).path], True
-        )[0][0]
+        )[0]
         fine = subdivide(plan, np.column_stack([np.real(places), np.imag(places)]), FINE_LEVELS)
         wall, _, misses = surface(span_samples(fine, np.arange(plan.edges), np.ones(plan.edges)))
     return (wall, np.array([misses.max() + profile.tolerance])) if misses.max() <= ON_THE_WALL * sag else None

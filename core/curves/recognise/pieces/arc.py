@@ -1,15 +1,17 @@
 """Circular arcs, with even steps or with any."""
 
 from collections.abc import Iterator
+from itertools import pairwise, starmap
+from math import dist
 
 import numpy as np
 
-from ....arrays import TINY, Floats, angle_between, dot, norm
+from ....arrays import TINY, Floats, angle_between, dot, norm, rows_of
 from ...plan import Piece
 from .. import costs
 from ..chains import Chains
 from ..costs import Sort
-from ..shapes.conic import arc_through, conic_piece, sweeps
+from ..shapes.conic import arc_through, even_conic, sweeps
 from ..stretch import Stretch
 from .candidates import Candidates, table
 from .runs import Runs, everywhere, find_runs, passing, together
@@ -31,9 +33,9 @@ def candidates(chains: Chains) -> Iterator[Candidates]:
 
 def even_piece(part: Stretch, rate: float) -> Piece:
     """Steps that differ by more than the digits explain get their own knots: the points may be on a circle exactly."""
-    lengths = norm(np.diff(part.points, axis=0))
-    if np.ptp(lengths) <= 4 * max(part.noise.rounding, part.noise.decimal):
-        return conic_piece("arc", -1, np.full(part.edges, rate), np.inf, False)
+    lengths = list(starmap(dist, pairwise(part.points.tolist())))
+    if max(lengths) - min(lengths) <= 4 * max(part.noise.rounding, part.noise.decimal):
+        return even_conic("arc", part.edges, rate)
     stride = min(part.edges // 2, max(round(WIDEST_STEP / rate), 1))
     a, b, c = part.points[[0, stride, min(2 * stride + 1, part.edges)]]
     return uneven_piece(part, float(2 * np.sin(angle_between(b - a, c - b)) / norm(c - a)))
@@ -54,7 +56,7 @@ def misses(chains: Chains) -> Floats:
     """Per point: the noise that puts it and the next three on a circle."""
     a, b = chains.lengths, chains.next(chains.lengths)
     c, span = chains.next(b), np.maximum(norm(chains.chords + chains.next(chains.chords)), 1e-30)
-    bends = chains.next(chains.spins * np.sinc(chains.turns / np.pi)[:, None]) / span[:, None]
+    bends = chains.next(chains.sines) / span[:, None]
     # How much each point moves the difference between the two curvatures.
     weights = 1 / (a * (a + b)), (1 / a + 1 / (b + c)) / b, (1 / c + 1 / (a + b)) / b, 1 / (c * (b + c))
     return norm(chains.next(bends) - bends) / np.sqrt(sum(weight**2 for weight in weights))
@@ -77,7 +79,9 @@ def _off_shared_circle(runs: Runs, centres: Floats, radii: Floats) -> Floats:
         one, other = order[:-lag], order[lag:]
         gap = (place[other] - place[one]) % sizes[one]
         apart = (owner[one] == owner[other]) & (gap > runs.edges[one]) & (sizes[one] - gap > runs.edges[other])
-        miss = (norm(centres[one] - centres[other]) + radii[other] - radii[one]) / np.maximum(radii[one], 1e-30)
+        miss = (norm(rows_of(centres, one) - rows_of(centres, other)) + radii[other] - radii[one]) / np.maximum(
+            radii[one], 1e-30
+        )
         for own in (one, other):
             misses[own] = np.minimum(misses[own], np.where(apart, miss, np.inf))
     return np.where(runs.edges == 2, misses, np.inf)
@@ -90,7 +94,8 @@ def _in_plane(runs: Runs) -> tuple[Floats, Floats]:
 
 
 def _in_space(runs: Runs, vectors: Floats) -> Floats:
-    return np.real(vectors)[..., None] * runs.plane[0][:, None] + np.imag(vectors)[..., None] * runs.plane[1][:, None]
+    """(k, m) complex numbers as (m, k, 3) vectors."""
+    return (np.real(vectors) * runs.plane[0].T[:, None] + np.imag(vectors) * runs.plane[1].T[:, None]).T
 
 
 def _even(runs: Runs) -> Candidates:
@@ -99,7 +104,9 @@ def _even(runs: Runs) -> Candidates:
     # With these weights, the mean of the turns is their least squares estimate.
     left = runs.each(edges) - place
     weights = place * (place + 1) * left * (left + 1)
-    rate = np.maximum(norm(runs.sum(runs.chains.spins[runs.source] * weights[:, None])) / runs.sum(weights), 1e-12)
+    rate = np.maximum(
+        norm(runs.sum(rows_of(runs.chains.spins, runs.source) * weights[:, None])) / runs.sum(weights), 1e-12
+    )
     angle = runs.each(rate * edges / 2) * runs.centred
     model = (np.sin(angle) + 2j * np.sin(angle / 2) ** 2) / runs.each(rate)
     middle = [runs.sum(each) / (edges + 1) for each in (model, plane)]
@@ -109,12 +116,12 @@ def _even(runs: Runs) -> Candidates:
     span = np.minimum(edges, 1 + np.pi / rate)
     blur = np.sqrt(192 / (span + 1.1) ** 3) / runs.length
     centre = 1j * speed / rate - speed * middle[0] + middle[1]
-    centres = _in_space(runs, centre[:, None])[:, 0] + runs.chains.points[runs.source[runs.firsts + edges // 2]]
+    centres = _in_space(runs, centre[None])[:, 0] + rows_of(runs.chains.points, runs.source[runs.firsts + edges // 2])
     return table(
         runs.start,
         edges,
-        _in_space(runs, speed[:, None] * np.exp(0.5j * np.outer(rate * edges, [-1, 1]))),
-        np.stack([blur, blur], axis=1),
+        _in_space(runs, speed * np.exp(0.5j * np.outer([-1, 1], rate * edges))),
+        np.stack([blur, blur]).T,
         sort=np.where(edges > 2, Sort.EVEN_ARC, Sort.SHORT_ARC),
         length=runs.length,
         price=runs.free_numbers(1, 0, 1),
@@ -134,15 +141,15 @@ def _uneven(runs: Runs) -> Candidates:
     plane, off_plane = _in_plane(runs)
     size = np.maximum(runs.max(np.abs(plane)), 1e-30)
     plane = plane / runs.each(size)
-    ends = plane[np.stack([runs.firsts, runs.lasts], axis=1)]
-    basis = np.stack([np.ones(len(plane)), plane.real, np.abs(plane) ** 2], axis=1)
-    slopes = np.stack([0 * ends.real, 1 + 0 * ends.real, 2 * np.sign(ends.real) * np.abs(ends)], axis=2)
-    solved, misfit, deviation = runs.fit(basis, plane.imag[:, None], slopes)
-    a, b, c = solved[..., 0].T
+    ends = plane[np.stack([runs.firsts, runs.lasts])]
+    basis = np.stack([np.ones(len(plane)), plane.real, plane.real**2 + plane.imag**2])
+    slopes = np.stack([0 * ends.real, 1 + 0 * ends.real, 2 * np.sign(ends.real) * np.abs(ends)])
+    solved, misfit, deviation = runs.fit(basis, plane.imag[None], slopes)
+    a, b, c = solved[:, 0]
     gradient = np.sqrt(np.maximum(1 + b * b - 4 * a * c, 1e-12))
     curvature = 2 * np.abs(c) / gradient / size
     steps = sweeps(runs.lengths, runs.each(curvature))
-    tangents = _in_space(runs, (1 + 1j * (b[:, None] + 2 * c[:, None] * ends)) / gradient[:, None])
+    tangents = _in_space(runs, (1 + 1j * (b + 2 * c * ends)) / gradient)
     # Points that lie on the circle out of order turn by more than its arcs do.
     turned = runs.inner_mean(runs.chains.turns) * (runs.edges - 1)
     in_order = turned < runs.sum(steps) + 0.1
@@ -151,7 +158,7 @@ def _uneven(runs: Runs) -> Candidates:
         runs.start,
         runs.edges,
         tangents * runs.length[:, None, None],
-        deviation / size[:, None],
+        (deviation / size).T,
         sort=np.where(runs.edges - mirrored > 2, Sort.UNEVEN_ARC, Sort.BARE_ARC),
         length=np.minimum(runs.length, np.exp(runs.inner_mean(np.log(_shorter(runs.chains))))),
         price=runs.free_numbers(1, runs.edges - 1, costs.RATIO_SMOOTH),

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....arrays import Floats, angle_between, cross, dot, norm
+from ....arrays import Floats, angle_between, cross, dot, norm, rows_of
 from ...plan import CUBIC, QUADRATIC, Piece
 from .. import costs
 from ..chains import Chains
@@ -45,9 +45,11 @@ def misses(chains: Chains, degree: int) -> Floats:
 
 
 def _fitted(runs: Runs, degree: int) -> Candidates:
-    powers = np.arange(degree + 1)
-    slopes = powers * np.array([[-1.0], [1.0]]) ** (powers - 1) * (2 / runs.edges)[:, None, None]
-    curve = runs.fit_curve(np.vander(runs.centred, degree + 1, increasing=True), slopes)
+    powers, basis = np.arange(degree + 1)[:, None], np.ones((degree + 1, len(runs.place)))
+    slopes = (powers * np.array([-1.0, 1.0]) ** (powers - 1))[..., None] * (2 / runs.edges)
+    for power in range(degree):
+        np.multiply(basis[power], runs.centred, out=basis[power + 1])
+    curve = runs.fit_curve(basis, slopes)
     price = runs.free_numbers(degree - 1, degree - 1, costs.RATIO_IN_PIECE)
     sweep = angle_between(curve["tangents"][:, 0], curve["tangents"][:, 1])
     if degree == 3:
@@ -68,11 +70,10 @@ def _fitted(runs: Runs, degree: int) -> Candidates:
 
 def _as_arc(runs: Runs, tangents: Floats, sweep: Floats) -> Floats:
     """What a cubic's handles cost as those of an arc or of a quarter ellipse, over what they cost as any handles."""
-    handles, chord = tangents * (runs.edges / 3)[:, None, None], runs.points[runs.lasts] - runs.points[runs.firsts]
-    area = cross(handles[:, 0], handles[:, 1])
+    first, last = (tangents[:, end] * (runs.edges / 3)[:, None] for end in (0, 1))
+    chord, area = rows_of(runs.points, runs.lasts) - rows_of(runs.points, runs.firsts), cross(first, last)
     # How far each handle reaches towards the point where the two tangents meet.
-    parts = np.stack([cross(chord, handles[:, 1]), cross(handles[:, 0], chord)], axis=1)
-    reach = dot(area, area)[:, None] / np.maximum(dot(parts, area[:, None]), 1e-60)
+    reach = dot(area, area) / np.maximum([dot(cross(chord, last), area), dot(cross(first, chord), area)], 1e-60)
     of_arc = 4 / 3 * np.cos(sweep / 2) / (1 + np.cos(sweep / 2))
-    cost = [costs.heavy(reach - usual, costs.HANDLE_SPREAD).sum(axis=1) for usual in (of_arc[:, None], QUARTER)]
+    cost = [costs.heavy(reach - usual, costs.HANDLE_SPREAD).sum(axis=0) for usual in (of_arc, QUARTER)]
     return costs.ROUND_HANDLES + np.minimum(*cost)

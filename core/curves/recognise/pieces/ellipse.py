@@ -9,7 +9,7 @@ from ...plan import Piece
 from .. import costs
 from ..chains import Chains
 from ..costs import Sort
-from ..shapes.conic import conic_piece
+from ..shapes.conic import even_conic
 from ..stretch import Stretch
 from .arc import WIDEST_STEP
 from .candidates import Candidates, table
@@ -29,7 +29,7 @@ def candidates(chains: Chains) -> Iterator[Candidates]:
 
 
 def piece(part: Stretch, rate: float) -> Piece:
-    return conic_piece("elliptic arc", -1, np.full(part.edges, rate), np.inf, False)
+    return even_conic("elliptic arc", part.edges, rate)
 
 
 def misses(chains: Chains) -> Floats:
@@ -58,7 +58,7 @@ def _rates(runs: Runs) -> Floats:
     stride = np.clip(runs.edges // 4, 1, np.maximum(1.5 / np.maximum(runs.bending["step"], 1e-3), 1)).astype(np.int64)
     reach, rows = runs.each(stride), np.arange(len(runs.place))
     used = ((runs.place >= reach) & (runs.place + reach <= runs.each(runs.edges)))[:, None]
-    beside = runs.points.take(rows - reach, axis=0, mode="clip") + runs.points.take(rows + reach, axis=0, mode="clip")
+    beside = np.add(*(runs.points.T.take(rows + way, axis=1, mode="clip").T for way in (-reach, reach)))
     spokes = (runs.points - runs.each(runs.sum(runs.points * used) / runs.sum(used * 1.0))) * used
     pull = runs.sum(dot(2 * runs.points - beside, spokes)) / np.maximum(runs.sum(dot(spokes, spokes)), TINY)
     return 2 * np.arcsin(np.sqrt(np.clip(pull / 4, 0, 1))) / stride
@@ -66,9 +66,10 @@ def _rates(runs: Runs) -> Floats:
 
 def _fitted(runs: Runs, rate: Floats) -> Candidates:
     half = rate * runs.edges / 2
-    angle, ends = runs.each(half) * runs.centred, np.outer(half, [-1, 1])
-    basis = np.stack([np.ones_like(angle), np.sin(angle), 2 * np.sin(angle / 2) ** 2], axis=1)
-    slopes = np.stack([0 * ends, np.cos(ends), np.sin(ends)], axis=2) * rate[:, None, None]
+    halves, ends = runs.each(half / 2) * runs.centred, np.outer([-1, 1], half)
+    sines = np.sin(halves)
+    basis = np.stack([np.ones_like(halves), 2 * sines * np.cos(halves), 2 * sines**2])
+    slopes = np.stack([0 * ends, np.cos(ends), np.sin(ends)]) * rate
     return table(
         runs.start,
         runs.edges,

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....arrays import Floats, cross, dot, norm, unit
+from ....arrays import Floats, cross, dot, norm, rows_of, unit
 from ...plan import LINE, Piece
 from .. import costs
 from ..chains import Chains
@@ -35,9 +35,9 @@ def misses(chains: Chains) -> Floats:
 def _squareness(chains: Chains) -> Floats:
     """Per edge: what it earns by being parallel or at right angles to the longest, where there are such edges."""
     owner, lengths, noise = chains.owner, chains.lengths * chains.strands.has_edge, chains.noise
-    longest = np.lexsort((-lengths, owner))[chains.strands.offsets[:-1]][owner]
-    along = chains.chords / chains.lengths[:, None]
-    skew = np.minimum(np.abs(dot(along, along[longest])), norm(cross(along, along[longest])))
+    along = chains.directions
+    longest = rows_of(along, chains.strands.least(-lengths)[owner])
+    skew = np.minimum(np.abs(dot(along, longest)), norm(cross(along, longest)))
     blur = noise.known[owner] / chains.lengths
     square = (skew <= PASSES * blur) & chains.strands.has_edge
     earned = np.clip(
@@ -48,15 +48,15 @@ def _squareness(chains: Chains) -> Floats:
 
 def _divided(runs: Runs) -> Iterator[Candidates]:
     """Lines of several edges, with even spacing and with any."""
-    reach = runs.points[runs.lasts] - runs.points[runs.firsts]
+    reach = rows_of(runs.points, runs.lasts) - rows_of(runs.points, runs.firsts)
     along = dot(runs.points, runs.each(unit(reach) / np.maximum(norm(reach), 1e-30)[:, None])) * 2
-    slopes = np.stack([0 * runs.edges, 2 / runs.edges], axis=1)[:, None].repeat(2, axis=1)
+    slopes = np.stack([0 * runs.edges, 2 / runs.edges])[:, None].repeat(2, axis=1)
     inner = runs.edges - 1
     for knots, even in ((runs.centred, True), (along, False)):
         yield table(
             runs.start,
             runs.edges,
-            **runs.fit_curve(np.stack([np.ones_like(knots), knots], axis=1), slopes),
+            **runs.fit_curve(np.stack([np.ones_like(knots), knots]), slopes),
             sort=Sort.DIVIDED_LINE,
             price=runs.free_numbers(0, 0 if even else inner, costs.RATIO_CORNER),
             surplus=inner * (1 + even),

@@ -7,14 +7,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from ....arrays import Bools, Floats, Ints, cross, dot, norm, running_sum, unit
+from ....arrays import Bools, Floats, Ints, cross, rows_of, running_sum, unit
+from ....stacked import inner, length, solve_positive
 from .. import costs
 from ..chains import Chains
 
-BLOCK = 8192  # rows
+BLOCK = 16_384  # rows
 PASSES = 4.0  # standard deviations by which a window may miss
 ABRUPT = 1.5  # a run ends where a window misses by this much more; a smooth curve only drifts away from a shape
 MIRRORED = 3e-3  # the share to which such edges agree
+STALLED = 0.02  # of an end edge: a slower end has no direction of its own
 SHORT = 12  # edges, up to which a run need not end abruptly
 
 
@@ -43,18 +45,22 @@ class Runs:
 
     def each(self, values: Floats) -> Floats:
         """Give each row the value of its run."""
-        return np.repeat(values, self.edges + 1, axis=0)
+        return values.T.take(self._run, axis=-1).T
 
     def sum(self, values: Floats) -> Floats:
-        return np.add.reduceat(values, self.firsts, axis=0)
+        return np.add.reduceat(values.T, self.firsts, axis=-1).T
 
     def max(self, values: Floats) -> Floats:
-        return np.maximum.reduceat(values, self.firsts, axis=0)
+        return np.maximum.reduceat(values, self.firsts)
+
+    @cached_property
+    def _run(self) -> Ints:
+        return np.repeat(np.arange(len(self.edges)), self.edges + 1)
 
     @cached_property
     def place(self) -> Ints:
         """Per row: its number within the run."""
-        return np.arange((self.edges + 1).sum()) - self.each(self.firsts)
+        return np.arange(len(self._run)) - self.each(self.firsts)
 
     @cached_property
     def source(self) -> Ints:
@@ -68,8 +74,8 @@ class Runs:
     @cached_property
     def points(self) -> Floats:
         """From the middle point of their run."""
-        points = self.chains.points.take(self.source, axis=0)
-        return points - self.each(points[self.firsts + self.edges // 2])
+        points = rows_of(self.chains.points, self.source)
+        return points - self.each(rows_of(points, self.firsts + self.edges // 2))
 
     @cached_property
     def centred(self) -> Floats:
@@ -100,8 +106,8 @@ class Runs:
     @cached_property
     def end_edges(self) -> dict[str, Floats]:
         """The columns `tangents` and `blur` of a piece that leaves along its first and last edge."""
-        ends = self.source[np.stack([self.firsts, self.lasts - 1], axis=1)]
-        return {"tangents": self.chains.chords[ends], "blur": 2**0.5 / self.chains.lengths[ends]}
+        ends = np.stack([self.start, self.chains.ahead(self.start, self.edges - 1)])
+        return {"tangents": self.chains.chords.T.take(ends, axis=1).T, "blur": 2**0.5 / self.chains.lengths[ends].T}
 
     @property
     def mirrored(self) -> Bools:
@@ -117,38 +123,40 @@ class Runs:
     def plane(self) -> tuple[Floats, Floats, Floats]:
         """Per run: the direction at its middle point, the direction in which it bends there, and its normal."""
         middle = self.source[self.firsts + self.edges // 2]
-        chords, lengths, before = self.chains.chords, self.chains.lengths, self.chains.strands.preceding[middle]
-        heading = chords[middle] / lengths[middle, None] ** 2 + chords[before] / lengths[before, None] ** 2
-        normal = unit(
-            self.sum(cross(self.points, np.roll(self.points, -1, axis=0)) * (self.lengths > 0)[:, None])
-            + cross(self.points[self.lasts], self.points[self.firsts])
-        )
+        leaning, points = self.chains.chords / self.chains.lengths[:, None] ** 2, self.points
+        heading = rows_of(leaning + self.chains.previous(leaning), middle)
+        following = np.arange(1, len(points) + 1)
+        following[self.lasts] = self.firsts
+        normal = unit(self.sum(cross(points, rows_of(points, following))))
         inward = unit(cross(normal, heading))
         return cross(inward, normal), inward, normal
 
     def fit(self, basis: Floats, values: Floats, slopes: Floats) -> tuple[Floats, Floats, Floats]:
-        """Least squares for (rows, c) values from a (rows, k) basis, whose (m, 2, k) `slopes` at both ends are given.
+        """Least squares for (c, rows) values from a (k, rows) basis, whose (k, 2, m) `slopes` at both ends are given.
 
-        Returns the (m, k, c) coefficients, the misfit, and the (m, 2) deviation of the slopes over that of a value.
+        Returns the (k, c, m) coefficients, the misfit, and the (2, m) deviation of the slopes over that of a value.
         """
-        gram = self.sum(basis[:, :, None] * basis[:, None])
-        np.einsum("mii->mi", gram)[...] *= 1 + 1e-15
-        np.einsum("mii->mi", gram)[...] += 1e-30
-        right = np.concatenate([self.sum(basis[:, :, None] * values[:, None]), slopes.swapaxes(1, 2)], axis=2)
-        solved = np.linalg.solve(gram, right)
-        rest = values - np.einsum("rk,rkc->rc", basis, self.each(solved[..., :-2]))
-        variance = np.einsum("mek,mke->me", slopes, solved[..., -2:])
-        return solved[..., :-2], self.sum(dot(rest, rest)), np.sqrt(np.abs(variance))
+        gram = np.empty((len(basis), len(basis), len(self.edges)))
+        for i, own in enumerate(basis):
+            gram[i, i:] = gram[i:, i] = np.add.reduceat(own * basis[i:], self.firsts, axis=-1)
+            gram[i, i] = gram[i, i] * (1 + 1e-15) + 1e-30
+        right = np.concatenate([np.add.reduceat(basis[:, None] * values, self.firsts, axis=-1), slopes], axis=1)
+        solved = solve_positive(gram, right)
+        rest = values - inner(basis[:, None], solved[:, :-2].take(self._run, axis=-1))
+        return solved[:, :-2], self.sum(inner(rest, rest)), np.sqrt(np.abs(inner(slopes, solved[:, -2:])))
 
     def fit_curve(self, basis: Floats, slopes: Floats) -> dict[str, Floats]:
         """The columns for a curve whose coordinates are combinations of the basis, with `slopes` per edge."""
-        vectors, misfit, deviation = self.fit(basis, self.points, slopes)
-        tangents = slopes @ vectors
+        vectors, misfit, deviation = self.fit(basis, self.points.T, slopes)
+        tangents, chords = inner(vectors[:, :, None], slopes[:, None]), self.end_edges["tangents"].T
         # Where a handle lies on its knot, the curve leaves along its first edge rather than along the noise.
-        chords = self.end_edges["tangents"]
-        stalled = norm(tangents) < 0.02 * norm(chords)
-        tangents[stalled] = chords[stalled] / 4
-        return {"tangents": tangents, "blur": deviation / norm(tangents), "misfit": misfit, "length": self.length}
+        tangents = np.where(length(tangents) < STALLED * length(chords), chords / 4, tangents)
+        return {
+            "tangents": tangents.T,
+            "blur": (deviation / length(tangents)).T,
+            "misfit": misfit,
+            "length": self.length,
+        }
 
 
 def everywhere(chains: Chains, edges: int, where: Bools | bool = True) -> Runs:
@@ -169,10 +177,12 @@ def find_runs(chains: Chains, misses: Floats, span: int, trim: int = 1) -> Runs:
     """
     strands, count = chains.strands, len(misses)
     misses = np.where(chains.room >= span, misses, np.inf)
-    bounds = PASSES * chains.noise.levels()[0].T[:, chains.owner]
+    bounds = PASSES * chains.noise.levels()[0].T.take(chains.owner, axis=1)
     passes = misses <= bounds
     before = np.where(chains.inner, chains.previous(misses), np.inf)
     firsts, lasts = (np.flatnonzero(passes & (beside > bounds)) for beside in (before, chains.next(misses)))
+    if not len(firsts):
+        return Runs(chains, firsts, firsts)
 
     # A run that passes the end of its loop stops at the first end within that loop.
     loop = firsts - chains.place[firsts % count]

@@ -3,7 +3,8 @@
 These are dear to fit, so they are tried only where a first path runs on smoothly and is not sure of its pieces.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -17,34 +18,34 @@ from ..costs import Sort
 from ..habits import CURVED
 from ..search import Paths
 from ..shapes import fit_whole
-from ..stretch import Stretch
+from ..stretch import Stretches
 from .candidates import Candidates, table
-from .runs import Runs
+from .runs import PASSES, Runs
 
 FEWEST_EDGES = 5
 LEAST_TURN = 0.4  # radians: a shorter stretch of any smooth curve is nearly a conic
 
 
 def shapes_between(
-    chains: Chains, stretches: Sequence[Stretch], paths: Paths, guessed_noise: Bools, wanted: Bools
+    chains: Chains, stretches: Stretches, paths: Paths, guessed_noise: Bools, wanted: Bools
 ) -> tuple[list[Candidates], dict[tuple[int, int], Piece]]:
     """The candidates, and the piece of each by its start and its edges."""
     probes = sorted(set(_probes(chains, paths, guessed_noise, wanted)))
-    parts = [stretches[chains.owner[at]].part(chains.place[at], chains.place[at] + edges) for at, edges in probes]
+    if not probes:
+        return [], {}
+    starts, edges = np.array(probes).T
+    parts = stretches.parts(chains.owner[starts], chains.place[starts], chains.place[starts] + edges)
+    parts = replace(parts, noise=parts.noise._replace(limit=np.minimum(parts.noise.limit, PASSES * parts.noise.known)))
     fits = {
-        probe: fit
-        for probe, part, fit in zip(probes, parts, fit_whole(parts))
-        if fit
-        and fit.residual <= part.noise.known
-        and len(fit.pieces) == 1
-        and fit.pieces[0].name not in (LINE, "arc")
-        and fit.surplus > 1
+        probes[i]: fit
+        for i, fit in fit_whole(parts).items()
+        if fit.known and len(fit.pieces) == 1 and fit.pieces[0].name not in (LINE, "arc") and fit.surplus > 1
     }
     if not fits:
         return [], {}
     runs = Runs(chains, *np.array(list(fits)).T)
     rows = np.split(runs.points, runs.firsts[1:])
-    tangents = np.array([end_tangents(fit.pieces[0], own) for fit, own in zip(fits.values(), rows)])
+    tangents = end_tangents([fit.pieces[0] for fit in fits.values()], rows)
     surplus, deviation = np.array([(fit.surplus, fit.deviation) for fit in fits.values()]).T
     found = table(
         runs.start,

@@ -1,12 +1,11 @@
 """Reading stretches as one whole shape each. Every module here offers fits, and the cheapest is kept."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
-from ....arrays import groups
 from .. import costs
-from ..stretch import Stretch
+from ..stretch import Stretches
 from .batch import Batch, Fit, Recogniser
 from .conic import circles, conics, lines
 from .even import even_samples
@@ -17,11 +16,11 @@ SHAPES: tuple[Recogniser, ...] = (lines, circles, even_samples, conics, helices)
 FEWEST_JUDGED = 8  # points; with fewer, a convention holds even at a noise that had to be guessed
 
 
-def fit_whole(stretches: Sequence[Stretch]) -> list[Fit | None]:
-    """Each stretch's cheapest fit, with lengths in the stretch's own units."""
-    fits: list[Fit | None] = [None] * len(stretches)
-    for members in groups((stretch.points.shape, stretch.closed) for stretch in stretches):
-        batch = Batch.of([stretches[member] for member in members])
+def fit_whole(stretches: Stretches) -> dict[int, Fit]:
+    """The cheapest fit of each stretch that has one, with lengths in the stretch's own units."""
+    fits: dict[int, Fit] = {}
+    for members, points, closed in stretches.strands.alike(np.arange(len(stretches))):
+        batch = Batch.of(stretches.points.T.take(points, axis=1), closed, stretches.noise.of(members))
         best: dict[int, Fit] = {}
         unsettled = np.ones(len(batch), bool)
         # Single values are samples of a function, so geometry has no say.
@@ -31,21 +30,27 @@ def fit_whole(stretches: Sequence[Stretch]) -> list[Fit | None]:
                 row = int(rows[fit.row])
                 if _counts(fit, batch.tolerance[row]) and (row not in best or fit.saving > best[row].saving):
                     best[row], unsettled[row] = fit, fit.residual > batch.rounding[row]
-        steps, sags = batch.bending() if best else ((), ())
-        for row, fit in best.items():
-            noise, size = stretches[members[row]].noise, batch.size[row]
-            # Sums of many exponentials pass for much else, so only an exact one is beyond doubt.
-            known = noise.rounding if fit.pieces[0].name in VAGUE else noise.known
-            fits[members[row]] = fit._replace(
-                residual=fit.residual * size,
-                deviation=fit.deviation * size,
-                cost=(2 * batch.edges - 2 * (not batch.closed)) * costs.FREE_NUMBER - fit.saving,
-                plain=fit.saving >= costs.PLAIN_SHAPE and fit.residual * size <= known,
-                regular=fit.regular and (fit.residual * size <= noise.known or batch.count < FEWEST_JUDGED),
-                step=steps[row],
-                sag=sags[row] * size,
-            )
+        if best:
+            fits.update(zip(members[list(best)].tolist(), _finished(batch, best)))
     return fits
+
+
+def _finished(batch: Batch, best: dict[int, Fit]) -> Iterator[Fit]:
+    rows, free = np.array(list(best)), (2 * batch.edges - 2 * (not batch.closed)) * costs.FREE_NUMBER
+    columns = (batch.size[rows], batch.rounding[rows], batch.known[rows], *batch.bending(rows))
+    for fit, size, rounding, known, step, sag in zip(best.values(), *(column.tolist() for column in columns)):
+        # Sums of many exponentials pass for much else, so only an exact one is beyond doubt.
+        beyond_doubt = fit.residual <= (rounding if fit.pieces[0].name in VAGUE else known)
+        yield fit._replace(
+            residual=fit.residual * size,
+            deviation=fit.deviation * size,
+            cost=free - fit.saving,
+            known=fit.residual <= known,
+            plain=fit.saving >= costs.PLAIN_SHAPE and beyond_doubt,
+            regular=fit.regular and (fit.residual <= known or batch.count < FEWEST_JUDGED),
+            step=step,
+            sag=sag * size,
+        )
 
 
 def _counts(fit: Fit, tolerance: float) -> bool:

@@ -1,15 +1,16 @@
 """Stretches of equal size, stacked and scaled, as the recognisers take them; and what a recogniser answers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ....arrays import TINY, Floats, Ints, norm, thinned, turns
+from ....stacked import inner
 from ...plan import LINE, Piece
 from .. import costs
-from ..stretch import Stretch
+from ..noise import Noise
 from .symmetry import Symmetry, symmetry_of
 
 SAMPLE = 256  # a fit reads at most this many points of a stretch; its residual reads them all
@@ -22,34 +23,35 @@ class Batch:
 
     points: Floats  # (batch, n, d), centred
     principal: Floats  # (batch, n, 3): along the principal axes, widest first
-    off: Floats  # (batch, n, 3): the distance from the principal line, plane and space
+    off_plane: Floats  # (batch, n): the distance from the principal plane
+    off: Floats  # (batch, 3): the largest from the principal line, plane and space
     size: Floats  # (batch,)
     length: Floats  # of a usual edge
+    closed: bool
     # As in `Noise`.
     rounding: Floats
     tolerance: Floats
     limit: Floats
     decimal: Floats
     grid: Floats
-    closed: bool
 
     @classmethod
-    def of(cls, stretches: list[Stretch]) -> "Batch":
-        points = np.array([stretch.points for stretch in stretches])
-        points -= points[:, :1].copy()
-        size = np.maximum(np.abs(points).max(axis=(1, 2)), TINY)
-        points /= size[:, None, None]
-        points -= np.ones((1, points.shape[1])) @ points / points.shape[1]
-        turned = points @ np.linalg.eigh(points.swapaxes(1, 2) @ points)[1][..., ::-1]
-        if turned.shape[2] < 3:
-            turned = np.concatenate([turned, np.zeros((*turned.shape[:2], 3 - turned.shape[2]))], axis=2)
-        off = np.stack([norm(turned[..., axis:]) for axis in (1, 2, 3)], axis=2)
-        rounding, tolerance, limit, decimal, grid = np.array([stretch.noise for stretch in stretches]).T / size
+    def of(cls, columns: Floats, closed: bool, noise: Noise) -> "Batch":
+        """From (d, batch, n) coordinates."""
+        columns = columns - columns[..., :1]
+        size = np.maximum(np.abs(columns).max(axis=0).max(axis=1), TINY)
+        columns /= size[:, None]
+        columns -= columns @ np.full((columns.shape[2], 1), 1 / columns.shape[2])
+        points = columns.transpose(1, 2, 0)
+        axes = np.linalg.eigh(np.einsum("cbn,ebn->bce", columns, columns))[1][..., ::-1]
+        turned = np.zeros((max(len(columns), 3) + 1, *columns.shape[1:]))
+        turned[: len(columns)] = (axes.swapaxes(1, 2) @ columns.swapaxes(0, 1)).swapaxes(0, 1)
+        off = np.sqrt([inner(turned[axis:], turned[axis:]) for axis in (1, 2, 3)])
         lengths = norm(np.diff(points[:, : SAMPLE + 1], axis=1))
         length = np.exp(np.log(np.maximum(lengths, 1e-3 * lengths.mean(axis=1, keepdims=True) + 1e-30)).mean(axis=1))
-        return cls(
-            points, turned[..., :3], off, size, length, rounding, tolerance, limit, decimal, grid, stretches[0].closed
-        )
+        widths = off.max(axis=2).T
+        principal = turned[:3].transpose(1, 2, 0)
+        return cls(points, principal, off[1], widths, size, length, closed, *np.array(noise) / size)
 
     def __len__(self) -> int:
         return len(self.points)
@@ -76,20 +78,19 @@ class Batch:
     @property
     def rank(self) -> Ints:
         """In how many dimensions each stretch extends, counted up to 4."""
-        return 1 + (self.off.max(axis=1) > self.limit[:, None]).sum(axis=1)
+        return 1 + (self.off > self.limit[:, None]).sum(axis=1)
 
     def symmetry(self, row: int, residual: float) -> Symmetry:
         return symmetry_of(self.principal[row], self.closed, max(residual, self.rounding[row], self.decimal[row] / 4))
 
-    def deviation(self, rows: Ints | int, residual: Floats | float, surplus: Floats | int) -> Floats:
+    def deviation(self, rows: Ints | int | slice, residual: Floats | float, surplus: Floats | int) -> Floats:
         """The noise of a coordinate, given the largest distance from a fit. One with little surplus absorbs most."""
-        return np.clip(
-            residual * np.sqrt(self.count / (3 * np.clip(surplus, 1, None))), np.minimum(self.rounding[rows] / 6, 1), 1
-        )
+        implied = residual * np.sqrt(self.count / (3 * np.maximum(surplus, 1)))
+        return np.minimum(np.maximum(implied, self.rounding[rows] / 6), 1)
 
-    def saving(self, rows: Ints | int, residual: Floats | float, surplus: Floats | int) -> Floats:
+    def saving(self, rows: Ints | int | slice, residual: Floats | float, surplus: Floats | int) -> Floats:
         """By how much fits that predict so many numbers are cheaper than paying for them as free ones."""
-        freedoms = np.clip(2 * self.count - surplus, 4, None)
+        freedoms = np.maximum(2 * self.count - surplus, 4)
         gain = np.exp(np.minimum(costs.fitted(freedoms, np.maximum(surplus, 0)) / np.maximum(surplus, 1), MOST_GAIN))
         length = self.length[rows]
         each = costs.predicted(
@@ -97,24 +98,24 @@ class Batch:
         )
         return np.maximum(surplus, 0) * (costs.FREE_NUMBER - 0.5 - each) - costs.WHOLE_SHAPE
 
-    def fit(
+    def fits(
         self,
-        row: int,
-        residual: float,
-        surplus: int,
-        pieces: tuple[Piece, ...],
-        regular: bool = False,
-        price: float = 0.0,
-    ) -> "Fit":
-        saving = float(self.saving(row, residual, surplus)) - price
-        return Fit(row, residual, float(self.deviation(row, residual, surplus)), surplus, saving, pieces, regular)
+        rows: Ints,
+        residual: Floats,
+        surplus: Ints | int,
+        pieces: Sequence[tuple[Piece, ...]],
+        regular: Sequence[bool] | bool = False,
+        price: Floats | float = 0.0,
+    ) -> list["Fit"]:
+        deviation, saving = self.deviation(rows, residual, surplus), self.saving(rows, residual, surplus) - price
+        columns = (np.broadcast_to(each, len(rows)).tolist() for each in (rows, residual, deviation, surplus, saving))
+        return list(map(Fit, *columns, pieces, np.broadcast_to(regular, len(rows)).tolist()))
 
-    def bending(self) -> tuple[Floats, Floats]:
+    def bending(self, rows: Ints) -> tuple[Floats, Floats]:
         """Per stretch: about how far a curve through it turns within an edge, and how far it leaves one."""
-        step = (
-            np.median(turns(self.points[:, : SAMPLE + 1], False)[:, 1:-1], axis=1) if self.count > 2 else 0 * self.size
-        )
-        return step, step * self.length / 8
+        angles = turns(self.points[rows, : SAMPLE + 1], False)[:, 1:-1]
+        step = np.median(angles, axis=1) if self.count > 2 else np.zeros(len(rows))
+        return step, step * self.length[rows] / 8
 
 
 class Fit(NamedTuple):
@@ -129,6 +130,7 @@ class Fit(NamedTuple):
     regular: bool  # a line, three points, or a regular polygon: by convention these need no evidence
     # Only for the fit that is kept.
     cost: float = 0.0
+    known: bool = False  # it holds with no guess at the noise
     plain: bool = False  # it is so clear that no other reading need be tried
     step: float = 0.0
     sag: float = 0.0

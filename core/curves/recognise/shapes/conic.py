@@ -12,7 +12,7 @@ from ....arrays import TINY, Bools, Floats, dot, edge_vectors, norm, running_sum
 from ...plan import LINE, Piece
 from ...polyline import stretches
 from .. import costs
-from .batch import Batch, Fit, null_vector, sample
+from .batch import SAMPLE, Batch, Fit, null_vector, sample
 
 STANDS_OUT = 1.5  # an edge is considered as a flat from this many times the sweep of the others
 USUAL_SCATTER, MANY_STEPS = 0.4, 7  # of the log sweeps, until there are so many to show their own
@@ -23,10 +23,9 @@ WIDEST_REGULAR = 2.1  # radians: a regular polygon that turns by more than a tri
 
 
 def lines(batch: Batch) -> list[Fit]:
-    residual = batch.off[..., 0].max(axis=1)
-    piece = Piece(0, batch.edges, LINE, (0, 0))
-    found = np.flatnonzero((residual <= batch.limit) | (batch.count == 2)).tolist()
-    return [batch.fit(row, residual[row], 2 * (batch.count - 2), (piece,), True) for row in found]
+    rows = np.flatnonzero((batch.off[:, 0] <= batch.limit) | (batch.count == 2))
+    pieces = [(Piece(0, batch.edges, LINE, (0, 0)),)] * len(rows)
+    return batch.fits(rows, batch.off[rows, 0], 2 * (batch.count - 2), pieces, True) if pieces else []
 
 
 def circles(batch: Batch) -> list[Fit]:
@@ -85,6 +84,13 @@ def conic_piece(
     return Piece(0, len(steps), name, (0,) * (1 + linear) + (rate, -rate), running_sum(steps) / mean, cyclic=closed)
 
 
+def even_conic(name: str, edges: int, rate: float) -> Piece:
+    """An open piece of a circle or an ellipse, in steps of this angle."""
+    if edges > 2:
+        return Piece(0, edges, name, (0, 0, 1j * rate, -1j * rate))
+    return Piece(0, edges, name, (0, 1j * rate, -1j * rate), np.arange(edges + 1.0))
+
+
 def sweeps(lengths: Floats, curvature: Floats | float) -> Floats:
     """The angles that edges of these lengths take up on a circle."""
     return 2 * np.arcsin(np.minimum(lengths * curvature / 2, 1))
@@ -136,9 +142,18 @@ def _trace(plane: Floats, closed: bool, circular: bool) -> tuple[Floats, Floats,
     return distance, np.where(square[:, 0] > 0, 1.0, -1.0), times
 
 
+def _turn_one_way(batch: Batch) -> Bools:
+    """Per stretch: whether its points do, as far as their noise can tell. Those of a conic must."""
+    x, y = (np.diff(batch.principal[:, : SAMPLE + 1, axis]) for axis in (0, 1))
+    areas, lengths = x[:, :-1] * y[:, 1:] - y[:, :-1] * x[:, 1:], np.sqrt(x * x + y * y)
+    doubt = 4 * batch.limit[:, None] * (lengths[:, :-1] + lengths[:, 1:])
+    return ((areas - doubt).max(axis=1) <= 0) | ((areas + doubt).min(axis=1) >= 0)
+
+
 def _fit(batch: Batch, circular: bool) -> list[Fit]:
-    off_line, off_plane, _ = batch.off.max(axis=1).T
+    off_line, off_plane, _ = batch.off.T
     rows = np.flatnonzero((off_plane <= batch.limit) & (off_line > batch.rounding / 4))
+    rows = rows[_turn_one_way(batch)[rows]] if batch.count > 4 and len(rows) else rows
     if batch.count > 8 and len(rows):  # a few points tell most stretches that are no conic, at little cost
         few = batch.principal[rows[:, None], thinned(batch.count, 8 if batch.count < 64 else 24), :2]
         rows = rows[_trace(few, False, circular)[0].max(axis=1) <= 4 * batch.limit[rows]]
@@ -146,8 +161,10 @@ def _fit(batch: Batch, circular: bool) -> list[Fit]:
         return []
     batch = batch[rows]
     distance, square, steps = _trace(batch.principal[..., :2], batch.closed, circular)
-    residual = np.hypot(distance, batch.off[..., 1]).max(axis=1)
+    residual = np.hypot(distance, batch.off_plane).max(axis=1)
     good = (residual <= batch.limit) & np.isfinite(steps).all(axis=1) & (steps.min(axis=1) > 0)
+    if not good.any():
+        return []
     steps = np.where(good[:, None], steps, 1.0)
     noise = np.maximum(residual, batch.rounding)
     flats = _flats(steps, batch.closed)
@@ -162,9 +179,9 @@ def _fit(batch: Batch, circular: bool) -> list[Fit]:
     likely = np.maximum(noise, np.minimum(ABSORBED * residual, batch.tolerance) * (residual > batch.rounding))
     slack = 4 * likely[:, None] / norm(edge_vectors(batch.points, batch.closed))
     # Roughly how far the conic is from the nearest parabola.
-    parabolic = steps.sum(axis=1) ** 2 * batch.off[..., 0].max(axis=1) / 200 <= noise
+    parabolic = steps.sum(axis=1) ** 2 * batch.off[:, 0] / 200 <= noise
     fits = []
-    for at, (row, cut) in enumerate(zip(rows.tolist(), flats.sum(axis=1).tolist())):
+    for at, cut in enumerate(flats.sum(axis=1).tolist()):
         name = "arc" if circular else "parabola" if parabolic[at] else "hyperbola" if square[at] > 0 else "elliptic arc"
         if cut:
             pieces = _between_flats(name, square[at], steps[at], slack[at], flats[at], batch.closed)
@@ -177,8 +194,12 @@ def _fit(batch: Batch, circular: bool) -> list[Fit]:
         surplus = (
             2 * batch.count - 4 if regular and pieces[0].cyclic else _surplus(batch, at, noise[at], pieces, circular)
         )
-        fits.append(batch.fit(at, residual[at], surplus, pieces, regular)._replace(row=row))
-    return fits
+        fits.append((at, surplus, pieces, regular))
+    if not fits:
+        return []
+    kept, surplus, pieces, regular = zip(*fits)
+    found = batch.fits(np.array(kept), residual[list(kept)], np.array(surplus), pieces, regular)
+    return [fit._replace(row=int(rows[fit.row])) for fit in found]
 
 
 def _is_regular(pieces: tuple[Piece, ...], steps: Floats) -> bool:

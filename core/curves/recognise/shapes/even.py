@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....arrays import Bools, Complexes, Floats, Ints, groups, norm
+from ....arrays import TINY, Bools, Complexes, Floats, Ints, groups, norm
 from ....schemes.spaces import recurrence
+from ....stacked import inner, solve_positive, ways
 from ...plan import Piece
 from .. import costs
-from .batch import Batch, Fit, sample, strides_for
+from .batch import SAMPLE, Batch, Fit, sample, strides_for
 from .conic import WIDEST_REGULAR
 from .naming import TRIGONOMETRIC, name_of
 
@@ -19,6 +20,8 @@ PATTERN_TURN = 2 * np.pi / 3 - 1e-3
 RMS_TO_LARGEST = 1.6
 ABRUPT = 50
 BAR = 2.5  # a rectangle is an ellipse by convention up to this ratio of its sides
+SCREENED = 60  # stretches, from which on a screen saves time
+RIDGE = 1e-13  # keeps its equations regular
 STEADY = 10  # the noise of a recurrence's coefficients over that of the points
 
 
@@ -42,6 +45,8 @@ def _harmonics(batch: Batch) -> list[Fit]:
     tail = np.cumsum(np.take_along_axis(power, ranked[:, ::-1], axis=1), axis=1)[:, ::-1]
     rest = np.sqrt(tail[:, 1 : most + 1])
 
+    if not (rest[:, -1] <= batch.limit).any():
+        return []
     clear = np.take_along_axis(power, ranked[:, :most], axis=1) > batch.limit[:, None] ** 2  # not just noise
     clear[:, 0] = True
     taken, best, unsettled = np.zeros(len(batch), np.int64), np.full(len(batch), -np.inf), np.ones(len(batch), bool)
@@ -51,6 +56,8 @@ def _harmonics(batch: Batch) -> list[Fit]:
         rows = np.flatnonzero(
             (rest[:, k - 1] <= batch.limit) & ends & unsettled & (2 * ranked[:, :k].max(axis=1) < count)
         )
+        if not len(rows):
+            continue
         residual, fast = RMS_TO_LARGEST * rest[rows, k - 1], (3 * ranked[rows, :k] > count).sum(axis=1)
         earned, price = (
             np.full(len(rows), 2 * (count - 2 * k - 1)),
@@ -61,9 +68,7 @@ def _harmonics(batch: Batch) -> list[Fit]:
             row = int(rows[at])
             symmetry = batch.symmetry(row, residual[at])
             if fast[at] or residual[at] > batch.rounding[row]:  # a symmetry with flaws leaves the same harmonics
-                symmetry = symmetry._replace(
-                    turns=max(symmetry.turns, _repeats(ranked[row, :k][clear[row, :k]], count))
-                )
+                symmetry = symmetry._replace(turns=max(symmetry.turns, _copies(ranked[row, :k][clear[row, :k]], count)))
             earned[at] = min(earned[at], 2 * count - k * (4 if symmetry.turns < 3 else 2) * symmetry.turns)
             price[at] += (symmetry.copies - 1) * (price[at] + costs.WHOLE_SHAPE)
         saving = batch.saving(rows, residual, earned) - price
@@ -80,23 +85,27 @@ def _harmonics(batch: Batch) -> list[Fit]:
         rates = np.flatnonzero(kept[members[0]]) * (2 * np.pi / count)
         space, simple = _space(np.concatenate([1j * rates, -1j * rates])), len(rates) == 1
         loop = Piece(0, count, "ellipse" if simple else TRIGONOMETRIC, space, cyclic=True)
-        for row, residual in zip(rows[members].tolist(), residuals[members].tolist()):
-            if residual <= batch.limit[row] and not (count == 4 and _is_a_bar(batch, row)):
-                # With more points, a circle has been found before.
-                circular = count < 5 and np.ptp(norm(batch.points[row])) <= 2 * max(batch.tolerance[row], residual)
-                circular &= np.ptp(norm(np.diff(batch.points[row], axis=0))) <= 4 * max(batch.tolerance[row], residual)
-                piece = replace(loop, name="circle") if circular else loop
-                # Symmetry has had its say. Against pieces, which earn from every copy, all numbers count.
-                surplus, price = 2 * (count - 2 * len(rates) - 1), 2 * (len(rates) - 1) * costs.PER_EXPONENT
-                fits.append(batch.fit(row, residual, surplus, (piece,), simple and rates[0] < WIDEST_REGULAR, price))
+        own, residual = rows[members], residuals[members]
+        kept_rows = (residual <= batch.limit[own]) & [not (count == 4 and _is_a_bar(batch, row)) for row in own]
+        own, residual, circle = own[kept_rows], residual[kept_rows], replace(loop, name="circle")
+        # With more points, a circle has been found before.
+        pieces = [(circle if count < 5 and _is_round(batch, *each) else loop,) for each in zip(own, residual)]
+        # Symmetry has had its say. Against pieces, which earn from every copy, all numbers count.
+        surplus, price = 2 * (count - 2 * len(rates) - 1), 2 * (len(rates) - 1) * costs.PER_EXPONENT
+        fits += batch.fits(own, residual, surplus, pieces, simple and rates[0] < WIDEST_REGULAR, price)
     return fits
 
 
-def _repeats(harmonics: Ints, count: int) -> int:
+def _copies(harmonics: Ints, count: int) -> int:
     """The most copies of itself that a loop with these harmonics can consist of: modulo that, they are all ±j."""
     divisors = (np.flatnonzero(count % np.arange(1, count + 1) == 0) + 1)[:, None]
     classes = np.minimum(harmonics % divisors, -harmonics % divisors)
     return int(divisors[np.ptp(classes, axis=1) == 0].max())
+
+
+def _is_round(batch: Batch, row: int, residual: float) -> bool:
+    slack, points = max(batch.tolerance[row], residual), batch.points[row]
+    return bool(np.ptp(norm(points)) <= 2 * slack and np.ptp(norm(np.diff(points, axis=0))) <= 4 * slack)
 
 
 def _is_a_bar(batch: Batch, row: int) -> bool:
@@ -108,7 +117,7 @@ def _is_a_bar(batch: Batch, row: int) -> bool:
 def _recurrences(batch: Batch) -> list[Fit]:
     """Dense samples are read at a stride, at which the shape stands out from the rounding; failing that, one by one."""
     strides, rank, fits = strides_for(batch.points), batch.rank, []
-    for rows in groups(zip(strides.tolist(), rank.tolist())):
+    for rows in groups((8 * strides + rank).tolist()):
         left = np.array(rows)
         for stride in sorted({int(strides[rows[0]]), 1}, reverse=True):
             found = _prony(batch[left], stride, int(rank[rows[0]])) if len(left) else []
@@ -124,20 +133,29 @@ def _prony(batch: Batch, stride: int, rank: int) -> list[Fit]:
     if not orders:
         return []
     chords = batch.points[:, stride:] - batch.points[:, :-stride]
-    # What the highest order cannot fit, no lower one can.
-    rows = np.flatnonzero(_solve(chords, orders[-1], stride)[1] <= 4 * batch.limit)
+    rows = np.arange(len(batch))
+    if len(rows) < SCREENED:  # what the highest order cannot fit, no lower one can
+        rows = rows[_solve(chords, orders[-1], stride)[1] <= 4 * batch.limit]
+    screen = _Screen(chords, stride, orders[-1]) if len(rows) >= SCREENED else None
     fits: dict[int, Fit] = {}
     best, unsettled = np.full(len(batch), -np.inf), np.ones(len(batch), bool)
     for order in orders:
         if not len(rows):
             break
         surplus, price = (edges - order) * rank - order, costs.PER_EXPONENT * max(order - 3, 0)
-        polynomial, residual = _solve(chords[rows], order, stride)
-        hopeful = batch.saving(rows, residual, surplus * stride) - price > best[rows]
-        near = np.flatnonzero((residual <= batch.limit[rows]) & hopeful)
+        tried = rows[_may_count(batch, slice(None), *screen(order), surplus * stride, price)[rows]] if screen else rows
+        if not len(tried):
+            continue
+        polynomial, residual = _solve(chords[tried], order, stride)
+        hopeful = batch.saving(tried, residual, surplus * stride) - price > best[tried]
+        near = np.flatnonzero(
+            hopeful & _may_count(batch, tried, residual, _noise_gain(polynomial), surplus * stride, price)
+        )
+        if not len(near):
+            continue
         exponents, sound = _exponents(polynomial[near])
         for at, found in zip(near[sound].tolist(), exponents[sound] / stride):
-            row = int(rows[at])
+            row = int(tried[at])
             worst = float(residual[at])
             if stride > 1 or batch.count > 256:
                 worst = max(worst, recurrence_misfit(batch.points[row], found))
@@ -146,12 +164,45 @@ def _prony(batch: Batch, stride: int, rank: int) -> list[Fit]:
             own_price = price + earned * np.log(_noise_gain(polynomial[at])) * (worst > batch.known[row])
             if worst <= batch.limit[row] and (saving := batch.saving(row, worst, earned) - own_price) > best[row]:
                 name = name_of(found, batch.points[row], max(worst, batch.rounding[row]))
-                fits[row] = batch.fit(
-                    row, worst, earned, (Piece(0, batch.edges, name, _space(found)),), price=own_price
-                )
+                pieces = [(Piece(0, batch.edges, name, _space(found)),)]
+                (fits[row],) = batch.fits(np.array([row]), np.array([worst]), earned, pieces, price=own_price)
                 best[row], unsettled[row] = saving, worst > batch.rounding[row]
         rows = rows[unsettled[rows]]
     return list(fits.values())
+
+
+def _may_count(batch: Batch, rows: Ints | slice, residual: Floats, gain: Floats, surplus: int, price: float) -> Bools:
+    """Whether recurrences that miss by so much can be within the tolerance, or prove their noise."""
+    most = batch.saving(rows, residual, surplus) - price - surplus * np.log(gain) * (residual > batch.known[rows])
+    return (residual <= batch.limit[rows]) & ((residual <= batch.tolerance[rows]) | (most >= costs.NOISY_SHAPE))
+
+
+class _Screen:
+    """A lower bound on the misfits of `_solve`, from the normal equations. For many stretches it is far quicker."""
+
+    def __init__(self, chords: Floats, stride: int, highest: int) -> None:
+        columns, self.stride = np.ascontiguousarray(chords[:, :SAMPLE].T), stride
+        self.count = columns.shape[1]
+        lags = range(0, min(stride * highest + 1, self.count), stride)
+        self.sums = [ways(inner(columns[:, : self.count - lag], columns[:, lag:])) for lag in lags]
+
+    def __call__(self, order: int) -> tuple[Floats, Floats]:
+        """The bounds, and the noise gains of the recurrences."""
+        windows, batch = self.count - order * self.stride, self.sums[0].shape[1]
+        if windows < 1:
+            return np.zeros(batch), np.ones(batch)
+        gram = np.empty((order + 1, order + 1, batch))
+        for lag, sums in enumerate(self.sums[: order + 1]):
+            at = np.arange(order + 1 - lag)
+            gram[at, at + lag] = gram[at + lag, at] = sums[at * self.stride + windows] - sums[at * self.stride]
+        np.einsum("iib->ib", gram)[:order] += RIDGE * gram[0, 0] + TINY
+        weights = solve_positive(gram[:order, :order], gram[:order, order:].copy())[:, 0]
+        squares, gain = gram[order, order] - inner(weights, gram[order, :order]), _noise_gain(_monic(weights.T))
+        return np.maximum(np.sqrt(np.maximum(squares, 0) / windows) / gain - 10 * RIDGE**0.5, 0), gain
+
+
+def _monic(weights: Floats) -> Floats:
+    return np.hstack([-weights, np.ones((len(weights), 1))])
 
 
 def _earned(batch: Batch, row: int, polynomial: Floats, residual: float, edges: int, rank: int) -> int:
@@ -176,7 +227,7 @@ def _solve(chords: Floats, order: int, stride: int) -> tuple[Floats, Floats]:
     square, target = triangle[:, :order, :order].copy(), triangle[:, :order, order:]
     diagonal = np.einsum("bii->bi", square)
     diagonal[np.abs(diagonal) < 1e-17] = 1e-17
-    polynomial = np.hstack([-np.linalg.solve(square, target)[..., 0], np.ones((len(chords), 1))])
+    polynomial = _monic(np.linalg.solve(square, target)[..., 0])
     return polynomial, norm(np.einsum("bk,bwkd->bwd", polynomial, windows)).max(axis=1) / _noise_gain(polynomial)
 
 

@@ -6,7 +6,7 @@ the direction of the axis to search for.
 
 import numpy as np
 
-from ....arrays import TINY, Bools, Floats, dot, frame, groups, norm, running_sum, unit
+from ....arrays import TINY, Bools, Floats, cross, dot, frame, groups, norm, running_sum, unit
 from .batch import Batch, Fit, strides_for
 from .conic import conic_piece
 
@@ -16,9 +16,7 @@ NUDGE = 1e-7  # the step of the finite differences, in radians
 def helices(batch: Batch) -> list[Fit]:
     if batch.closed or batch.count < 5:
         return []
-    rows = np.flatnonzero(
-        (batch.off[..., 1].max(axis=1) > batch.rounding) & (batch.off[..., 2].max(axis=1) <= batch.limit)
-    )
+    rows = np.flatnonzero((batch.off[:, 1] > batch.rounding) & (batch.off[:, 2] <= batch.limit))
     strides, fits = strides_for(batch.principal[rows]), []
     for members in groups(strides.tolist()):
         some = rows[members]
@@ -34,7 +32,7 @@ def helices(batch: Batch) -> list[Fit]:
 def _winds_steadily(points: Floats, limit: Floats) -> Bools:
     """A quick test that every helix passes: it bends alike everywhere, and twists one way."""
     chords = np.diff(points, axis=1)
-    lengths, binormals = norm(chords), np.cross(chords[:, :-1], chords[:, 1:])
+    lengths, binormals = norm(chords), cross(chords[:, :-1], chords[:, 1:])
     spans = norm(chords[:, :-1] + chords[:, 1:]) + TINY
     bend, blur = norm(binormals) / spans, 4 * limit[:, None]
     pairs = lengths[:, :-1] * lengths[:, 1:]
@@ -99,7 +97,7 @@ def _fits(batch: Batch, rows: Floats, axes: Floats) -> list[Fit]:
         if residual <= batch.limit[row] and own.min() > 0 and own.max() < 0.97 * np.pi:
             piece = conic_piece("helix", -1, own, 4 * max(residual, batch.rounding[row]) / lengths, False, linear=True)
             # How far it leaves a plane counts only where other readings cannot take the points as flat.
-            spatial = batch.off[row, :, 1].max() > batch.length[row] / 20
+            spatial = batch.off[row, 1] > batch.length[row] / 20
             surplus = batch.count - 4 + spatial * (batch.count - 3) + (piece.knots is None) * (batch.edges - 1)
-            fits.append(batch.fit(row, residual, int(surplus), (piece,)))
+            fits += batch.fits(np.array([row]), np.array([residual]), int(surplus), [(piece,)])
     return fits

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import Floats, angle_between, norm
+from ....arrays import Floats, angle_between, norm
 from .fairing import Fair
 
 LOPSIDED = 0.02  # the angles at the ends of an arc agree to this share
