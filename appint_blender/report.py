@@ -14,6 +14,8 @@ from ..core.meshes.mesh import Surface
 from .geometry.change import Change
 
 MOST_NAMED = 3
+ROUNDING = 1e-6  # of the size of a shape, in float32
+NEARLY_WHOLE = 1.00001  # a size that float32 has left just short of a unit is shown in that unit
 _ANGLES = {"sweep", "angle"}
 _LENGTHS = (*LENGTHS, "radii", "tube radius")
 _PLURALS = (
@@ -138,13 +140,15 @@ def _length_unit(units: bpy.types.UnitSettings, size: float) -> tuple[str, float
     name = units.length_unit
     if name not in _UNITS:
         choices = _ADAPTIVE[units.system]
-        name = next((each for each in choices if _UNITS[each][1] <= size * units.scale_length * 1.00001), choices[-1])
+        name = next(
+            (each for each in choices if _UNITS[each][1] <= size * units.scale_length * NEARLY_WHOLE), choices[-1]
+        )
     sign, metres = _UNITS[name]
     return sign, units.scale_length / metres
 
 
 def _figure(value: Floats, size: float) -> str:
     """Five digits, and 0 for what is only rounding next to the size or to the other entries."""
-    entries = np.where(np.abs(value) > 1e-6 * max(size, np.abs(value).max()), value, 0.0).ravel()
+    entries = np.where(np.abs(value) > ROUNDING * max(size, np.abs(value).max()), value, 0.0).ravel()
     text = ", ".join(f"{entry:.5g}" for entry in entries)
     return f"({text})" if value.ndim else text

@@ -12,13 +12,15 @@ from ...core.progress import counted
 from ..settings import Fitting, Settings
 from .planning import plan_polylines
 
+FLATTENED = 1e6  # the ratio of an object's scales from which its own space is used
+
 
 def fit_polylines(
     polylines: Sequence[Polyline], matrix: Floats, settings: Settings, corner_angle: float | None = None
 ) -> list[Fitted]:
     """The whole moves, in the object's own space. `corner_angle` holds where the settings have none."""
     assert isinstance(settings.task, Fitting)
-    linear = matrix[:3, :3].T if np.linalg.cond(matrix[:3, :3]) < 1e6 else np.eye(3)
+    linear = matrix[:3, :3].T if np.linalg.cond(matrix[:3, :3]) < FLATTENED else np.eye(3)
     planned, found = plan_polylines(Polylines.of(polylines), matrix, replace(settings, scheme="auto"), corner_angle), []
     for polyline, read in counted(list(zip(polylines, planned))):
         shown = polyline.points @ linear

@@ -8,6 +8,8 @@ import numpy as np
 
 from ...core.arrays import Floats, Ints, norm
 
+WIDEST_MERGE = 1e-2  # of the points' size, so that a tiny model does not lie on its mirror as a whole
+
 
 @dataclass(frozen=True)
 class Mirror:
@@ -19,7 +21,7 @@ class Mirror:
     def holds(self, points: Floats) -> np.ndarray:
         """Per point: whether it lies on the plane."""
         gaps = norm(points @ self.matrix[:3, :3].T + self.matrix[:3, 3] - points)
-        return gaps <= min(self.merge_distance, 1e-2 * norm(np.ptp(points, axis=0)))
+        return gaps <= min(self.merge_distance, WIDEST_MERGE * norm(np.ptp(points, axis=0)))
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,9 @@
 from . import compat
 from .graph import Graph, Wire
 
+WHOLLY, NOT_AT_ALL = 0.999999, 1e-9  # a share that is 1 or 0 but for rounding
+CLOSING_FACE = 0.25  # the mean share that only the last face has, among those with a corner at 0
+
 
 def wires(graph: Graph, mesh: Wire, stored: Wire) -> dict[str, Wire]:
     """The loose edges as curves, the rest of the mesh, and the joints where the conversion cuts wires apart.
@@ -33,7 +36,7 @@ def wires(graph: Graph, mesh: Wire, stored: Wire) -> dict[str, Wire]:
 def rewire(graph: Graph, curves: Wire, rest: Wire, joint: Wire) -> dict[str, Wire]:
     """One mesh again, joined where it was."""
     whole = graph.join(rest, graph.node("CurveToMesh", curves).first)
-    merged = graph.node("MergeByDistance", whole, joint > 0.999999, Distance=1e-6).first
+    merged = graph.node("MergeByDistance", whole, joint > WHOLLY, Distance=1e-6).first
     return {"Mesh": whole.switch(merged, graph.largest(whole, joint) > 0)}
 
 
@@ -42,7 +45,7 @@ def coordinate(graph: Graph, curves: Wire) -> dict[str, Wire]:
     closed = graph.field("SplineCyclic")
     share = graph.node("SplineParameter")["Index"] / (graph.node("SplineLength")["Point Count"] - (1 - closed))
     curves, share, closed = graph.capture(curves, Share=share, Closed=closed)
-    seam = ((share < 1e-9) * (share.on("FACE") > 0.25) * closed).named("On the closing face")
+    seam = ((share < NOT_AT_ALL) * (share.on("FACE") > CLOSING_FACE) * closed).named("On the closing face")
     return {"Curves": curves, "Coordinate": share + seam}
 
 

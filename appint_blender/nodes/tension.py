@@ -13,6 +13,7 @@ LOOSEST, TIGHTEST = -0.81, 100.0  # an estimate's range: 144° to an edge is the
 STEEP = 6.0  # up to this fixed v, open ends take the off-centre member
 MISFIT_WEIGHT = 20.0  # how quickly a poor fit gives way to the guess
 ENOUGH = 0.02  # the fit needs this share of the edge's own squared bends to go by
+ROUNDING = 1e-6  # of a cosine, so that a turn of just the corner angle is no corner
 
 
 def differences(graph: Graph, curves: Wire, corners: Wire, corner_angle: Wire) -> dict[str, Wire]:
@@ -23,7 +24,7 @@ def differences(graph: Graph, curves: Wire, corners: Wire, corner_angle: Wire) -
         curves, before, after = graph.capture(curves, Before=before, After=after)
     with graph.frame("Corners"):
         arriving, chord = position - position.at(before), position.at(after) - position
-        sharp = arriving @ chord < (corner_angle.math("COSINE") - 1e-6) * arriving.length() * chord.length()
+        sharp = arriving @ chord < (corner_angle.math("COSINE") - ROUNDING) * arriving.length() * chord.length()
         end = before.math("COMPARE", index, 0.1).at_least(after.math("COMPARE", index, 0.1)).named("Open end")
         smooth = 1 - end.at_least(corners).at_least(sharp)
     found = {"Smooth": smooth, "Chord": chord, "Bend": (chord - arriving) * smooth}

@@ -13,7 +13,7 @@ from ..geometry.tension import Store
 from . import options, scheme_options
 from .selection import SelectionOperator, by_data, chosen_objects, message_for, named, object_mode
 
-SIDEBAR = "appint_local_tension"
+TOOL = "local_tension"
 READING_SHARE = 0.25  # of the memory that Refine takes to read the same geometry, since nothing is recognised
 
 
@@ -83,11 +83,4 @@ def _write(stores: list[Store], tension: float) -> None:
 
 
 CLASSES = (APPINT_PG_local_tension, APPINT_OT_set_tension)
-
-
-def register() -> None:
-    setattr(bpy.types.WindowManager, SIDEBAR, bpy.props.PointerProperty(type=APPINT_PG_local_tension))
-
-
-def unregister() -> None:
-    delattr(bpy.types.WindowManager, SIDEBAR)
+register, unregister = options.sidebar_hooks(APPINT_PG_local_tension, TOOL)

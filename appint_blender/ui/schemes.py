@@ -49,7 +49,7 @@ class APPINT_PT_tension(ExpertPanel, bpy.types.Panel):
     bl_label = "Local Tension"
 
     def draw(self: Any, context: Any) -> None:
-        local = getattr(context.window_manager, set_tension.SIDEBAR)
+        local = options.sidebar(context, set_tension.TOOL)
         draw_tension(self.layout, local)
         text = "Remove Tension" if local.tension_mode == "ESTIMATE" else "Set Tension"
         button = self.layout.operator("appint.set_tension", text=text)

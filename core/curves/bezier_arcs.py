@@ -16,6 +16,10 @@ from .plan import Piece
 ROUGH = 0.012  # a quarter's handle is 0.5523 radii long; files have anything from 0.55 to 0.556
 FINE = 1e-4
 SMALLEST_SWEEP = np.radians(2)
+WIDEST_EVEN = 2.2  # radians: no exporter draws more of an ellipse with one segment
+WIDEST_CIRCULAR = 1.01 * np.pi  # or more than half a circle
+QUARTER_WITHIN = 0.01  # radians
+ALIKE = 1e-3  # the share by which the axes of a circle may differ, and by which tangents in a plane may miss each other
 
 
 @dataclass(frozen=True)
@@ -73,7 +77,7 @@ def read_arcs(controls: Floats, following: Ints) -> Arcs:
     cosine = np.clip(1.5 * shares.mean(axis=1), 0, 1)
     cosine = cosine / (2 - cosine)
     sweep = 2 * np.arccos(cosine)
-    even = flat & (np.abs(shares[:, 0] - shares[:, 1]) < FINE + blur) & (sweep > SMALLEST_SWEEP) & (sweep < 2.2)
+    even = flat & (np.abs(shares[:, 0] - shares[:, 1]) < FINE + blur) & (sweep > SMALLEST_SWEEP) & (sweep < WIDEST_EVEN)
     ellipse = Arcs(middle, half_chord, sweep * even, apex * (cosine / (1 + cosine))[:, None])
     # Any symmetric segment is such an arc, so it takes a neighbour on the same ellipse to show that one was meant.
     confirmed = ellipse.continued(following)
@@ -83,7 +87,7 @@ def read_arcs(controls: Floats, following: Ints) -> Arcs:
     quarter = flat & (np.abs(shares / _handle_length(np.pi / 2) - 1).max(axis=1) < ROUGH)
     readings = [  # the best evidence first
         (circular & (skew < FINE + blur), circle_sweep, circle_rise),
-        (confirmed & ~(quarter & (np.abs(sweep - np.pi / 2) < 0.01)), ellipse.sweep, ellipse.rise),
+        (confirmed & ~(quarter & (np.abs(sweep - np.pi / 2) < QUARTER_WITHIN)), ellipse.sweep, ellipse.rise),
         (quarter, np.full_like(sweep, np.pi / 2), apex * (np.sqrt(2) - 1)),
         (circular & (skew < ROUGH), circle_sweep, circle_rise),
     ]
@@ -94,7 +98,7 @@ def read_arcs(controls: Floats, following: Ints) -> Arcs:
 def arc_piece(start: int, stop: int, centre: Floats, radii: Floats, sweep: float, whole: bool) -> Piece:
     """The piece for arcs in space that share an ellipse, with a centre and conjugate radii from `Arcs.ellipses`."""
     _, axes, directions = np.linalg.svd(radii)
-    round_ = axes[0] - axes[1] < 1e-3 * axes[0]
+    round_ = axes[0] - axes[1] < ALIKE * axes[0]
     name = (("elliptic arc", "ellipse"), ("arc", "circle"))[int(round_)][int(whole)]
     normal = directions[2] * np.sign(dot(directions[2], np.cross(*radii)))
     size = {"radius": float(axes.mean())} if round_ else {"axes": axes}
@@ -117,7 +121,7 @@ def _as_circle(half_chord: Floats, handles: Floats) -> tuple[Floats, Floats, Flo
     safe = np.maximum(sweep, SMALLEST_SWEEP)
     expected = np.maximum(_handle_length(safe) * norm(half_chord) / np.sin(safe / 2), 1e-150)
     miss = np.abs(norm(handles) / expected[:, None] - 1).max(axis=1)
-    miss[sweep >= 1.01 * np.pi] = np.inf
+    miss[sweep >= WIDEST_CIRCULAR] = np.inf
     return sweep, rise, angle_between(headings[:, 0], mirrored) / safe, miss
 
 
@@ -126,5 +130,5 @@ def _tangent_triangle(half_chord: Floats, handles: Floats) -> tuple[Floats, Floa
     sides = handles * np.array([1, -1])[:, None]
     reach = (2 * half_chord[:, None] @ np.linalg.pinv(sides, 1e-6))[:, 0]
     miss = norm((reach[:, :, None] * sides).sum(axis=1) - 2 * half_chord)
-    meet = (reach > 1).all(axis=1) & (miss < 1e-3 * norm(half_chord) + TINY)
+    meet = (reach > 1).all(axis=1) & (miss < ALIKE * norm(half_chord) + TINY)
     return (reach[:, :, None] * handles).mean(axis=1), 1 / np.maximum(reach, 1), meet

@@ -9,6 +9,8 @@ import numpy as np
 
 from ..arrays import Complexes, Floats
 
+LONGEST_SPAN = 1e12  # of a hyperbola, in radii; float64 cannot tell a longer one from its asymptotes
+
 
 @dataclass(frozen=True)
 class Formula:
@@ -87,7 +89,7 @@ def parabola(span: float, sag: float) -> Formula:
 
 def hyperbola(radius_x: float, radius_y: float, span: float) -> Formula:
     """One branch of a hyperbola, as in the outline of a cooling tower"""
-    if radius_y * 1e12 <= span:
+    if radius_y * LONGEST_SPAN <= span:
         raise ValueError(f"A hyperbola with a radius_y of {radius_y:g} never reaches its span. Make radius_y larger.")
     reach = 2 * math.asinh(span / (2 * radius_y))
     return Formula(

@@ -18,6 +18,7 @@ CURVE = "curve"  # refined by a scheme that the caller chose
 
 Measurements = Mapping[str, float | Floats]
 LENGTHS = ("radius", "axes", "pitch", "length", "residual")  # the measurements that grow with the curve
+SHOWN = 1e-9  # of a vector's largest entry; a smaller one is rounding, and is shown as 0
 
 
 class Shaping(NamedTuple):
@@ -115,5 +116,5 @@ def _figure(value: float | Floats) -> str:
     if np.ndim(value) == 0:
         return f"{value:.6g}"
     row = np.asarray(value)
-    shown = np.where(np.abs(row) > 1e-9 * np.abs(row).max(), row, 0.0)
+    shown = np.where(np.abs(row) > SHOWN * np.abs(row).max(), row, 0.0)
     return "(" + ", ".join(f"{entry:.6g}" for entry in shown) + ")"

@@ -17,6 +17,7 @@ from .subdivide import piece_rows
 from .tension import estimate
 
 DOUBLED = 1e-5  # of an edge beside them: points that are nearer are one point
+IN_THE_SPACE = 1e-5  # of an edge: float32 samples of a space miss it by less
 
 
 class _Span(NamedTuple):
@@ -85,7 +86,7 @@ def _lies_in(rows: Floats, space: Space) -> bool:
     """Whether the points show that they are even samples of the space."""
     if len(rows) <= len(space):
         space = narrowed(space, len(rows) - 1)
-    return misfit(rows, space) <= 1e-5 * float(np.abs(np.diff(rows, axis=0)).mean())
+    return misfit(rows, space) <= IN_THE_SPACE * float(np.abs(np.diff(rows, axis=0)).mean())
 
 
 def _plans(polylines: Sequence[Polyline], choice: Scheme | Preset, corner_angle: float | None) -> list[Plan]:

@@ -12,6 +12,8 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, ragged, running_sum
 
+SEAM = 1.4  # an angle that jumps by so many times more at one edge of a loop than at any other has wrapped there
+
 
 @dataclass(frozen=True)
 class Strands:
@@ -220,7 +222,7 @@ def unwind(strands: Strands, angles: Floats) -> tuple[Floats, Floats]:
     for polyline, column in set(zip(strands.owner[points].tolist(), columns.tolist())):
         own = steps[strands.rows(polyline), column]
         second, seam = np.argsort(np.abs(own))[-2:]
-        if abs(own[seam]) > 1.4 * abs(own[second]):
+        if abs(own[seam]) > SEAM * abs(own[second]):
             usual = -own[seam] / (len(own) - 1)
             turns = 2 * np.pi * np.round((0.01 * usual - own[seam]) / (2 * np.pi))
             own[seam] += turns

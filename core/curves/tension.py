@@ -23,6 +23,11 @@ SAFE_GROWTH = 0.5
 # Points that do fit it may come this near to a singular angle, and grow this fast.
 CLEARANCE = 2e-3
 MAX_GROWTH = 4.0
+WIDEST_TURN = 0.95 * np.pi  # where the points show their turn; at a half turn the masks are singular
+EXACTLY, EQUAL_EDGES = 1e-3, 1e-4  # the shares within which float32 points obey a spiral's law, and a helix's
+NO_LEAD = 1e-30  # a leading coefficient that counts as 0
+AS_GOOD, CLEARLY = 1.01, 100  # ratios of misfits: one that is no worse, and one that is clearly better
+BLIND_CLEARANCE = 0.3  # over the highest harmonic: from a singular tension, where there is no evidence
 
 
 class Estimate(NamedTuple):
@@ -62,7 +67,7 @@ def _of_arc(chords: Floats, grows: bool) -> tuple[Floats, Floats]:
     """Three points leave v free. They are taken for a circular arc, or for a spiral that keeps its shape."""
     ratio = np.diff(np.log(norm(chords) + TINY))[:, 0]
     growth = np.clip(ratio, -SAFE_RATE, SAFE_RATE) * grows
-    most = np.where(np.abs(ratio - growth) < 1e-3, 0.95 * np.pi, SAFE_TURN) * (chords.shape[2] > 1)
+    most = np.where(np.abs(ratio - growth) < EXACTLY, WIDEST_TURN, SAFE_TURN) * (chords.shape[2] > 1)
     return np.cos(np.minimum(angle_between(chords[:, 0], chords[:, 1]), most)), growth
 
 
@@ -70,8 +75,8 @@ def _of_helix(chords: Floats, otherwise: Floats) -> Floats:
     """Four points in space leave v free too, but equal edges that turn equally show a circular helix."""
     bends = np.diff(chords, axis=1)
     angle = angle_between(bends[:, 0], bends[:, 1])
-    equal = [np.ptp(sizes, axis=1) < 1e-4 * sizes.max(axis=1) for sizes in (norm(chords), norm(bends))]
-    return np.where(equal[0] & equal[1] & (angle < 0.95 * np.pi), np.cos(angle), otherwise)
+    equal = [np.ptp(sizes, axis=1) < EQUAL_EDGES * sizes.max(axis=1) for sizes in (norm(chords), norm(bends))]
+    return np.where(equal[0] & equal[1] & (angle < WIDEST_TURN), np.cos(angle), otherwise)
 
 
 def _triangle(columns: list[Floats]) -> Floats:
@@ -86,10 +91,10 @@ def _growth(differences: Floats) -> Floats:
     triangle = _triangle([after - before, middle, after - 2 * middle + before])
     known, target = triangle[..., :2], triangle[..., 2:]
     solution = np.linalg.pinv(known, rcond=1e-10) @ target
-    fits = norm((known @ solution - target)[..., 0]) < 1e-3 * norm(target[..., 0])
+    fits = norm((known @ solution - target)[..., 0]) < EXACTLY * norm(target[..., 0])
     # Two equations always fit, and one window in a plane gives no more. A spiral also grows at a steady rate.
     lengths = norm(differences[:, 0])
-    steady = np.abs(lengths[:, 0] * lengths[:, 2] - lengths[:, 1] ** 2) < 1e-3 * lengths[:, 1] ** 2
+    steady = np.abs(lengths[:, 0] * lengths[:, 2] - lengths[:, 1] ** 2) < EXACTLY * lengths[:, 1] ** 2
     evidence = steady | (differences.shape[1] > 1 and triangle.shape[1] > 2)
     most = np.tanh(np.where(fits, np.where(evidence, MAX_GROWTH, 2 * SAFE_GROWTH), SAFE_GROWTH))
     return np.arctanh(np.clip(solution[:, 0, 0], -most, most))
@@ -122,7 +127,7 @@ def _minima(polynomials: Floats) -> Floats:
     """The tensions of least misfit: an exact one is a root of the first polynomial, and Gauss-Newton does the rest."""
     first, degree = polynomials[:, 0], polynomials.shape[2] - 1
     companion = np.tile(np.eye(degree, k=-1), (len(first), 1, 1))
-    lead = np.where(np.abs(first[:, -1:]) > 1e-30, first[:, -1:], np.inf)
+    lead = np.where(np.abs(first[:, -1:]) > NO_LEAD, first[:, -1:], np.inf)
     companion[:, :, -1] = -first[:, :-1] / lead
     x = np.clip(np.linalg.eigvals(companion).real, -4, MAX_TENSION)
     slopes, share = polynomials[..., 1:] * np.arange(1, degree + 1), np.ones_like(x)
@@ -142,7 +147,7 @@ def _best(polynomials: Floats, preset: Preset, noise: Floats, turn: Floats) -> t
     def choose(candidates: Floats, allowed: Bools | bool) -> tuple[Floats, Floats]:
         """The first candidate that is about as good as any, and its misfit."""
         misfits = np.where(allowed, norm(_values(polynomials, 2 * candidates - 2)), np.inf)
-        best = (misfits <= np.maximum(1.01 * misfits.min(axis=1), floor)[:, None]).argmax(axis=1)
+        best = (misfits <= np.maximum(AS_GOOD * misfits.min(axis=1), floor)[:, None]).argmax(axis=1)
         return candidates[rows, best], misfits[rows, best]
 
     # In order of preference: polynomials, then the points' own turn as the fundamental before it as a harmonic.
@@ -153,11 +158,14 @@ def _best(polynomials: Floats, preset: Preset, noise: Floats, turn: Floats) -> t
 
     # One equation is met by some tension whatever the points are, so it is no evidence for a nearly singular one.
     evidence = polynomials.shape[1] > 1
-    clear, resolved = preset.clearance(found) > (CLEARANCE if evidence else 0.3 / top), found > np.cos(np.pi / top)
+    clear, resolved = (
+        preset.clearance(found) > (CLEARANCE if evidence else BLIND_CLEARANCE / top),
+        found > np.cos(np.pi / top),
+    )
     clear &= evidence or top == 1 or found < 1
     # Past the sampling limit a harmonic can pose as a slower one, so that reading comes last.
-    for allowed, margin in ((clear & resolved, 1), (clear & evidence, 100)):
+    for allowed, margin in ((clear & resolved, 1), (clear & evidence, CLEARLY)):
         bold, own = choose(found, allowed)
-        fits = (misfit > margin * floor) & (own < np.maximum(misfit / 100, np.minimum(floor, misfit / 2)))
+        fits = (misfit > margin * floor) & (own < np.maximum(misfit / CLEARLY, np.minimum(floor, misfit / 2)))
         tension, misfit = np.where(fits, bold, tension), np.where(fits, own, misfit)
     return tension, misfit <= 4 * floor

@@ -16,6 +16,8 @@ from .strands import Strands
 RUN = 6  # points that show an affine map: two more than it has freedoms
 MAX_PAIRS = 1_000_000
 MAX_RIVALS = 4
+SHIFTED = 1e-6  # of the coordinates: how far float32 rounds the moves of points that went together
+STRAYING = 10  # a map that was fitted to one run misses the others by so many times more
 
 
 def carried(old: Strands, old_points: Floats, tension: Floats, new: Strands, points: Floats) -> Floats:
@@ -52,7 +54,7 @@ def _known_points(old: Strands, old_points: Floats, new: Strands, points: Floats
     for polyline in range(len(new.sizes) if len(new.sizes) == len(old.sizes) else 0):
         before, after = old_points[old.rows(polyline)], points[new.rows(polyline)]
         # One that was shifted as a whole may have landed on its own old points.
-        if len(before) == len(after) > 0 and np.ptp(after - before, axis=0).max() <= 1e-6 * np.abs(after).max():
+        if len(before) == len(after) > 0 and np.ptp(after - before, axis=0).max() <= SHIFTED * np.abs(after).max():
             known[new.rows(polyline)] = np.arange(len(before)) + old.offsets[polyline]
     places: dict[tuple[float, ...], list[int]] = {}
     for point in np.setdiff1d(np.arange(len(old_points)), known).tolist():
@@ -88,7 +90,7 @@ def _under_transform(old: Floats, new: Floats) -> Ints:
         fitting = np.flatnonzero(np.abs(basis[start : start + RUN] @ maps - runs).max(axis=(1, 2)) <= near)
         if len(fitting):
             gaps = norm((basis @ maps[fitting[np.abs(fitting - start).argmin()]])[:, None] - old)
-            found = np.where(gaps.min(axis=1) <= 10 * near, gaps.argmin(axis=1), -1)
+            found = np.where(gaps.min(axis=1) <= STRAYING * near, gaps.argmin(axis=1), -1)
             if (matched := len(np.unique(found[found >= 0]))) > count:
                 best, count = found, matched
     return best

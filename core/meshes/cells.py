@@ -13,6 +13,8 @@ MOST_SKEW = 1.7  # summed cosines of a quad's angles: 0 for a rectangle, 2 for t
 MOST_LONE, FEW_LONE, FURTHEST = 2000, 0.2, 4  # triangles left over, as a share of the pairs, and pairs to shift
 LEAST_ORGANIC = 0.5  # the same, in an organic shell
 LEAST_REGULAR = 0.8  # the share of a patch's corners at which four quads must meet
+BLUNT = 0.45  # the cosine of a turn that is too gentle for the corner of a quad
+CONVEX = 0.02  # the least that a quad turns at each corner
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,7 @@ def flat_pairs(topo: Topology, facets: Facets, kept: Bools, sharp: Bools) -> Cel
     facet, directions = facets.label[topo.face], _directions(topo, pairs.sides)
     shared = facets.sizes[topo.face[pairs.sides]] > 2
     rim = sharp[topo.edge[pairs.sides]] | (shared & (facet[topo.twin[pairs.sides]] != facet[pairs.sides]))
-    pairs = pairs.take(~(rim & np.roll(rim, 1, 1) & (dot(directions, np.roll(directions, 1, 1)) > 0.45)).any(axis=1))
+    pairs = pairs.take(~(rim & np.roll(rim, 1, 1) & (dot(directions, np.roll(directions, 1, 1)) > BLUNT)).any(axis=1))
     cap = (facets.sizes > 2) & lone_facets(topo, facets, sharp)
     return pairs.take(~pairs.within(topo, cap | spread(facets.label, ~pairs.faces(topo))))
 
@@ -104,7 +106,7 @@ def _diagonals(topo: Topology, triangles: Bools, kept: Bools) -> Ints:
     hinges = _between(topo, triangles, kept)
     directions = _directions(topo, _around(topo, hinges))
     normal = topo.normals[topo.face[hinges]] + topo.normals[topo.face[topo.twin[hinges]]]
-    return hinges[(dot(cross(directions, np.roll(directions, -1, axis=1)), normal[:, None]) > 0.02).all(axis=1)]
+    return hinges[(dot(cross(directions, np.roll(directions, -1, axis=1)), normal[:, None]) > CONVEX).all(axis=1)]
 
 
 def _around(topo: Topology, hinges: Ints) -> Ints:

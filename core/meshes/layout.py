@@ -11,7 +11,7 @@ from .cells import Cells, bent_pairs, flat_pairs, poles, quads
 from .facets import Facets, find_facets
 from .graph import NONE, flagged
 from .mesh import Method
-from .regions import INEXACT, RULED, Regions, Shape
+from .regions import DOUBLY_ROUND, INEXACT, RULED, Regions, Shape
 from .segment import segment
 from .shading import Shading, read_shading
 from .step import Step
@@ -21,6 +21,7 @@ ALONG = 0.02  # the angle about its axis that a straight line of a cone may span
 FOLDED = np.radians(150)  # sharp even in an organic shell
 LOOSELY = 0.6
 WHOLLY = 0.9  # the share of a region that cells must cover, for its triangles to be refined as quads
+UNBENT = 1e-3  # radians between faces of a flat shape
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,11 @@ class Layout:
         """Per face: part of a dense scan or sculpt, which is left alone unless only a part of it is chosen."""
         label = self.regions.label
         return self.free & (np.bincount(label, self.loose & self.topo.chosen_faces)[label] > costs.SCAN)
+
+    @cached_property
+    def solid(self) -> Bools:
+        """Per edge: whether a face at it bends against another, as those of wires and flat shapes do not."""
+        return self.topo.edges_of(self.topo.faces_at(self.facets.bends > UNBENT))
 
     def on_both_sides(self, faces: Bools) -> Bools:
         """(edges, 2): the mask of the faces at each edge; false where there is none."""
@@ -149,7 +155,7 @@ def _regular(topo: Topology, regions: Regions, cells: Cells, sharp: Bools) -> Bo
     excused = flagged(
         count, np.append(topo.ends[sharp | ~topo.shared(regions.label)], topo.vertex[cells.sides[cells.polar, 3]])
     )
-    doubly = topo.edges_of(regions.faces(Shape.SPHERE, Shape.TORUS, Shape.REVOLVED)) & ~sharp
+    doubly = topo.edges_of(regions.faces(*DOUBLY_ROUND, Shape.REVOLVED)) & ~sharp
     odd = (
         ~cells.faces(topo)
         | topo.faces_at(doubly)
@@ -160,11 +166,8 @@ def _regular(topo: Topology, regions: Regions, cells: Cells, sharp: Bools) -> Bo
 
 def _kept(topo: Topology, shading: Shading) -> Bools:
     mesh, hinges = topo.mesh, topo.hinges
-    twins = topo.twin[hinges]
-    faces = topo.face[hinges], topo.face[twins]
-    jumps = (mesh.face_data[faces[0]] != mesh.face_data[faces[1]]).any(axis=1) | ~topo.opposed(hinges)
-    for a, b in ((hinges, topo.after[twins]), (topo.after[hinges], twins)):
-        jumps |= (np.abs(mesh.corner_data[a] - mesh.corner_data[b]) > 1e-5).any(axis=1)
+    faces = topo.face[hinges], topo.face[topo.twin[hinges]]
+    jumps = (mesh.face_data[faces[0]] != mesh.face_data[faces[1]]).any(axis=1) | topo.parted[topo.edge[hinges]]
     # A seam stays open. A heap of separate triangles has no seams to speak of, nor has a file that splits by normals.
     seam = np.bincount(topo.sewn) > 1
     joined = topo.faces_at(~seam & (topo.uses > 1)) | (topo.sides > 3)

@@ -14,7 +14,7 @@ from .mesh import Fineness, Method, Outcome, Refined, Surface
 from .place.edges import EdgeCurves
 from .rebuild.assemble import assemble
 from .rebuild.draft import Draft
-from .regions import CURVED, INEXACT, Shape
+from .regions import CURVED, DOUBLY_ROUND, INEXACT, Shape
 from .sketch import sketch_of
 
 STRAIGHT = "straight: edges in line, or between corners that are marked sharp or turn by more than Corner Angle"
@@ -24,6 +24,7 @@ ASTRAY = "as they were: outlines whose vertices are not on the round surface bes
 TO_MOVE = " (Move Strays puts them there)"
 DENSE = "as it was: a dense scan or sculpt, which more faces would not improve (select a part of it to refine that)"
 MEANT = "as polygons: they are far coarser than the circles beside them (select one alone to round it)"
+UNMOVED = 1e-12  # of the coordinates: what rounding does on the way to another view and back
 
 NAMES = {
     Shape.EXTRUDED: "extruded curve",
@@ -77,7 +78,7 @@ def as_stored(refined: Refined, back: Floats | None) -> Refined:
     def place(values: Floats) -> Floats:
         placed = refined.place((values.reshape(len(values), -1, 3) @ np.linalg.inv(back)).reshape(len(values), -1))
         placed, old = (placed.reshape(len(placed), -1, 3) @ back).reshape(len(placed), -1), values[refined.kept]
-        still = np.abs(placed[: len(old)] - old).max(axis=1) <= 1e-12 * np.abs(values).max()
+        still = np.abs(placed[: len(old)] - old).max(axis=1) <= UNMOVED * np.abs(values).max()
         placed[: len(old)][still] = old[still]
         return placed
 
@@ -124,7 +125,7 @@ def _measurements(layout: Layout, region: int, points: Floats) -> Measurements:
     if shape == Shape.EXTRUDED:
         along = surface.across[1][0]
         return {"axis": along, "length": float(np.ptp(points @ along))}
-    if shape in (Shape.SPHERE, Shape.TORUS):
+    if shape in DOUBLY_ROUND:
         middle, radius = surface.radius[0] - facing / surface.curvature[0], abs(1 / float(surface.curvature[0]))
         centre = origin + middle.imag * axis
         if shape == Shape.SPHERE:

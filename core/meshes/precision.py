@@ -10,12 +10,13 @@ DECIMALS = 10.0 ** -np.arange(2, 7)
 COARSEST = 1e-4  # of the mesh's size: a coarser unit is a grid that it was drawn on
 MOST_IDLE = 0.5  # the share of the coordinates whose last digit may be 0, if they were rounded to it
 WITNESSES = 3000
+TELLING = 1e-4  # of the largest coordinate; a smaller one may be the rounding of a 0
 
 
 def noise_of(points: Floats) -> float:
     largest, size = float(np.abs(points).max()), float(norm(np.ptp(points, axis=0)))
     values = np.unique(np.abs(points[thinned(len(points), WITNESSES)]))
-    values = values[values > 1e-4 * largest]
+    values = values[values > TELLING * largest]
     if len(values) == 0:
         return FLOAT32 * largest
     leading = 10.0 ** np.floor(np.log10(values))

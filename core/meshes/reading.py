@@ -32,6 +32,11 @@ from .step import Step
 
 TURNING_ONE_WAY = (*CIRCULAR, *ELLIPTIC, "helix")
 EVEN = 1.005  # the ratio of lengths up to which edges are even steps
+# An ellipse with sharp tips: the fewest points that prove one, evenly spaced and not; and the corners that it shows.
+EVEN_ELLIPSE, ANY_ELLIPSE, MOST_TIPS = 6, 10, 4
+CONVEX = 0.01  # radians by which the turns of a flat convex loop may miss a whole turn
+ALTERNATING = 1.2  # the ratio from which edges are long and short
+PROVING_EDGES, UNEVEN_PROVING_EDGES = 4, 8  # of a piece; fewer fit a circle, or a conic, by symmetry or by chance
 
 
 class Doubt(NamedTuple):
@@ -118,18 +123,19 @@ def read_paths(paths: Sequence[Path], read: Reader, method: Method) -> list[Plan
     pointed = [
         i
         for i, (each, plan) in enumerate(zip(paths, plans))
-        if method.corner_angle is None and each.closed and plan.size >= 6 and 0 < len(plan.corners) <= 4
+        if method.corner_angle is None and each.closed and plan.size >= EVEN_ELLIPSE
+        if 0 < len(plan.corners) <= MOST_TIPS
         if not each.corners and _is_flat_and_convex(each.points)
     ]
     for i, plan in zip(pointed, read([paths[i] for i in pointed], False) if pointed else []):
         piece = plan.pieces[0]
-        if piece.cyclic and piece.name == "ellipse" and (piece.knots is None or plan.size >= 10):
+        if piece.cyclic and piece.name == "ellipse" and (piece.knots is None or plan.size >= ANY_ELLIPSE):
             plans[i] = plan
     return plans
 
 
 def _is_flat_and_convex(points: Floats) -> bool:
-    return bool(abs(turns(points, True).sum() - 2 * np.pi) < 0.01)
+    return bool(abs(turns(points, True).sum() - 2 * np.pi) < CONVEX)
 
 
 def _with_corners(path: Path, corners: Bools) -> Path:
@@ -191,20 +197,29 @@ def _pieces(steps: _Steps, plans: list[Plan], doubt: Doubt, step: Step) -> _Piec
     tangents = np.bincount(first, joint & ~free[previous], total)
     tangents = (tangents + np.bincount(first[previous], joint & ~free, total))[first]
 
-    # Long and short edges in turn, as around a square with cut corners, lie on a circle by symmetry alone.
-    by_turns = most(_ratios(steps.lengths, steps.lengths[previous[previous]]) * (inside & inside[previous])) < EVEN
-    symmetric = by_turns & (uneven > 1.2) & ((turn > costs.KINK) | (count < 4))
-    symmetric |= ~regular & (count < 8) & (uneven > costs.UNLIKE)  # so do any three points and their images on a conic
+    period_of_two = most(_ratios(steps.lengths, steps.lengths[previous[previous]]) * (inside & inside[previous])) < EVEN
+    symmetric = _symmetry_explains(count, uneven, turn, period_of_two, regular)
     even, chord = uneven < EVEN, most(steps.lengths)
     fine = step.allows(np.where(count > 1, turn, steps.turns + steps.following(steps.turns)), chord)
     few = even & np.where(count > 1, (tangents > 0) | smooth | fine | cyclic, fine & (tangents == 2))
     few |= even & (count == 3) & (turn <= costs.KINK)
-    evident = (bezier & certain) | (count >= 4) | few
+    evident = (bezier & certain) | (count >= PROVING_EDGES) | few
     sure = curved & ~free & (certain | even) & (smooth | ~symmetric) & (evident | ~doubt.judged)
     mean_turn = np.bincount(first, steps.turns * inside, total)[first] / np.maximum(count - ~cyclic, 1)
     meant = sure & doubt.judged & ~smooth & (tangents == 0) & ~bezier & step.meant(mean_turn, chord)
     supported = (count >= costs.FEWEST_FREE_EDGES) | smooth | ((tangents == 2) & ((count > 1) | fine))
     return _Pieces(curved, sure, meant, one_way, cornered, supported)
+
+
+def _symmetry_explains(count: Floats, uneven: Floats, turn: Floats, period_of_two: Bools, regular: Bools) -> Bools:
+    """Per edge: whether its piece would fit even if it were a polygon.
+
+    Long and short edges in turn, as around a square with cut corners, lie on a circle. Any three points and their
+    mirror images lie on a conic.
+    """
+    cut_corners = period_of_two & (uneven > ALTERNATING) & ((turn > costs.KINK) | (count < PROVING_EDGES))
+    mirrored_few = ~regular & (count < UNEVEN_PROVING_EDGES) & (uneven > costs.UNLIKE)
+    return cut_corners | mirrored_few
 
 
 def _traits(piece: Piece) -> tuple[bool, ...]:

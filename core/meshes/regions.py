@@ -24,7 +24,8 @@ class Shape(IntEnum):
 
 
 RULED = (Shape.CYLINDER, Shape.CONE, Shape.EXTRUDED)
-CURVED = (*RULED, Shape.SPHERE, Shape.TORUS, Shape.REVOLVED)
+DOUBLY_ROUND = (Shape.SPHERE, Shape.TORUS)
+CURVED = (*RULED, *DOUBLY_ROUND, Shape.REVOLVED)
 INEXACT = (Shape.GRID, Shape.FREE)
 
 

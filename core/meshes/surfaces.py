@@ -21,6 +21,7 @@ SPAN_SAMPLES = 2**FINE_LEVELS + 1
 OVERHANG = 0.2  # of half a span: how far it is followed past its end
 SPAN_STEPS = 6  # of Newton's method, to the nearest point of a span
 SETTLED = 1e-9  # of half a span: a shorter step is the last
+JOINED = 1e-6  # of a span: the gap between the ends of a closed profile
 _POWERS = np.arange(SPAN_SAMPLES)
 _FROM_SAMPLES = np.linalg.inv(np.vander(np.linspace(-1, 1, SPAN_SAMPLES), increasing=True))
 
@@ -89,7 +90,7 @@ class Surfaces:
         """A whole turn over the way round the profile, or 0 where that is not closed."""
         looped = self.span_count > 2
         first, last = self.spans[self.span[looped]], self.spans[(self.span + self.span_count - 1)[looped]]
-        looped[looped] = np.abs(first @ (-1) ** _POWERS - last.sum(axis=1)) < 1e-6 * np.abs(first[:, 1])
+        looped[looped] = np.abs(first @ (-1) ** _POWERS - last.sum(axis=1)) < JOINED * np.abs(first[:, 1])
         return np.where(looped, np.pi / np.maximum(self.span_count, 1), self.curvature)
 
     def probe(self, points: Floats) -> "Probe":

@@ -12,6 +12,7 @@ from .precision import FLOAT32, noise_of
 
 SEAM_GAP = 1e-6  # of the mesh's size
 SORTED_AT_ONCE, MOST_PARTS = 50_000, 10
+UV_GAP = 1e-5  # corners whose data differ by less are not parted by a seam
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,15 @@ class Topology:
     def drawn(self) -> Bools:
         """Per edge: whether it was chosen as a line, not merely as part of a chosen face."""
         return self.any_side(self.mesh.chosen) & ~self.edges_of(self.chosen_faces)
+
+    @cached_property
+    def parted(self) -> Bools:
+        """Per edge: whether UVs, or other data of the corners, do not run on across it."""
+        data, hinges = self.mesh.corner_data, self.hinges
+        twins, jumps = self.twin[hinges], ~self.opposed(hinges)
+        for a, b in ((hinges, self.after[twins]), (self.after[hinges], twins)):
+            jumps |= (np.abs(rows_of(data, a) - rows_of(data, b)) > UV_GAP).any(axis=1)
+        return flagged(len(self.ends), self.edge[hinges[jumps]]) | (self.uses != 2)
 
     def opposed(self, halves: Ints) -> Bools:
         """Whether each has a twin that runs the other way, as between faces that face the same side."""

@@ -7,6 +7,8 @@ from typing import Any
 
 from .symbols import Factor
 
+SAME = 1e-11  # the share within which β is an excluded value, and the roots are shared but for rounding
+
 Weight = float | Callable[[float], float]
 
 
@@ -43,8 +45,8 @@ def _value(weight: Any, name: str, v: float, level: int) -> float:
 
 def _excluded(a: float, b: float, v: float) -> tuple[str, str] | None:
     """The name of the excluded value that β has, and the roots that are then shared."""
-    near = 1e-11 * (1 + abs(a) + abs(b))
-    if a != 0 and abs(b) <= 1e-11 * abs(a):
+    near = SAME * (1 + abs(a) + abs(b))
+    if a != 0 and abs(b) <= SAME * abs(a):
         return "β = 0", "every root of the five-term factor"
     if abs(b - 0.5 + 2 * a) <= near:
         return "β = 1/2 − 2α", "the roots z = ±i"

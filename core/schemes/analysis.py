@@ -18,6 +18,13 @@ from .symbols import Mask
 CHECKED_LEVELS = 12
 # Here 2^-level is below rounding, so a scheme that has a stationary limit has reached it.
 LIMIT_LEVEL = 64
+ONE_FIGURE = 0.005  # bounds that are nearer print alike
+NEGLIGIBLE = 1e-30  # a root or a coefficient beside others; the solvers carry fewer digits
+ZERO = 1e-9  # an exponent, or a part of one, that is 0 but for rounding
+# Relative errors: of one evaluation; of masks that have reached their limit; of a gap that can still be measured; and
+# of the limit symbol's value at 1.
+ROUNDING, SETTLED, MEASURABLE, SUM_RULE = 1e-15, 1e-13, 1e-11, 1e-10
+SETTLED_LEVELS = 8
 
 
 @dataclass(frozen=True)
@@ -39,7 +46,7 @@ class Smoothness:
         if self.holder is None:
             return f"{'unknown' if self.converges is None else 'diverges'}: {self.reason}"
         low, high = self.holder
-        figure = f"{high:.2f}" if high - low < 0.005 else f"{low:.2f} to {high:.2f}"
+        figure = f"{high:.2f}" if high - low < ONE_FIGURE else f"{low:.2f} to {high:.2f}"
         return f"C{self.continuity}, Hölder exponent {figure}"
 
 
@@ -96,9 +103,9 @@ def _candidates(first: Floats, found: Space) -> list[Space]:
     for count in range(len(roots), 0, -1):
         centres = nearest[np.imag(roots) >= 0, :count].mean(axis=1)
         for centre in _polished(centres, polyder(first, count - 1)).tolist():
-            if 1e-30 < abs(centre) < 1e30 and has_roots(first, [centre]):
+            if NEGLIGIBLE < abs(centre) < 1 / NEGLIGIBLE and has_roots(first, [centre]):
                 theta = -2 * cmath.log(-centre)
-                theta = complex(*(part if abs(part) > 1e-9 * abs(theta) else 0 for part in (theta.real, theta.imag)))
+                theta = complex(*(part if abs(part) > ZERO * abs(theta) else 0 for part in (theta.real, theta.imag)))
                 groups.append(((theta, theta.conjugate()) if theta.imag else (theta,)) * count)
     return groups
 
@@ -108,7 +115,7 @@ def _polished(roots: Complexes, polynomial: Floats) -> Complexes:
     with np.errstate(all="ignore"):
         for _ in range(3):
             values = polyval(roots, polynomial)
-            rough = np.abs(values) > 1e-15 * polyval(np.abs(roots), np.abs(polynomial))
+            rough = np.abs(values) > ROUNDING * polyval(np.abs(roots), np.abs(polynomial))
             roots = np.where(rough, roots - values / polyval(roots, polyder(polynomial)), roots)
     return roots
 
@@ -124,15 +131,15 @@ def judge(mask: Callable[[int], Mask], order: int, parts: Sequence[Floats], dime
     def distance(level: int) -> float:
         return float(np.abs(_difference(mask(level), limit)).max() / np.abs(limit.coefficients).max())
 
-    if max(map(distance, range(LIMIT_LEVEL - 8, LIMIT_LEVEL))) > 1e-13:
+    if max(map(distance, range(LIMIT_LEVEL - SETTLED_LEVELS, LIMIT_LEVEL))) > SETTLED:
         return unknown("the masks do not settle quickly on a stationary limit")
     order, rest = _split(order, parts)
-    if order == 0 or abs(limit(1) - 2) > 1e-10 * np.abs(limit.coefficients).sum():
+    if order == 0 or abs(limit(1) - 2) > SUM_RULE * np.abs(limit.coefficients).sum():
         return Smoothness(False, None, None, "the limit symbol is not 2 at z = 1 and 0 at z = −1")
     low, high = holder_bounds(order, tuple(rest.tolist()))
-    if high <= 1e-9:
+    if high <= ZERO:
         return Smoothness(False, None, None, "the differences between neighbouring points do not shrink")
-    if low <= 1e-9:
+    if low <= ZERO:
         return unknown("the stationary limit is too close to diverging to tell")
     if low > dimension:
         low = min(low, max(dimension, _rate(distance)))
@@ -147,14 +154,14 @@ def _split(order: int, parts: Sequence[Floats]) -> tuple[int, Floats]:
         order += count
         rests.append(polydiv(part, polyfromroots([-1] * count) / 2**count)[0])
     rest = reduce(np.convolve, rests)
-    used = np.flatnonzero(np.abs(rest) > 1e-30 * np.abs(rest).max())
+    used = np.flatnonzero(np.abs(rest) > NEGLIGIBLE * np.abs(rest).max())
     return order, rest[used[0] : used[-1] + 1]
 
 
 def _rate(distance: Callable[[int], float]) -> float:
     """The r with which the masks approach their limit as 2^(−r level), measured just above rounding."""
     for level in range(LIMIT_LEVEL - 12, -1, -4):
-        if (gap := distance(level)) > 1e-11:
+        if (gap := distance(level)) > MEASURABLE:
             return max(0.01, math.floor(100 * math.log2(gap / max(distance(level + 4), 1e-16)) / 4) / 100)
     return math.inf
 

@@ -15,6 +15,8 @@ from .precise import Decimals, many_digits, solve
 from .roots import solve_by_roots
 from .symbols import Mask, Symbol
 
+INTERPOLATORY = 1e-13  # of its weights: how far a mask may be from keeping the old points
+
 
 class Member(NamedTuple):
     shift: int
@@ -67,7 +69,7 @@ def members(symbol: Symbol, shifts: tuple[int, ...], solver: str) -> tuple[Membe
             product = np.convolve(symbol.coefficients, multiplier).astype(float)
             product[shift] -= 1
             weights, defect = product[1 - shift % 2 :: 2][::-1], np.abs(product[shift % 2 :: 2]).max()
-            if not defect <= 1e-13 * np.abs(weights).max() < np.inf:
+            if not defect <= INTERPOLATORY * np.abs(weights).max() < np.inf:
                 raise ArithmeticError
             found.append(Member(shift, multiplier.astype(float), weights))
     return tuple(found)

@@ -14,6 +14,9 @@ from .symbols import Mask
 PRODUCT = 2**18
 # Where the positive real exponents of a space sum to more, its off-centre members overshoot on other points.
 STEEP = 2.5
+# One matrix does all levels from so many times the masks' reach in edges, on a loop and on an open curve.
+LOOP_REACHES, OPEN_REACHES = 4, 8
+LONG, FEW_COLUMNS = 16, 4  # edges for each sample of one, and columns, at which a single curve is worth a wide matrix
 
 
 class Rules(NamedTuple):
@@ -37,7 +40,7 @@ def interpolate(levels: Sequence[Rules], points: Floats, cyclic: bool, affine: b
     """
     edges = points.shape[1] - 1
     reach = 2 * max(max(rules.after, rules.inner.shape[-1] - rules.after) for rules in levels)
-    if edges < (4 if cyclic else 8) * reach or levels[0].inner.shape[1] > 1:
+    if edges < (LOOP_REACHES if cyclic else OPEN_REACHES) * reach or levels[0].inner.shape[1] > 1:
         return _level_by_level(levels, points, cyclic, affine)
 
     # Away from the ends, all levels compose into one matrix, which is read off the response to a single point.
@@ -46,7 +49,7 @@ def interpolate(levels: Sequence[Rules], points: Floats, cyclic: bool, affine: b
     matrix = _level_by_level(levels, impulse, True, False)[:, ::-1, :, 0]
     used = np.flatnonzero(matrix.any(axis=(0, 2)))
     matrix, before = matrix[:, used[0] : used[-1] + 1], reach - 1 - used[0]
-    long = affine and len(points) == 1 and points.shape[2] <= 4 and edges > 16 * matrix.shape[2]
+    long = affine and len(points) == 1 and points.shape[2] <= FEW_COLUMNS and edges > LONG * matrix.shape[2]
     once = points[:, : edges + (not cyclic)]
     samples = _slide_long(matrix[0], before, once[0], edges) if long else _slide(matrix, before, once, edges, affine)
     if not cyclic:

@@ -14,7 +14,7 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple, NoReturn
 
-from .spaces import MAX_DEGREE, Space, as_space, missing_conjugates
+from .spaces import LARGEST, MAX_DEGREE, Space, as_space, missing_conjugates
 
 CONSTANTS = {"pi": cmath.pi, "π": cmath.pi, "tau": cmath.tau, "i": 1j, "j": 1j}
 FUNCTIONS = {"sqrt": cmath.sqrt, "log": cmath.log, "ln": cmath.log}
@@ -132,6 +132,6 @@ class _Reader:
             values = [function(a, b) for a in left for b in right]
         except (ArithmeticError, ValueError):
             values = [cmath.nan]
-        if not all(max(abs(value.real), abs(value.imag)) < 1e100 and value == value for value in values):
+        if not all(max(abs(value.real), abs(value.imag)) < LARGEST and value == value for value in values):
             self.fail(token, "this divides by zero" if token.text == "/" else "this has no finite value")
         return list(map(complex, values))

@@ -14,6 +14,7 @@ from .spaces import MAX_DEGREE, Space, check_degree
 
 MAX_TENSION = 1e6
 APPROXIMATING = "approximating-"  # before a name, it asks for the scheme that the preset is made from
+SINGULAR = 1e-6  # so near to a tension at which the scheme does not exist, its weights drown in rounding
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class Preset:
                 f"tension must be above -1 and at most {MAX_TENSION:g}, not {tension[wrong][0]:g}. It is v = cos θ "
                 "for the angle θ of one edge: 1 gives polynomials, and more is tighter."
             )
-        if (singular := self.clearance(tension) < 1e-6).any():
+        if (singular := self.clearance(tension) < SINGULAR).any():
             v, needed = tension[singular][0], 2 * max(self.harmonics, default=1)
             raise ValueError(
                 f'The preset "{self.name}" is singular at the tension v = {round(v, 7) + 0:.6g}, which is '

@@ -8,6 +8,7 @@ from ..arrays import Floats
 
 GAP = 2**0.002  # the search stops when its bounds on the exponent are 0.002 apart
 BUDGET = 1_000_000  # matrix entries to try
+ANGLES = 4097  # at which a symbol is tested for being positive; far more than it has roots
 
 
 @lru_cache(maxsize=256)
@@ -34,7 +35,7 @@ def _is_positive(coefficients: Floats) -> bool:
     if len(coefficients) % 2 == 0 or np.abs(coefficients - coefficients[::-1]).max() > noise:
         return False
     powers = np.arange(len(coefficients)) - len(coefficients) // 2
-    return bool((np.cos(np.outer(np.linspace(0, np.pi, 4097), powers)) @ coefficients).min() >= -noise)
+    return bool((np.cos(np.outer(np.linspace(0, np.pi, ANGLES), powers)) @ coefficients).min() >= -noise)
 
 
 def _joint_radius(pair: Floats) -> tuple[float, float]:

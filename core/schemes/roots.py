@@ -16,6 +16,7 @@ from .precise import ONE, ZERO, Complex, Decimals, decimals, many_digits, times_
 from .symbols import Symbol, factor_roots
 
 MAX_REFINEMENTS = 12
+SOLVED = 1e-30  # a remainder that float64 will never see
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,6 @@ def _solve(symbol: Symbol, shift: int) -> Decimals:
         multiplier = multiplier + scale * fractions.remainder(np.trim_zeros(left.tolist(), "b"))
         left = target - np.convolve(symbol.coefficients, multiplier)
         left[1 - shift % 2 :: 2] = Decimal(0)
-        if np.abs(left).max() < 1e-30:
+        if np.abs(left).max() < SOLVED:
             break
     return multiplier

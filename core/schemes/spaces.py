@@ -16,6 +16,12 @@ Space = tuple[complex, ...]
 MAX_DEGREE = 64
 MAX_GROWTH = 50  # e^50 from one point to the next
 MAX_SUBSPACES = 256
+LARGEST = 1e100  # a number whose products still fit in float64
+CONJUGATE, REAL, SHOWN = (
+    1e-9,
+    1e-14,
+    1e-7,
+)  # shares of an exponent: a gap that is none, and a part that is not there or not shown
 
 
 def check_degree(degree: int) -> None:
@@ -36,7 +42,7 @@ def as_space(exponents: Any) -> Space:
         raise ValueError("exponents is empty. Give at least one, as in [0, 0, 0.5j, -0.5j].")
     check_degree(len(given))
     for position, theta in enumerate(given):
-        if not (isinstance(theta, Number) and abs(given[position]) < 1e100):
+        if not (isinstance(theta, Number) and abs(given[position]) < LARGEST):
             raise ValueError(f"exponents must be finite numbers, but exponent {position} is {theta!r}.")
     space = tuple(map(complex, given))
     if abs((steepest := max(space, key=lambda theta: abs(theta.real))).real) > MAX_GROWTH:
@@ -57,9 +63,9 @@ def missing_conjugates(space: Sequence[complex]) -> list[complex]:
     missing: list[complex] = []
     for theta in space:
         gaps = [abs(theta - other) for other in missing]
-        if gaps and min(gaps) <= 1e-9 * abs(theta):
+        if gaps and min(gaps) <= CONJUGATE * abs(theta):
             del missing[gaps.index(min(gaps))]
-        elif abs(theta.imag) > 1e-14 * max(1, abs(theta)):
+        elif abs(theta.imag) > REAL * max(1, abs(theta)):
             missing.append(theta.conjugate())
     return missing
 
@@ -123,7 +129,7 @@ def recurrence(space: Sequence[complex]) -> Floats:
 
 def number_text(value: complex) -> str:
     """A complex number as one would type it, without the parts that are only rounding."""
-    real, imag = (part if abs(part) > 1e-7 * abs(value) else 0.0 for part in (value.real, value.imag))
+    real, imag = (part if abs(part) > SHOWN * abs(value) else 0.0 for part in (value.real, value.imag))
     if not imag:
         return f"{real:.6g}"
     return f"{real:.6g}{imag:+.6g}i" if real else f"{imag:.6g}i"
@@ -140,7 +146,7 @@ def space_text(space: Sequence[complex]) -> str:
         mirror = number_text(theta.conjugate() if text.endswith("i") else -theta)
         if mirror != text and mirror in left:
             left.remove(mirror)
-            centre = number_text(theta.real) if text.endswith("i") and abs(theta.real) > 1e-7 * abs(theta) else ""
+            centre = number_text(theta.real) if text.endswith("i") and abs(theta.real) > SHOWN * abs(theta) else ""
             text = f"{centre}±{abs(theta.imag):.6g}i" if text.endswith("i") else f"±{abs(theta.real):.6g}"
         parts.append(text)
     return ", ".join(parts)

@@ -14,6 +14,12 @@ from ..arrays import Complexes, Floats
 from .precise import ONE, Complex, Decimals, decimals, many_digits, times_linear
 from .spaces import Space, check_degree, number_text
 
+HALF_TURN, SHARED, REAL = (
+    1e-9,
+    1e-11,
+    1e-12,
+)  # the rounding within which a ratio is −1, roots agree, and a symbol is real
+
 Factor = tuple[float, ...]
 
 
@@ -48,7 +54,7 @@ class Symbol:
         if symbol.degree == 0:
             raise ValueError(f"The symbol of level {level} is a single term. It needs degree 1 or more, as [1, 1] has.")
         for theta, ratio in zip(space, symbol.ratios):
-            if abs(ratio + 1) < 1e-9:
+            if abs(ratio + 1) < HALF_TURN:
                 raise ValueError(
                     f"At level {level} the exponent {number_text(theta)} gives the symbol the root z = 1: it makes "
                     "whole turns from one point to the next. Keep imaginary parts below π."
@@ -88,7 +94,7 @@ class Symbol:
         with np.errstate(all="ignore"):
             gaps += [np.abs(polyval(-roots, own)) / polyval(np.abs(roots), np.abs(own)) for own in self.factors]
         gap = np.nan_to_num(gaps, nan=1.0).min(axis=0)
-        return complex(roots[gap.argmin()]) if gap.min() < 1e-11 else None
+        return complex(roots[gap.argmin()]) if gap.min() < SHARED else None
 
 
 def factor_roots(factor: Factor) -> Complexes:
@@ -107,7 +113,7 @@ def as_factor(given: Any, level: int) -> Factor:
         raise ValueError(f"The symbol of level {level} must be a list of numbers, lowest power first, not {given!r}.")
     if not (np.isfinite(values).all() and np.real(values).any()):
         raise ValueError(f"The symbol of level {level} needs finite coefficients, not all zero, and has {given!r}.")
-    if np.abs(np.imag(values)).max() > 1e-12 * np.abs(values).max():
+    if np.abs(np.imag(values)).max() > REAL * np.abs(values).max():
         raise ValueError(f"The symbol of level {level} must be real. Give every complex root its conjugate.")
     return tuple(np.trim_zeros(np.real(values)).tolist())
 

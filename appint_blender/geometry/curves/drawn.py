@@ -26,6 +26,7 @@ KINK = np.radians(1)  # handles further out of line make a corner
 # height that allows for rounded numbers. Automatic handles show no more than the general way: a share of its length.
 SET_HANDLES, AUTOMATIC_HANDLES = 0.01, 0.15
 PROBE_LEVELS = 3
+DEEP_ARC = 1.5  # so many times more for a half circle, which the best cubic misses by 2%
 
 
 @dataclass(frozen=True)
@@ -198,9 +199,9 @@ def _fits(drawing: Drawing, guides: Guides) -> tuple[Bools, Bools]:
     gap = bezier.gap_to_samples(controls, samples) - bezier.noise(controls)
     length = norm(controls[:, 3] - controls[:, 0])
     height = gap_to_chord(bezier.evaluate(controls, np.linspace(0, 1, 5)))
-    depth = np.minimum(2 * height / np.maximum(length, 1e-150), 1)  # the best cubic misses a half circle by 2%
+    depth = np.minimum(2 * height / np.maximum(length, 1e-150), 1)
     close, near = np.zeros((2, len(drawing.drawn)), bool)
-    close[segments] = gap <= SET_HANDLES * height * (1 + 1.5 * depth**4)
+    close[segments] = gap <= SET_HANDLES * height * (1 + DEEP_ARC * depth**4)
     near[segments] = gap <= AUTOMATIC_HANDLES * length
     return close, close | (near & drawing.automatic & ~drawing.straight)
 

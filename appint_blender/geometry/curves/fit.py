@@ -21,6 +21,7 @@ from .size import Size
 from .splines import BEZIER, Refined, Splines
 
 IN_PLACE = "as they were: curves that lie on their shape already"
+HANDLE_NOISES = 10  # a handle that moves by less was only worked out anew
 
 
 def plan_fitting(selection: Selection, fitting: Fitting) -> Pending:
@@ -59,7 +60,7 @@ def _fit(selection: Selection, fitting: Fitting) -> Refined:
             replace(selection, splines=result, chosen=shaped & (splines.kinds == BEZIER)[strands.owner]), fitting
         )
         assert result.handles is not None
-        changed |= strands.count(norm(result.handles - splines.handles).max(axis=(1, 2)) > 10 * noise) > 0
+        changed |= strands.count(norm(result.handles - splines.handles).max(axis=(1, 2)) > HANDLE_NOISES * noise) > 0
     left = selection.left + Counter({IN_PLACE: int((selection.wanted & ~changed).sum()) * (fitting.influence > 0)})
     cuts, distances = Cuts(strands, np.zeros(len(points), np.int64)), norm(moves @ selection.matrix[:3, :3].T)
     return Refined(result, cuts, changed, tuple(each.plan for each in fitted), left, moves=distances[distances > 0])

@@ -53,7 +53,7 @@ class Guide:
 
 
 @dataclass(frozen=True)
-class Layout:
+class Unfolded:
     """Some splines as polylines, end to end. One that ends on a mirror has its images too."""
 
     strands: Strands  # of all splines
@@ -81,7 +81,7 @@ class Layout:
         firsts = self.strands.offsets[self.splines], self.polylines.offsets[:-1] + self.leads
         return firsts[0][polyline] + step, firsts[1][polyline] + step
 
-    def unfolded(self, values: Floats, shapes: int = 0) -> Floats:
+    def values(self, values: Floats, shapes: int = 0) -> Floats:
         """The values at the points of the polylines. They start with `shapes` positions."""
         if len(self.splines) == len(self.strands.sizes) and not self.unfoldings:
             return values
@@ -109,39 +109,39 @@ class Layout:
 class Guides:
     """The plans for the splines that have a chosen edge."""
 
-    layout: Layout
+    unfolded: Unfolded
     plans: Plans
 
     def __getitem__(self, i: int) -> Guide:
-        spline = int(self.layout.splines[i])
-        return Guide(spline, self.layout.strands.rows(spline), self.plans[i], self.layout.unfoldings.get(i))
+        spline = int(self.unfolded.splines[i])
+        return Guide(spline, self.unfolded.strands.rows(spline), self.plans[i], self.unfolded.unfoldings.get(i))
 
     def __iter__(self) -> Iterator[Guide]:
-        return map(self.__getitem__, range(len(self.layout.splines)))
+        return map(self.__getitem__, range(len(self.unfolded.splines)))
 
     def among(self, splines: Bools) -> dict[int, Guide]:
-        return {i: self[i] for i in np.flatnonzero(splines[self.layout.splines]).tolist()}
+        return {i: self[i] for i in np.flatnonzero(splines[self.unfolded.splines]).tolist()}
 
     def levels(self, points: Floats, matrix: Floats, settings: Settings) -> Ints:
         """The levels that the settings ask of each edge of the splines."""
-        levels, (own, places) = np.zeros(len(points), np.int64), self.layout.edges
+        levels, (own, places) = np.zeros(len(points), np.int64), self.unfolded.edges
         if len(own):
-            levels[own] = asked_levels(self.plans, self.layout.unfolded(points, 1), matrix, settings)[places]
+            levels[own] = asked_levels(self.plans, self.unfolded.values(points, 1), matrix, settings)[places]
         return levels
 
     def subdivided(self, cuts: Cuts, values: Floats, shapes: int) -> Floats:
         """Refine (n, columns) values, which start with `shapes` positions. Splines with no guide are cut straight."""
-        layout, (own, places) = self.layout, self.layout.edges
+        unfolded, (own, places) = self.unfolded, self.unfolded.edges
         if not len(own):
             return cuts.blend(values)
-        levels = np.zeros(layout.polylines.offsets[-1], np.int64)
+        levels = np.zeros(unfolded.polylines.offsets[-1], np.int64)
         levels[places] = cuts.levels[own]
-        found = subdivide_all(self.plans, layout.unfolded(values, shapes), levels)
-        if len(layout.splines) == len(cuts.after.sizes) and not layout.unfoldings:
+        found = subdivide_all(self.plans, unfolded.values(values, shapes), levels)
+        if len(unfolded.splines) == len(cuts.after.sizes) and not unfolded.unfoldings:
             return found
-        refined, (polyline, step) = cuts.blend(values), ragged(cuts.after.sizes[layout.splines])
-        firsts = Cuts(layout.polylines, levels).after.offsets[:-1] + layout.leads
-        refined[cuts.after.offsets[layout.splines][polyline] + step] = found[firsts[polyline] + step]
+        refined, (polyline, step) = cuts.blend(values), ragged(cuts.after.sizes[unfolded.splines])
+        firsts = Cuts(unfolded.polylines, levels).after.offsets[:-1] + unfolded.leads
+        refined[cuts.after.offsets[unfolded.splines][polyline] + step] = found[firsts[polyline] + step]
         return refined
 
 
@@ -152,14 +152,14 @@ def plan_splines(
     wanted = np.flatnonzero(strands.count(chosen))
     ending = np.flatnonzero(~strands.closed[wanted]).tolist() if planes else ()
     unfoldings = {i: found for i in ending if (found := unfold(points[strands.rows(wanted[i])], planes))}
-    layout, tensions = Layout(strands, wanted, unfoldings), {}
+    unfolded, tensions = Unfolded(strands, wanted, unfoldings), {}
     if settings.takes_tension and not settings.approximating and splines.tension is not None:
-        tensions = layout.per_edge(splines.tension, strands.count(~np.isnan(splines.tension))[wanted] > 0)
-    requested = layout.per_edge(chosen, strands.count(strands.has_edge & ~chosen)[wanted] > 0)
-    polylines = Polylines(layout.polylines, layout.unfolded(points, 1), layout.unfolded(corners), tensions, requested)
+        tensions = unfolded.per_edge(splines.tension, strands.count(~np.isnan(splines.tension))[wanted] > 0)
+    requested = unfolded.per_edge(chosen, strands.count(strands.has_edge & ~chosen)[wanted] > 0)
+    polylines = Polylines(unfolded.polylines, unfolded.values(points, 1), unfolded.values(corners), tensions, requested)
     batches = [np.arange(low, min(low + BATCH, len(wanted))) for low in range(0, len(wanted), BATCH)]
 
     def read() -> Plans:
         return Plans.joined([plan_polylines(polylines.take(each), matrix, settings) for each in counted(batches)])
 
-    return Guides(layout, remembered([matrix, *polylines.arrays()], settings, len(polylines.points), read))
+    return Guides(unfolded, remembered([matrix, *polylines.arrays()], settings, len(polylines.points), read))

@@ -5,8 +5,11 @@ import numpy as np
 from ....core.arrays import FINE_LEVELS, Bools, Floats, Ints, angle_between, norm
 from ....core.curves import bezier
 from ....core.curves.strands import Cuts
-from .splines import ALIGNED_HANDLE, BEZIER, FREE_HANDLE
+from .splines import ALIGNED_HANDLE, ALIGNED_WITHIN, BEZIER, FREE_HANDLE
 from .true_curves import TrueCurves
+
+STRAIGHT = 1e-6  # radians between a handle and its chord
+SAME_TANGENT = np.radians(2)  # between the estimates on the two sides of a point
 
 
 def fit_handles(
@@ -31,10 +34,12 @@ def fit_handles(
         outer = new[:, side] & (ends == np.arange(len(ends)))
         reaches[outer, side] = -reaches[outer, 1 - side]
     # Tangents that were estimated on either side of a point differ a little; those of cubics and lines are exact.
-    bent = angle_between(reaches[:, 1, 0], points[strands.following, 0] - points[:, 0]) > 1e-6
+    bent = angle_between(reaches[:, 1, 0], points[strands.following, 0] - points[:, 0]) > STRAIGHT
     estimated = _on_both_sides(bent & ~cuts.repeat(curves.drawn_edges), cuts, ends=np.zeros_like(bent))
-    reaches = bezier.align(reaches, new & estimated, np.radians(2))
-    in_line = (angle_between(-reaches[:, 0, 0], reaches[:, 1, 0]) < 1e-3) & (norm(reaches[:, :, 0]) > 0).all(axis=1)
+    reaches = bezier.align(reaches, new & estimated, SAME_TANGENT)
+    in_line = (angle_between(-reaches[:, 0, 0], reaches[:, 1, 0]) < ALIGNED_WITHIN) & (norm(reaches[:, :, 0]) > 0).all(
+        axis=1
+    )
     touched = new.any(axis=1)
     types[touched] = np.where(in_line[touched, None], ALIGNED_HANDLE, FREE_HANDLE)
     return np.where(new[:, :, None, None], points[:, None] + reaches, handles), types

@@ -148,7 +148,7 @@ def found_plans(curves: TrueCurves, selection: Selection) -> tuple[Plan, ...]:
     """For the report: a plan for each guide, with the pieces that have a chosen edge."""
     strands, guides, chosen = curves.splines.strands, curves.guides, selection.chosen
     plans, partly = guides.plans.named(), strands.count(strands.has_edge & ~chosen) > 0
-    partly[guides.layout.splines[list(guides.layout.unfoldings)]] = True
+    partly[guides.unfolded.splines[list(guides.unfolded.unfoldings)]] = True
     for i, guide in guides.among(partly).items():
         plans[i] = guide.plan_of(chosen)
     if curves.reading:

@@ -10,9 +10,9 @@ from ....core.curves.strands import Recut, unwind
 from ....core.curves.track import Stations
 from ....core.schemes.presets import scaled_tension
 from .reading import Selection
-from .splines import ALIGNED_HANDLE, BEZIER, FREE_HANDLE, NURBS, Splines
+from .splines import ALIGNED_HANDLE, ALIGNED_WITHIN, BEZIER, FREE_HANDLE, NURBS, Splines
 
-IN_LINE = 1e-3  # the angle up to which two handles are aligned
+STRAIGHT = 1e-6  # of its chord: float32 rounds the handles of a line by less
 
 
 def winding(splines: Splines) -> Bools:
@@ -66,7 +66,7 @@ def _with_handles(old: Splines, result: Splines, cuts: Recut, segments: Segments
     outer = np.stack([strands.preceding, strands.following], axis=1) == np.arange(len(points))[:, None]
     handles[outer] = (2 * points[:, None] - handles[:, ::-1])[outer]
     reaches = handles[:, :, 0] - points[:, None, 0]
-    in_line = (angle_between(-reaches[:, 0], reaches[:, 1]) < IN_LINE) & (norm(reaches) > 0).all(axis=1)
+    in_line = (angle_between(-reaches[:, 0], reaches[:, 1]) < ALIGNED_WITHIN) & (norm(reaches) > 0).all(axis=1)
     types = np.repeat(np.where(in_line, ALIGNED_HANDLE, FREE_HANDLE)[:, None], 2, axis=1)
     if old.handles is not None and old.handle_types is not None:
         untouched = ~new & ~new[strands.preceding] & (old.kinds == BEZIER)[strands.owner]
@@ -78,7 +78,7 @@ def _as_nurbs(old: Splines, result: Splines, cuts: Recut, segments: Segments, wa
     """Each segment brings its inner control points. A spline of lines and conics has order 3, and any other 4."""
     strands = cuts.after
     shape = segments.controls[..., :3]
-    straight = gap_to_chord(shape) <= 1e-6 * norm(shape[:, 3] - shape[:, 0])
+    straight = gap_to_chord(shape) <= STRAIGHT * norm(shape[:, 3] - shape[:, 0])
     cubic = np.isnan(segments.weight) & strands.has_edge & ~straight
     orders = wanted * (3 + (strands.count(cubic) > 0))
     own = orders[strands.owner]

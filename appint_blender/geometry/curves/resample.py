@@ -21,7 +21,7 @@ from .splines import BEZIER, CATMULL_ROM, NURBS, POLY, Refined
 
 # How far simplified splines may stray from the radius, as a share of the largest, and from the tilt.
 RADIUS_SLACK, TILT_SLACK = 0.02, np.radians(2)
-LEFT_TWISTED = "as they were: a loop with handles cannot hold a tilt that makes full turns"
+KEPT_TWISTED = "as they were: a loop with handles cannot hold a tilt that makes full turns"
 LEFT_FEW = "as they were: Bézier splines that need all their knots"
 
 
@@ -116,7 +116,7 @@ def plan_simplifying(selection: Selection, task: Simplifying) -> Pending:
         twisted = selection.wanted & winding(splines)
         kinds = np.where(selection.wanted & ~few & ~twisted, NURBS if task.nurbs else BEZIER, -1)
         return curves.result(
-            stations, segments, kinds, Counter({LEFT_FEW: int(few.sum()), LEFT_TWISTED: int(twisted.sum())})
+            stations, segments, kinds, Counter({LEFT_FEW: int(few.sum()), KEPT_TWISTED: int(twisted.sum())})
         )
 
     return Pending(curves.size(len(curves.edges), handles=True), build)

@@ -16,6 +16,7 @@ from ..sketch import Sketch
 CATMULL_ROM, POLY, BEZIER, NURBS = range(4)
 FREE_HANDLE, AUTO_HANDLE, VECTOR_HANDLE, ALIGNED_HANDLE = range(4)
 RESOLUTION = 12  # Blender's default
+ALIGNED_WITHIN = 1e-3  # the angle up to which two handles are in line
 
 
 @dataclass(frozen=True)

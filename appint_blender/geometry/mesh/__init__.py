@@ -42,6 +42,7 @@ from .transfer import refined_stored
 
 FLAT = 1e-4  # the thickness of a flat mesh over its width, at most
 MULTIRES = "as it was: new vertices would destroy its Multires detail, so apply or remove that modifier first"
+STRETCHED = 1e-4, 0.99  # an object's least scale over its largest, between being flattened and being scaled evenly
 
 
 def forecast(obj: bpy.types.Object, settings: Settings) -> Forecast:
@@ -169,7 +170,7 @@ def _method(matrix: Floats, settings: Settings, family: Family, corner_angle: fl
         carry_across=settings.carry_across,
         corner_angle=settings.corner_angle,
         fit_tolerance=settings.fit_tolerance,
-        stretch=matrix[:3, :3] if 1e-4 * longest < shortest < 0.99 * longest else None,
+        stretch=matrix[:3, :3] if STRETCHED[0] * longest < shortest < STRETCHED[1] * longest else None,
         metric=matrix[:3, :3].T if longest else np.eye(3),
     )
 

@@ -22,6 +22,7 @@ WIDEST = 300.0  # a larger radius is that of a line
 FLATTEST = 1e-4  # the rise of a helix or the widening of a spiral, over its whole length
 HOPELESS = 0.5  # the misfit of a guess that is not worth improving, unless its form was asked for
 TRIED, TRIAL_STEPS = 2, 3  # the best guesses, and the steps that each gets before one is chosen
+ONCE_ROUND = 1, 2.5 * np.pi  # radians that the points of a loop may sweep
 
 
 class _Demands(NamedTuple):
@@ -93,7 +94,9 @@ def _is_proper(shape: Shape, closed: bool) -> bool:
         return True
     sizes, sweep = np.abs(shape.values), float(np.ptp(shape.t))
     if shape.form in LOOPS:
-        return bool(sizes.max() < WIDEST and sizes.min() > FLATTEST and (not closed or 1 < sweep < 2.5 * np.pi))
+        return bool(
+            sizes.max() < WIDEST and sizes.min() > FLATTEST and (not closed or ONCE_ROUND[0] < sweep < ONCE_ROUND[1])
+        )
     return bool(FLATTEST < sizes[0] < WIDEST and sizes[1] * sweep > FLATTEST)
 
 

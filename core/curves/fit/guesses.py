@@ -9,6 +9,7 @@ from .forms import ARCHIMEDEAN, CIRCLE, ELLIPSE, HELIX, LINE, LOGARITHMIC, Form,
 
 WINDOWS = (1, 3, 8)  # a spiral's centre is looked for in the circles through such parts of it, at both ends
 RECENTRINGS = 6
+DEGENERATE = 1e-12  # a moment or a determinant, of points of size 1, that is only rounding
 
 
 def _main_axes(vectors: Floats) -> Floats:
@@ -59,8 +60,8 @@ def _ellipses(points: Floats) -> Iterator[Shape]:
     axes = _main_axes(points)
     x, y = (points @ axes[:2].T).T
     a, b, c, d, e = _solved([x * x, 2 * x * y, y * y, 2 * x, 2 * y], np.ones(len(x)))
-    guesses = [(np.zeros(2), np.diag(1 / (2 * np.array([x @ x, y @ y]) / len(x) + 1e-12)))]
-    if a * c - b * b > 1e-12:
+    guesses = [(np.zeros(2), np.diag(1 / (2 * np.array([x @ x, y @ y]) / len(x) + DEGENERATE)))]
+    if a * c - b * b > DEGENERATE:
         form = np.array([[a, b], [b, c]])
         centre = -np.linalg.solve(form, np.array([d, e]))
         guesses.append((centre, form / (1 + centre @ form @ centre)))

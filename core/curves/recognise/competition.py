@@ -136,7 +136,7 @@ def _among_outlines(stretches: Stretches, fits: Fits, family: Ints, surveys: lis
         outlines[survey.members] = margins > costs.CLEAR_OUTLINE
         curves[survey.members] *= margins < 0
     outlines, curves = (np.bincount(family, own)[family] - own for own in (outlines, curves))
-    return outlines + 1e-9 >= np.maximum(1, curves / CURVES_TO_AN_OUTLINE)
+    return outlines.round(9) >= np.maximum(1, curves / CURVES_TO_AN_OUTLINE)
 
 
 def _is_drawn(fit: Fit) -> bool:

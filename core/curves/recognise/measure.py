@@ -10,6 +10,11 @@ from ..subdivide import piece_rows, subdivide
 from .shapes.even import recurrence_misfit
 from .shapes.naming import fit_columns
 
+ROUND = 1e-3  # the share by which the axes of a helix may differ, for it to be given a radius
+# The noise that a circle is allowed where it was read as an ellipse, as a circle, and as a circle of few points.
+ELLIPSE_NOISE, CIRCLE_NOISE, FEW_POINTS_NOISE = 2e-7, 1e-4, 2e-3
+FEW_POINTS = 5
+
 Figures = dict[str, float | Floats]
 
 
@@ -63,7 +68,7 @@ def _figures(piece: Piece, rows: Floats) -> Figures:
     elif piece.name == "helix":
         (centre, *pair, rise), residual = fit_columns(rows, *waves, angle)
         axes = np.linalg.svd(np.array(pair), compute_uv=False)
-        section = {"radius": float(axes.mean())} if np.ptp(axes) < 1e-3 * axes[0] else {"axes": axes}
+        section = {"radius": float(axes.mean())} if np.ptp(axes) < ROUND * axes[0] else {"axes": axes}
         figures = {"centre": centre, "axis": unit(rise), **section, "pitch": float(2 * np.pi * norm(rise))}
     elif piece.name == "logarithmic spiral":
         (centre, *pair), residual = fit_columns(rows, *(wave * np.exp(np.real(rate) * t) for wave in waves))
@@ -97,7 +102,8 @@ def _ellipse(rows: Floats, angle: Floats, circular: bool) -> tuple[Figures, floa
     spoke = np.vdot(turned - turned.mean(), plane) / np.vdot(turned - turned.mean(), turned)
     misfit = float(np.abs(plane - spoke * (turned - turned.mean())).max())
     # Few points leave no residual to tell their noise by.
-    if misfit <= 4 * residual + (2e-7 if not circular else 1e-4 if len(rows) > 5 else 2e-3):
+    noise = ELLIPSE_NOISE if not circular else CIRCLE_NOISE if len(rows) > FEW_POINTS else FEW_POINTS_NOISE
+    if misfit <= 4 * residual + noise:
         offset = -spoke * turned.mean()
         centre, radius = middle + np.array([offset.real, offset.imag]) @ frame, float(abs(spoke))
         return {"centre": centre, "radius": radius, **_normal(pair)}, max(misfit, residual)

@@ -8,6 +8,7 @@ from ...arrays import TINY, Floats, Ints, dot, norm, unit
 from ..track import Stations, Track
 
 PER_EDGE, FEWEST = 6, 96  # samples; both divide into halves and thirds
+HALTING = 1e-3  # of its edge: a velocity that has no direction, as where a handle has no length
 
 
 class Samples(NamedTuple):
@@ -25,7 +26,7 @@ def sample(track: Track, edges: Ints, roughness: float) -> Samples:
     stations = Stations(edges[own], (place - steps * own) / steps)
     values, tangents = track.at(stations), track.velocity(stations)
     points = track.measured(values)
-    halting = norm(track.measured(tangents)) <= 1e-3 * track.lengths[stations.edge]  # as where a handle has no length
+    halting = norm(track.measured(tangents)) <= HALTING * track.lengths[stations.edge]
     tangents[halting] = np.gradient(values, axis=0)[halting]
     if roughness:
         tangents = _steadied(values, points, tangents, steps, roughness)

@@ -10,6 +10,7 @@ from .. import bezier
 FIT_STEPS = 8
 FIT_SAMPLES = 48  # that steer the fit; all of them judge it
 SHORTEST_HANDLE, LONGEST_HANDLE = 1e-4, 1.2  # of the stretch's length
+NO_RISE = 1e-9  # of the chord; points that rise less span no plane
 
 
 class Segments(NamedTuple):
@@ -80,7 +81,7 @@ def fit_conic(points: Floats) -> tuple[Floats, float, float] | None:
     offsets = points - points[0]
     chord, middle = offsets[-1], offsets[len(points) // 2]
     rise = middle - chord * (middle @ chord) / max(chord @ chord, TINY)
-    if norm(rise) <= 1e-9 * norm(chord) or not chord.any():
+    if norm(rise) <= NO_RISE * norm(chord) or not chord.any():
         return None
     x, y = offsets @ chord / (chord @ chord), offsets @ rise / (rise @ rise)
     # The conics through (0, 0) and (1, 0) are x (1 − x) = p y − b x y − c y².

@@ -12,6 +12,8 @@ from ...schemes.symbols import bspline_symbol
 from ..plan import Piece
 from .sampler import Sampler, chosen
 
+ROUNDING = 1e-15  # by which weights that sum to 1 may miss that
+
 
 def sampler(pieces: Sequence[Piece], points: Floats) -> Sampler:
     scheme, cyclic, edges = pieces[0].scheme, pieces[0].cyclic, points.shape[1] - 1
@@ -41,7 +43,7 @@ def sampler(pieces: Sequence[Piece], points: Floats) -> Sampler:
 
 def _by_scheme(scheme: Scheme, levels: int, points: Floats, cyclic: bool) -> Floats:
     rules = scheme_rules(scheme, levels, None if cyclic else points.shape[1])
-    affine = all(abs(each.inner.sum() - 1) <= 1e-15 * np.abs(each.inner).sum() for each in rules)
+    affine = all(abs(each.inner.sum() - 1) <= ROUNDING * np.abs(each.inner).sum() for each in rules)
     return interpolate(rules, points, cyclic, affine)
 
 

@@ -12,7 +12,6 @@ from ..place.loops import join_ends
 from ..regions import CURVED, RULED
 from .families import Family, Parallels
 from .patches import Patch, find_patches
-from .slides import seams
 
 ROUND_A_WALL = 0.05  # the least angle about its axis between the ends of a loop that runs round a wall
 
@@ -51,7 +50,7 @@ class Leaders:
         # Faces of a curved surface that no new loops can be laid over.
         fanned = regions.faces(*RULED)
         self.irregular = layout.loose & ~fanned & ~patched & regions.faces(*CURVED) | (layout.machined & ~patched)
-        crossing = (seams(topo) | topo.any_side(topo.mesh.marked)) & (topo.uses == 2) & ~self.bent
+        crossing = (topo.parted | topo.any_side(topo.mesh.marked)) & (topo.uses == 2) & ~self.bent
         crossing &= ~layout.on_both_sides(layout.flat).all(axis=1)
         self.seam_ends = flagged(len(topo.points), topo.ends[crossing])
         self.taken = np.zeros(len(topo.ends), bool)
@@ -62,8 +61,7 @@ class Leaders:
 
     def groups(self) -> list[Group]:
         """Those of picked loops, of wires and flat outlines, and of the round surfaces that were chosen."""
-        topo, layout = self.job.layout.topo, self.job.layout
-        solid = topo.edges_of(topo.faces_at(layout.facets.bends > 1e-3))
+        topo, solid = self.job.layout.topo, self.job.layout.solid
         flat = ~flagged(len(topo.points), topo.part[topo.ends[solid, 0]])[topo.part[topo.ends[:, 0]]]
         lines = topo.drawn | (topo.any_side(topo.mesh.chosen) & flat & (topo.uses == 1)) | self._rims_of_caps()
         strings, closed = self._strings(lines & (topo.lengths > 0), parted=False)

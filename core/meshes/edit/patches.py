@@ -14,6 +14,7 @@ from ..regions import RULED, Shape
 from ..topology import Topology
 
 MOST_FACES = 2000
+SAME_NORMAL = 1e-3  # radians between the normals at the two ends of a straight line
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ def _rulings(layout: Layout) -> Bools:
     normals = regions.surfaces.take(regions.label[topo.face[halves]]).nearest(
         topo.points[topo.ends[topo.edge[halves]]]
     )[1]
-    return flagged(len(topo.ends), topo.edge[halves[norm(normals[:, 0] - normals[:, 1]) < 1e-3]])
+    return flagged(len(topo.ends), topo.edge[halves[norm(normals[:, 0] - normals[:, 1]) < SAME_NORMAL]])
 
 
 def _in_order(topo: Topology, halves: Ints) -> Ints:

@@ -25,7 +25,7 @@ from .families import Family
 from .leaders import Group, Leaders
 from .patches import Patch, laid, nearest_corners
 from .recut import Faces, Inlay, Recut, sound_faces
-from .slides import Division, Slides, divide, seams, slid_nodes, slide
+from .slides import Division, Slides, divide, slid_nodes, slide
 
 IRREGULAR = "as they were: round surfaces of irregular triangles, or beside them (Refine gives those more faces)"
 NOTHING_ROUND = "as it was: no round surface, wire or flat outline (select a loop in Edit Mode to resample that)"
@@ -168,7 +168,7 @@ def _inlay(recut: Recut, slides: Slides, patch: Patch) -> Inlay:
     middles = np.add.reduceat(points[corners], np.cumsum(sizes) - sizes) / sizes[:, None]
     source = topo.face[nearest_corners(topo, patch.faces, middles).sources[:, 0]]
     # Each new face takes its data from the island of UVs that its middle lies in.
-    island = topo.joined_across(~seams(topo) & ~topo.edges_of(~flagged(len(topo.sides), patch.faces)))
+    island = topo.joined_across(~topo.parted & ~topo.edges_of(~flagged(len(topo.sides), patch.faces)))
     nodes, own = recut.nodes.take(border[np.minimum(corners, len(border) - 1)]), np.repeat(island[source], sizes)
     apart = (corners >= len(border)) | (island[topo.face[nodes.sources[:, 0]]] != own)
     for each in np.unique(own[apart]).tolist():

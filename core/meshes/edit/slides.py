@@ -9,16 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, ragged, running_sum
+from ...arrays import Floats, Ints, ragged, running_sum
 from ...curves.spacing import Amount, span_steps, spans_of
 from ...curves.track import Stations, Track
-from ..graph import NONE, components, flagged, lookup
+from ..graph import NONE, components, lookup
 from ..mesh import Blend
 from ..rebuild.cuts import Cuts
 from ..topology import Topology
 from .families import Family
 
-UV_GAP = 1e-5  # corners whose data differ by less are not parted by a seam
 # Rims that no edges tie together all start in the first of these directions that is not near their axis.
 BEARINGS = np.array([[1.0, 0, 0], [0, 1, 0]])
 
@@ -112,21 +111,11 @@ def _on_the_same_loop(topo: Topology, family: Family, rows: Ints, places: Ints) 
     return lookup(loop * count + family.place, loop[rows] * count + places)
 
 
-def seams(topo: Topology) -> Bools:
-    """Per edge: whether UVs, or other data of the corners, jump across it."""
-    data, hinges = topo.mesh.corner_data, topo.hinges
-    twins = topo.twin[hinges]
-    jumps = ~topo.opposed(hinges)
-    for a, b in ((hinges, topo.after[twins]), (topo.after[hinges], twins)):
-        jumps |= (np.abs(data[a] - data[b]) > UV_GAP).any(axis=1)
-    return flagged(len(topo.ends), topo.edge[hinges[jumps]]) | (topo.uses != 2)
-
-
 def slid_nodes(cuts: Cuts, slides: Slides) -> Blend:
     """The nodes, with the data of their new places. A seam keeps its own, and takes them along."""
     topo, corners = cuts.topo, np.arange(len(cuts.topo.edge))
-    on_loop, parting = slides.entry != NONE, seams(topo)
-    parting |= on_loop & (topo.mesh.normals.shape[1] > 0)
+    on_loop, parting = slides.entry != NONE, topo.parted
+    parting = parting | (on_loop & (topo.mesh.normals.shape[1] > 0))
     hinges, collapsed = topo.hinges[~parting[topo.edge[topo.hinges]]], np.flatnonzero(slides.steps[topo.edge] == 0)
     twins = topo.twin[hinges]
     group = components(

@@ -22,6 +22,7 @@ FEWEST_FACES, FEWEST_AGREEING = 6, 3  # on a blend; and vertices of a border tha
 NEARLY = 3e-3  # of the radius: how near to the blend a kernel's spline keeps
 FLAT = 0.02  # and of a triangle's size, since a huge ball comes near any flat band
 DAMPING = 1e-6
+PAST_THE_TOUCH = 10 * NEARLY  # in the cosine: how far a corner may lie beyond the line where the ball touches
 
 
 @dataclass(frozen=True)
@@ -115,7 +116,7 @@ def _lying_on(surfaces: Surfaces, pairs: Ints, offsets: Floats, corners: Floats)
     sides, radius = [surfaces.take(side) for side in pairs.T], np.abs(offsets[:, :1])
     centres, normals = _centres(sides, offsets, corners)
     spokes, (a, b) = corners - centres, (-np.sign(at)[:, None, None] * own for at, own in zip(offsets.T, normals))
-    between = dot(unit(spokes), unit(a + b)) >= dot(a, unit(a + b)) - 10 * NEARLY
+    between = dot(unit(spokes), unit(a + b)) >= dot(a, unit(a + b)) - PAST_THE_TOUCH
     misses = [norm(spokes) - radius, *(side.distances(centres) - at[:, None] for side, at in zip(sides, offsets.T))]
     slack = np.minimum(NEARLY * radius, FLAT * norm(np.ptp(corners, axis=1))[:, None])
     return ((np.abs(misses).max(axis=0) <= slack) & between).all(axis=1)

@@ -157,7 +157,6 @@ def _judged(layout: Layout, requested: Bools) -> Bools:
     quads give away, nor edges of exact surfaces, whose curves are held against those.
     """
     topo = layout.topo
-    solid = topo.edges_of(topo.faces_at(layout.facets.bends > 1e-3))
     organic = layout.on_both_sides(layout.free & ~layout.loose).any(axis=1)
     inexact = layout.on_both_sides(layout.free | layout.gridded).any(axis=1) | (topo.uses != 2)
-    return solid & inexact & ~organic & ~requested
+    return layout.solid & inexact & ~organic & ~requested

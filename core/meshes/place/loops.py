@@ -9,6 +9,8 @@ from ..mesh import CORNER_ANGLE
 from ..topology import Topology
 
 MOST_BRANCHES = 12  # with more edges at a vertex, no way on is plain
+EQUAL_SIDES = 1e-4  # the share by which those of a regular polygon may differ
+STRAIGHTER, STRAIGHTER_BY = 1.15, np.radians(2)  # the factor and the angle by which the next best way must turn more
 
 
 def join_ends(layout: Layout, usable: Bools, sharp_turn: float) -> Ints:
@@ -59,7 +61,7 @@ def _chosen_rims(topo: Topology) -> Bools:
 
 def _even_rims(topo: Topology) -> Bools:
     lengths = topo.lengths[topo.edge]
-    uneven = np.abs(lengths - lengths[topo.after]) > 1e-4 * lengths
+    uneven = np.abs(lengths - lengths[topo.after]) > EQUAL_SIDES * lengths
     return topo.edges_of(~flagged(len(topo.sides), topo.face[uneven]))
 
 
@@ -92,7 +94,7 @@ def _straightest(topo: Topology, ends: Ints, sharp_turn: float) -> Ints:
     a, b = a[a != b], b[a != b]
     turns = np.append(_turns(topo, ends[a], ends[b]), np.inf)
     best, second = ranked(len(ends), a, turns[:-1], places=2)
-    plain = (turns[best] <= sharp_turn) & (turns[second] > 1.15 * turns[best] + np.radians(2.0))
+    plain = (turns[best] <= sharp_turn) & (turns[second] > STRAIGHTER * turns[best] + STRAIGHTER_BY)
     choice = np.where(plain, np.append(b, NONE)[best], NONE)
     first = np.flatnonzero((choice > np.arange(len(ends))) & (choice[choice] == np.arange(len(ends))))
     return np.stack([ends[first], ends[choice[first]]], axis=1)

@@ -12,7 +12,7 @@ import numpy as np
 from ...arrays import Bools, Floats, Ints, angle_between, dot, norm, unit
 from ..graph import NONE, components, flagged, medians, totals
 from ..layout import Layout
-from ..regions import CURVED, Shape
+from ..regions import CURVED, DOUBLY_ROUND, Shape
 from ..topology import edge_keys
 
 # The weight of an edge's bend, against that of the difference between its ends. A third gives the least bending
@@ -23,6 +23,7 @@ KNOWN_TANGENT = 3.0  # and of an edge whose curve is known
 WARY_ARCH, WARY_WIGGLE = 1.0, 4.0  # the weight of the doubt against each
 ROUNDS, STEPS = 2, 40  # of linearising, and of conjugate gradients
 TANGENT_SHARE, TANGENT_SLACK = 0.6, np.radians(1.5)  # how far a tangent border's own normals may be off
+CONVERGED = 1e-10  # of the first squared residual
 
 
 @dataclass(frozen=True)
@@ -198,7 +199,7 @@ class _System:
         way = np.einsum("nij,nj->ni", inverse, residual)
         size = first = (residual * way).sum()
         for _ in range(STEPS):
-            if size <= 1e-10 * first:
+            if size <= CONVERGED * first:
                 break
             pushed = self.gradient(way, signs) + stiffness * way
             length = size / (way * pushed).sum()
@@ -226,5 +227,5 @@ def _tangent_borders(layout: Layout, wedge: Ints, normals: Floats) -> tuple[Ints
         for own in (normals[wedge[corners]], topo.normals[faces])
     )
     tangent = off <= TANGENT_SHARE * facet_off + TANGENT_SLACK
-    tangent |= ~layout.machined[faces] & np.isin(regions.shape[region], (Shape.SPHERE, Shape.TORUS, Shape.REVOLVED))
+    tangent |= ~layout.machined[faces] & np.isin(regions.shape[region], (*DOUBLY_ROUND, Shape.REVOLVED))
     return wedge[corners[tangent]], theirs[tangent]

@@ -10,7 +10,7 @@ from ...arrays import Bools, Floats, Ints, blocks, cross, dot, norm, rows_of
 from ..graph import flagged, highest, totals
 from ..layout import Layout
 from ..mesh import Method
-from ..regions import CURVED, Shape
+from ..regions import CURVED, DOUBLY_ROUND
 from ..topology import corner_order, edge_keys
 from .draft import Draft
 from .refill import Refiller
@@ -84,7 +84,7 @@ class Checker:
     def _one_exact_grid(self, draft: Draft) -> bool:
         """A whole sphere or torus of cells has nothing to run into, and no way to fold."""
         layout, regions = self.layout, self.layout.regions
-        alone = np.ptp(regions.label) == 0 and regions.faces(Shape.SPHERE, Shape.TORUS).all()
+        alone = np.ptp(regions.label) == 0 and regions.faces(*DOUBLY_ROUND).all()
         return bool(
             alone and not (layout.loose | draft.points.held).any() and (draft.points.old == layout.topo.points).all()
         )

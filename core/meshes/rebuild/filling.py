@@ -12,6 +12,8 @@ from ..mesh import Blend, Method
 from .cuts import Cuts
 from .tiles import Lattice, Tiles, fans, grid_steps, grids, ladders, lattice, polygons
 
+ON_AN_EDGE = 1 - 1e-9  # the weight that two neighbouring corners have in a point between them
+
 
 @dataclass(frozen=True)
 class Filling:
@@ -83,5 +85,5 @@ def _scattered(layout: Layout, face: int, steps: int, method: Method) -> Blend:
     spread = np.zeros((len(sources), len(corners)))
     np.put_along_axis(spread, sources, weights, axis=1)
     rows = np.unique(spread, axis=0, return_index=True)[1]
-    rows = rows[(spread + np.roll(spread, 1, axis=1)).max(axis=1)[rows] < 1 - 1e-9]
+    rows = rows[(spread + np.roll(spread, 1, axis=1)).max(axis=1)[rows] < ON_AN_EDGE]
     return Blend(corners[0] + sources[rows][:, [0, 1, 2, 0]], np.pad(weights[rows], ((0, 0), (0, 1))))

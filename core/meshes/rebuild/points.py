@@ -17,6 +17,8 @@ from ..regions import CURVED
 from .cuts import Cuts
 from .filling import Filling
 
+UNMOVED = 0.1  # of the noise: a point that is nearer to the old face stays on it in every shape key
+
 
 @dataclass(frozen=True)
 class Points:
@@ -77,7 +79,7 @@ class Points:
         if np.array_equal(values, topo.points):
             return self.basis
         offsets, placed = self.basis - self._linear(topo.points), self._linear(values)
-        moved = np.flatnonzero(norm(offsets) > topo.noise / 10)
+        moved = np.flatnonzero(norm(offsets) > UNMOVED * topo.noise)
         anchors = np.concatenate(
             [np.repeat(np.arange(len(values), dtype=np.int32)[:, None], 4, axis=1), self.new.sources]
         )

@@ -20,6 +20,7 @@ from .tiles import Tiles
 CLEARANCE = 0.3  # of a border edge's length: an inner point that is nearer to it is left out
 CROWDED = 0.01  # of the usual length of those edges
 SHEAR = 0.01  # settles ties between the diagonals of rectangles alike in all copies of a wall
+OVERLAP, LEAST_OVERLAP = 3, 0.1  # edges and radians by which an unrolled surface is repeated past its seam
 
 
 class Refill(NamedTuple):
@@ -108,7 +109,7 @@ class Refiller:
         count, turns = len(points), np.arange(3)[:, None]
         x = (angles + SHEAR * heights + 2 * np.pi * (turns - 1)).ravel()
         copies = np.stack([limits[:, 0] + count * turns, limits[:, 1] + count * (turns + laps)], axis=-1)
-        near = np.abs(x) < np.pi + 3 * np.abs(ways).max() + 0.1
+        near = np.abs(x) < np.pi + OVERLAP * np.abs(ways).max() + LEAST_OVERLAP
         copies = copies[(turns + laps >= 0) & (turns + laps < 3)]
         copies = (np.cumsum(near) - 1)[copies[near[copies].all(axis=1)]]
         triangles = self.triangulate(np.stack([x, np.tile(heights, 3)], axis=1)[near], copies)

@@ -12,7 +12,7 @@ from .. import costs
 from ..facets import Facets
 from ..graph import NONE, flagged, spread
 from ..mesh import Method
-from ..regions import Regions, Shape
+from ..regions import DOUBLY_ROUND, Regions, Shape
 from ..shading import Shading
 from ..step import Step
 from ..topology import Topology
@@ -101,7 +101,7 @@ def _with_corners(hinges: Hinges, regions: Regions, flat: Bools, method: Method)
     inside = hinges.gentle & free[hinges.sides].all(axis=1)
     small = np.bincount(patch := hinges.patches(free, inside))[patch] <= costs.CORNER_FACETS
     found = find_surfaces(replace(hinges, gentle=inside & small[hinges.sides[:, 0]]), method, CORNER_ROUNDS)
-    round_ = found.facets(np.isin(found.traits.shape, (Shape.SPHERE, Shape.TORUS)))
+    round_ = found.facets(np.isin(found.traits.shape, DOUBLY_ROUND))
     owner = np.where(round_ & ~spread(patch, ~round_), found.owner, NONE)
     return regions.added(owner[hinges.facet], found.traits.shape, found.surfaces, found.traits.tolerance)
 

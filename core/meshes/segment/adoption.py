@@ -11,7 +11,7 @@ import numpy as np
 from ...arrays import Bools, Floats, Ints, dot, line_angle, ragged, rows_of
 from .. import costs
 from ..graph import NONE, Rows, flagged, highest, medians, ranked
-from ..regions import CURVED, RULED, Regions, Shape
+from ..regions import CURVED, DOUBLY_ROUND, RULED, Regions, Shape
 from .hinges import Hinges
 
 ACROSS = np.radians(85)  # a face at such an angle to a surface is a cap
@@ -68,7 +68,7 @@ def _with_cut_facets(hinges: Hinges, regions: Regions, yielding: Bools, measures
     region, facet = owner[hinges.here[doors]], hinges.beyond[doors]
     taking = hinges.unclaimed(regions.label)[facet] & np.isin(shape[region], CURVED)
     taking |= np.append(yielding, np.zeros(len(shape) - len(yielding), bool))[owner[facet]] & np.isin(
-        shape[region], (Shape.SPHERE, Shape.TORUS)
+        shape[region], DOUBLY_ROUND
     )
     keys = np.unique((region.astype(np.int64) << 32 | facet)[taking & hinges.planar[facet]])
     if len(keys) == 0:

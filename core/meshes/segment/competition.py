@@ -13,7 +13,7 @@ from ...progress import reached
 from .. import costs
 from ..graph import NONE, Rows, lookup, ranked
 from ..mesh import Method
-from ..regions import Shape
+from ..regions import DOUBLY_ROUND
 from ..surfaces import Surfaces
 from .candidates import WHOLE_PATCH, Members, fit_seeds, grown
 from .cone import CONE
@@ -150,7 +150,7 @@ def _compete(hinges: Hinges, entrants: list[Weighed]) -> Winners:
     traits = Traits(*map(np.concatenate, zip(*(each.traits for each in entrants))))
     firsts = np.cumsum([0, *(len(each.found) for each in entrants)])
     numbered = (each.found.members._replace(owner=each.found.members.owner + at) for each, at in zip(entrants, firsts))
-    claims = Members(*map(np.concatenate, zip(*numbered)))
+    claims = Members.joined(list(numbered))
     by_candidate, least = Rows.by_label(firsts[-1], claims.owner), np.where(traits.certain, *costs.LEAST_OWN)
     owner, won = np.full(len(hinges), NONE), []
     for candidate in np.argsort(-traits.worth, kind="stable").tolist():
@@ -171,7 +171,7 @@ def _shared_out(winners: Winners, claims: Members) -> Winners:
     price = np.where(claims.whole, claims.spread, 3 * np.pi) * np.where(holding, 1 / costs.CREASE, 1)
     price[holding & traits.ring[claims.owner]] = 1e-9
     # Any row of a torus is a cone.
-    doubly = np.isin(traits.shape, (Shape.SPHERE, Shape.TORUS))
+    doubly = np.isin(traits.shape, DOUBLY_ROUND)
     price[winners.facets(traits.conical_band)[claims.facet] & doubly[claims.owner]] = 0
     best = ranked(len(winners.owner), claims.facet, price)[0]
     return replace(winners, owner=np.where(winners.owner == NONE, NONE, np.append(claims.owner, NONE)[best]))

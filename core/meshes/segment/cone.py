@@ -22,4 +22,14 @@ def _proven(found: Evidence) -> Bools:
     return CYLINDER.proven(found) | (found.meridians >= costs.UNEVEN_MERIDIANS)
 
 
-CONE = Kind(Shape.CONE, 6, 0.92, 9, True, _guesses, partial(improved, freedoms=WITH_SLOPE), 6, _proven)
+CONE = Kind(
+    Shape.CONE,
+    freedoms=6,
+    worth=0.92,
+    seed_points=9,
+    ruled=True,
+    guesses=_guesses,
+    improved=partial(improved, freedoms=WITH_SLOPE),
+    steps=6,
+    proven=_proven,
+)

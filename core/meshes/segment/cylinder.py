@@ -23,4 +23,14 @@ def _proven(found: Evidence) -> Bools:
     return fine_and_even | shaded | plain
 
 
-CYLINDER = Kind(Shape.CYLINDER, 5, 1.0, 8, True, _guesses, partial(improved, freedoms=AXIS_AND_RADIUS), 4, _proven)
+CYLINDER = Kind(
+    Shape.CYLINDER,
+    freedoms=5,
+    worth=1.0,
+    seed_points=8,
+    ruled=True,
+    guesses=_guesses,
+    improved=partial(improved, freedoms=AXIS_AND_RADIUS),
+    steps=4,
+    proven=_proven,
+)

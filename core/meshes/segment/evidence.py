@@ -15,6 +15,7 @@ from .hinges import Hinges
 from .kind import Evidence, Kind
 
 DISTINCT = 20  # tolerances between points that count as two
+CLOSING = 0.1  # of a step, by which the steps of a whole ring may miss a whole turn
 
 
 class Traits(NamedTuple):
@@ -135,7 +136,7 @@ def _traits(found: Candidates, evidence: Evidence, fit: _Fit) -> Traits:
     kind = found.kind
     half_round = kind.ruled & (evidence.columns * evidence.step > np.pi)
     rough = ~fit.rounded & ~(fit.exact & ((evidence.points > costs.LOOSE_POINTS) | half_round))
-    closed = np.abs(evidence.meridians * evidence.step - 2 * np.pi) < evidence.step / 10
+    closed = np.abs(evidence.meridians * evidence.step - 2 * np.pi) < CLOSING * evidence.step
     banded = ((evidence.parallels <= 2) | (evidence.irregular < costs.SOME)) & kind.ruled
     return Traits(
         shape=np.where((evidence.taper <= 2 * found.tolerance) & kind.ruled, Shape.CYLINDER, kind.shape),

@@ -14,6 +14,8 @@ from .profiles import Profile, read_profiles, squared, swept_surfaces, with_swep
 
 MOST_DOORS = 24  # a facet with more neighbours is no strip
 ASKEW = 4  # tolerances by which parallel hinges may part
+MOST_ASKEW = 0.01  # radians, however short the edges
+FULL_WIDTH = 0.99  # of its facet, which lies between two opposite edges
 
 
 def with_extrusions(
@@ -69,11 +71,11 @@ def _opposite_doors(hinges: Hinges, directions: Floats) -> Ints:
     fellows = Rows.by_label(len(hinges), here[doors]).take(here[doors])
     a, b = doors[ragged(fellows.sizes)[0]], doors[fellows.items]
     shorter, slack = np.minimum(hinges.lengths[a // 2], hinges.lengths[b // 2]), ASKEW * hinges.tolerance[here[a]]
-    parallel = norm(cross(directions[a // 2], directions[b // 2])) * shorter <= np.minimum(slack, 0.01 * shorter)
+    parallel = norm(cross(directions[a // 2], directions[b // 2])) * shorter <= np.minimum(slack, MOST_ASKEW * shorter)
     a, b, slack = a[parallel], b[parallel], slack[parallel]
     starts = hinges.topo.points[hinges.topo.ends[hinges.edge, 0]]
     apart = norm(cross(starts[b // 2] - starts[a // 2], directions[a // 2]))
-    across = (apart > slack) & (apart >= 0.99 * np.maximum(hinges.widths[a], hinges.widths[b]))
+    across = (apart > slack) & (apart >= FULL_WIDTH * np.maximum(hinges.widths[a], hinges.widths[b]))
     a, b = a[across], b[across]
     best = np.append(b, NONE)[ranked(count, a, -hinges.lengths[b // 2] * (1 + hinges.gentle[b // 2]))[0]]
     return np.where((best != NONE) & (best[best] == np.arange(count)), best, NONE)

@@ -8,7 +8,7 @@ from ...arrays import Bools, Floats, Ints
 from .. import costs
 from ..graph import NONE, flagged, medians
 from ..mesh import Method
-from ..regions import Regions, Shape
+from ..regions import DOUBLY_ROUND, Regions, Shape
 from ..surfaces import Surfaces
 from .hinges import Hinges
 
@@ -74,7 +74,7 @@ def _released(hinges: Hinges, regions: Regions, doubtful: Bools, rough: Bools, f
         np.bincount(regions.whole[regions.label[regions.label != NONE]], minlength=len(regions)),
     )
     few = np.append(few[regions.whole] <= costs.FEW_FACES, False) & np.isin(
-        np.append(regions.shape, NONE), (Shape.CONE, Shape.SPHERE, Shape.TORUS)
+        np.append(regions.shape, NONE), (Shape.CONE, *DOUBLY_ROUND)
     )
     doubtful, rough = (np.append(each, np.zeros(len(regions) + 1 - len(each), bool)) for each in (doubtful, rough))
     doubtful, rough = doubtful | few, rough | few

@@ -18,6 +18,7 @@ from ..surfaces import SPAN_SAMPLES, Places, Surfaces, spheres
 from .fitting import solved
 
 SQUARE = 1e-3  # four times the angle by which edges may be out of square
+SHARP = 0.3  # the cosine of the turn from which a corner gives its sides a direction to keep to
 
 
 class Profile(NamedTuple):
@@ -95,7 +96,7 @@ def with_swept(regions: Regions, band: Ints, found: Sequence[Swept]) -> Regions:
 def squared(places: Places, closed: bool, plain: Bools) -> Bools:
     """Per edge: whether it is longer than a neighbour, and parallel or at right angles to a side at a sharp corner."""
     ways = np.diff(places, append=places[:1])[: len(plain)]
-    sharp = (ways * np.roll(ways, 1).conj()).real < 0.3 * np.abs(ways * np.roll(ways, 1))
+    sharp = (ways * np.roll(ways, 1).conj()).real < SHARP * np.abs(ways * np.roll(ways, 1))
     sharp[0] &= closed
     sides, fourfold = plain | (sharp & np.roll(sharp, -1)), np.exp(4j * np.angle(ways))
     squared = (np.abs(fourfold[:, None] - fourfold[sides]) < SQUARE).any(axis=1)

@@ -26,14 +26,19 @@ def _proven(found: Evidence) -> Bools:
     """Two circles about one axis always lie on a sphere, and so does a die. Coarse grids are read as a profile."""
     grid = (found.enclosed > 0) & ((found.irregular >= costs.SOME) | (found.widest <= costs.FINE_GRID))
     beyond_symmetry = (found.orbits >= costs.SPHERE_ORBITS) | (found.points >= costs.LOOSE_POINTS)
-    return beyond_symmetry & (
-        grid
-        | (
-            (found.irregular >= costs.MOSTLY)
-            & (found.points >= costs.SPHERE_POINTS[0])
-            & (found.points <= costs.SPHERE_POINTS[1])
-        )
-    )
+    fewest, most = costs.SPHERE_POINTS
+    corner = (found.irregular >= costs.MOSTLY) & (found.points >= fewest) & (found.points <= most)
+    return beyond_symmetry & (grid | corner)
 
 
-SPHERE = Kind(Shape.SPHERE, 4, 0.85, 7, False, _guesses, lambda _, points: _fitted(points), 0, _proven)
+SPHERE = Kind(
+    Shape.SPHERE,
+    freedoms=4,
+    worth=0.85,
+    seed_points=7,
+    ruled=False,
+    guesses=_guesses,
+    improved=lambda _, points: _fitted(points),
+    steps=0,
+    proven=_proven,
+)

@@ -32,4 +32,14 @@ def _proven(found: Evidence) -> Bools:
     )
 
 
-TORUS = Kind(Shape.TORUS, 7, 0.8, 13, False, _guesses, partial(improved, freedoms=WITH_CURVATURE), 10, _proven)
+TORUS = Kind(
+    Shape.TORUS,
+    freedoms=7,
+    worth=0.8,
+    seed_points=13,
+    ruled=False,
+    guesses=_guesses,
+    improved=partial(improved, freedoms=WITH_CURVATURE),
+    steps=10,
+    proven=_proven,
+)

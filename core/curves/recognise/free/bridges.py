@@ -7,6 +7,7 @@ from .fairing import Fair
 
 LOPSIDED = 0.02  # the angles at the ends of an arc agree to this share
 HANDLES = (0.02, 1.0)  # the range of a cubic's handles, over the length of its two edges
+IN_A_PLANE = 1e-6  # the square of the share of the chord by which two tangents may miss each other
 
 
 def bridged(chords: Floats, ends: Floats, curve: Fair) -> None:
@@ -20,7 +21,7 @@ def bridged(chords: Floats, ends: Floats, curve: Fair) -> None:
 def _parabola(chord: Floats, ends: Floats, curve: Fair) -> None:
     """Its handles meet in one point. Where the angles are equal, the fair curve is an arc, and stays one."""
     angles, (reach, rest, *_) = angle_between(ends, chord), np.linalg.lstsq(ends.T, chord, rcond=None)
-    in_order = reach.min() > 0 and reach.max() < norm(chord) and rest.sum() < 1e-6 * norm(chord) ** 2
+    in_order = reach.min() > 0 and reach.max() < norm(chord) and rest.sum() < IN_A_PLANE * norm(chord) ** 2
     if in_order and np.ptp(angles) > LOPSIDED * angles.max():
         curve.reach[0] = 2 * reach
 

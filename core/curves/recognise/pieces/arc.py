@@ -18,6 +18,8 @@ from .runs import Runs, everywhere, find_runs, passing, together
 
 WIDEST_STEP = 2.2  # radians: a little over a third of a turn
 SHARING = 5  # an arc is compared with so many that are nearest in radius
+LEAST_STEP = 1e-9  # radians; an arc that turns by less is a line
+OUT_OF_ORDER = 0.1  # radians by which the points may turn more than their arcs do
 
 
 def candidates(chains: Chains) -> Iterator[Candidates]:
@@ -28,7 +30,7 @@ def candidates(chains: Chains) -> Iterator[Candidates]:
         (_uneven, together(everywhere(chains, 2, bent), find_runs(chains, misses(chains), 3))),
     ):
         for found in map(read, runs.blocks()):
-            yield found[(found.step < WIDEST_STEP) & (found.step > 1e-9) & np.isfinite(found.misfit)]
+            yield found[(found.step < WIDEST_STEP) & (found.step > LEAST_STEP) & np.isfinite(found.misfit)]
 
 
 def even_piece(part: Stretch, rate: float) -> Piece:
@@ -152,7 +154,7 @@ def _uneven(runs: Runs) -> Candidates:
     tangents = _in_space(runs, (1 + 1j * (b + 2 * c * ends)) / gradient)
     # Points that lie on the circle out of order turn by more than its arcs do.
     turned = runs.inner_mean(runs.chains.turns) * (runs.edges - 1)
-    in_order = turned < runs.sum(steps) + 0.1
+    in_order = turned < runs.sum(steps) + OUT_OF_ORDER
     mirrored = (runs.edges % 2 == 1) & runs.mirrored
     return table(
         runs.start,

@@ -15,6 +15,7 @@ from .symmetry import Symmetry, symmetry_of
 
 SAMPLE = 256  # a fit reads at most this many points of a stretch; its residual reads them all
 MOST_GAIN = 2.0  # nats that fitting adds to a predicted number, at most
+WELL_SAMPLED_POINTS, WELL_SAMPLED_TURN = 24, 0.8  # a stretch is thinned down to so many points, or up to this turn
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,8 +157,8 @@ def sample(count: int) -> Ints | slice:
 def strides_for(points: Floats) -> Ints:
     """Per open stretch, the largest power of 2 by which it can be thinned and still be well sampled."""
     strides, stride = np.ones(len(points), np.int64), 2
-    while points.shape[1] > 24 * stride and (strides == stride // 2).any():
-        strides[(strides == stride // 2) & (turns(points[:, ::stride], False).max(axis=1) < 0.8)] = stride
+    while points.shape[1] > WELL_SAMPLED_POINTS * stride and (strides == stride // 2).any():
+        strides[(strides == stride // 2) & (turns(points[:, ::stride], False).max(axis=1) < WELL_SAMPLED_TURN)] = stride
         stride *= 2
     return strides
 

@@ -20,6 +20,14 @@ EXACTLY = 0.01  # sweeps that agree to this are the same
 ABSORBED = 10.0
 ALIKE = 3.0  # the ratio of sweeps up to which three edges make an arc by convention
 WIDEST_REGULAR = 2.1  # radians: a regular polygon that turns by more than a triangle is a star
+TELLING_POINTS = 8, 24  # of a short stretch and of a long one, which tell most that are no conic at little cost
+LONG_STRETCH = 64
+WIDEST_EDGE, WIDEST_PAIR = 5.5, 6.2  # radians; wider ones leave no point to say how far they swing
+TURN_SLACK = 1e-3  # radians past a half or a whole turn, which noise explains
+WIDEST_UNVOUCHED = 0.95 * np.pi  # an edge of a conic that may go round more than once
+VOUCHING_POINTS = {True: 5, False: 8}  # that prove a wider edge on a circle, and on another conic
+PARABOLIC = 200  # a conic is about its height times its sweep squared, over this, from the nearest parabola
+REAL_EDGE, REAL_TURN = 0.02, 0.3  # of the stretch's size, and in radians: enough to tell a pair of lines by
 
 
 def lines(batch: Batch) -> list[Fit]:
@@ -154,8 +162,8 @@ def _fit(batch: Batch, circular: bool) -> list[Fit]:
     off_line, off_plane, _ = batch.off.T
     rows = np.flatnonzero((off_plane <= batch.limit) & (off_line > batch.rounding / 4))
     rows = rows[_turn_one_way(batch)[rows]] if batch.count > 4 and len(rows) else rows
-    if batch.count > 8 and len(rows):  # a few points tell most stretches that are no conic, at little cost
-        few = batch.principal[rows[:, None], thinned(batch.count, 8 if batch.count < 64 else 24), :2]
+    if batch.count > TELLING_POINTS[0] and len(rows):
+        few = batch.principal[rows[:, None], thinned(batch.count, TELLING_POINTS[batch.count >= LONG_STRETCH]), :2]
         rows = rows[_trace(few, False, circular)[0].max(axis=1) <= 4 * batch.limit[rows]]
     if not len(rows):
         return []
@@ -168,9 +176,9 @@ def _fit(batch: Batch, circular: bool) -> list[Fit]:
     steps = np.where(good[:, None], steps, 1.0)
     noise = np.maximum(residual, batch.rounding)
     flats = _flats(steps, batch.closed)
-    # One or two edges that go nearly all the way round leave no point to say how wide they swing.
     widest = np.sort(steps * ~flats, axis=1)[:, -2:]
-    good &= _plausible(batch, square, steps, noise, circular) & (widest[:, 1] < 5.5) & (widest.sum(axis=1) < 6.2)
+    good &= (widest[:, 1] < WIDEST_EDGE) & (widest.sum(axis=1) < WIDEST_PAIR)
+    good &= _plausible(batch, square, steps, noise, circular)
 
     batch = batch[np.flatnonzero(good)]
     rows, residual, square, steps, noise, flats = (x[good] for x in (rows, residual, square, steps, noise, flats))
@@ -178,8 +186,7 @@ def _fit(batch: Batch, circular: bool) -> list[Fit]:
     # Few points may lie nearer to their conic than that noise is.
     likely = np.maximum(noise, np.minimum(ABSORBED * residual, batch.tolerance) * (residual > batch.rounding))
     slack = 4 * likely[:, None] / norm(edge_vectors(batch.points, batch.closed))
-    # Roughly how far the conic is from the nearest parabola.
-    parabolic = steps.sum(axis=1) ** 2 * batch.off[:, 0] / 200 <= noise
+    parabolic = steps.sum(axis=1) ** 2 * batch.off[:, 0] / PARABOLIC <= noise
     fits = []
     for at, cut in enumerate(flats.sum(axis=1).tolist()):
         name = "arc" if circular else "parabola" if parabolic[at] else "hyperbola" if square[at] > 0 else "elliptic arc"
@@ -241,14 +248,14 @@ def _between_flats(
 
 def _plausible(batch: Batch, square: Floats, steps: Floats, noise: Floats, circular: bool) -> Bools:
     """Whether the points run along the conic in order, with no wide swing that few points cannot vouch for."""
-    longest, once_round = steps.max(axis=1), steps.sum(axis=1) < 2 * np.pi + 1e-3
-    vouched = once_round & (square < 0) & (batch.count >= (5 if circular else 8))
-    good = (longest <= np.where(once_round, np.pi + 1e-3, 0.95 * np.pi)) | vouched
+    longest, once_round = steps.max(axis=1), steps.sum(axis=1) < 2 * np.pi + TURN_SLACK
+    vouched = once_round & (square < 0) & (batch.count >= VOUCHING_POINTS[circular])
+    good = (longest <= np.where(once_round, np.pi + TURN_SLACK, WIDEST_UNVOUCHED)) | vouched
     if circular:
         return good
     # A pair of lines is a conic too. It shows as a point that does not bend, in a stretch that has a real turn.
     angles = turns(batch.points, False)[:, 1:-1]
     lengths = norm(np.diff(batch.points, axis=1))
     rise = np.sin(angles) * lengths[:, :-1] * lengths[:, 1:] / (lengths[:, :-1] + lengths[:, 1:])
-    unbent = (rise <= 4 * noise[:, None]) & (np.minimum(lengths[:, :-1], lengths[:, 1:]) > 0.02)
-    return good & ~(unbent.any(axis=1) & (angles.max(axis=1) > 0.3))
+    unbent = (rise <= 4 * noise[:, None]) & (np.minimum(lengths[:, :-1], lengths[:, 1:]) > REAL_EDGE)
+    return good & ~(unbent.any(axis=1) & (angles.max(axis=1) > REAL_TURN))

@@ -10,19 +10,22 @@ from ....stacked import inner, solve_positive, ways
 from ...plan import Piece
 from .. import costs
 from .batch import SAMPLE, Batch, Fit, sample, strides_for
-from .conic import WIDEST_REGULAR
+from .conic import TURN_SLACK, WIDEST_REGULAR
 from .naming import TRIGONOMETRIC, name_of
 
 MAX_HARMONICS = 8
 MAX_ORDER = 12
 # A repeating pattern, such as a gear's teeth, is a sum of harmonics too, but always has one that turns this fast.
-PATTERN_TURN = 2 * np.pi / 3 - 1e-3
+PATTERN_TURN = 2 * np.pi / 3 - TURN_SLACK
 RMS_TO_LARGEST = 1.6
 ABRUPT = 50
 BAR = 2.5  # a rectangle is an ellipse by convention up to this ratio of its sides
 SCREENED = 60  # stretches, from which on a screen saves time
 RIDGE = 1e-13  # keeps its equations regular
 STEADY = 10  # the noise of a recurrence's coefficients over that of the points
+LEAST_PIVOT = 1e-17  # stands in for a pivot of 0, as samples of a smaller space give
+FASTEST_WAVE, FASTEST_GROWTH = 0.9 * np.pi, 2  # the exponents that samples can carry; of a single wave, for the first
+PATTERN_ORDER = 6  # a recurrence of lower order is too short for a pattern, and may turn by just a third
 
 
 def even_samples(batch: Batch) -> list[Fit]:
@@ -157,7 +160,7 @@ def _prony(batch: Batch, stride: int, rank: int) -> list[Fit]:
         for at, found in zip(near[sound].tolist(), exponents[sound] / stride):
             row = int(tried[at])
             worst = float(residual[at])
-            if stride > 1 or batch.count > 256:
+            if stride > 1 or batch.count > SAMPLE:
                 worst = max(worst, recurrence_misfit(batch.points[row], found))
             earned = _earned(batch, row, polynomial[at], worst, edges, rank) * stride
             # A smooth curve obeys some recurrence locally. Where the noise is a guess, it pays for its whole error.
@@ -226,7 +229,7 @@ def _solve(chords: Floats, order: int, stride: int) -> tuple[Floats, Floats]:
     triangle = np.asarray(np.linalg.qr(windows.swapaxes(2, 3).reshape(len(chords), -1, order + 1), mode="r"))
     square, target = triangle[:, :order, :order].copy(), triangle[:, :order, order:]
     diagonal = np.einsum("bii->bi", square)
-    diagonal[np.abs(diagonal) < 1e-17] = 1e-17
+    diagonal[np.abs(diagonal) < LEAST_PIVOT] = LEAST_PIVOT
     polynomial = _monic(np.linalg.solve(square, target)[..., 0])
     return polynomial, norm(np.einsum("bk,bwkd->bwd", polynomial, windows)).max(axis=1) / _noise_gain(polynomial)
 
@@ -252,5 +255,6 @@ def _exponents(polynomial: Floats) -> tuple[Complexes, Bools]:
     companion[:, :, -1] = -polynomial[:, :-1]
     roots = np.linalg.eigvals(companion).astype(complex)
     exponents = np.log(np.where(roots == 0, 1e-30, roots))
-    fastest = 0.9 * np.pi if order <= 3 else PATTERN_TURN + 2e-3 * (order < 6)
-    return exponents, (np.abs(np.real(exponents)).max(axis=1) < 2) & (np.abs(np.imag(exponents)).max(axis=1) < fastest)
+    fastest = FASTEST_WAVE if order <= 3 else PATTERN_TURN + 2 * TURN_SLACK * (order < PATTERN_ORDER)
+    growth, turn = (np.abs(part(exponents)).max(axis=1) for part in (np.real, np.imag))
+    return exponents, (growth < FASTEST_GROWTH) & (turn < fastest)

@@ -11,6 +11,8 @@ from .batch import Batch, Fit, strides_for
 from .conic import conic_piece
 
 NUDGE = 1e-7  # the step of the finite differences, in radians
+WIDEST_STEP = 0.97 * np.pi  # at a half turn, the points do not tell which way it winds
+SPATIAL = 1 / 20  # of an edge: so far from a plane, no other reading takes the points as flat
 
 
 def helices(batch: Batch) -> list[Fit]:
@@ -94,10 +96,9 @@ def _fits(batch: Batch, rows: Floats, axes: Floats) -> list[Fit]:
     steps = np.diff(_unroll(points, axes)[1], axis=1)
     steps *= np.sign(steps[:, :1])
     for row, residual, own, lengths in zip(rows.tolist(), misfit.tolist(), steps, norm(np.diff(points, axis=1))):
-        if residual <= batch.limit[row] and own.min() > 0 and own.max() < 0.97 * np.pi:
+        if residual <= batch.limit[row] and own.min() > 0 and own.max() < WIDEST_STEP:
             piece = conic_piece("helix", -1, own, 4 * max(residual, batch.rounding[row]) / lengths, False, linear=True)
-            # How far it leaves a plane counts only where other readings cannot take the points as flat.
-            spatial = batch.off[row, 1] > batch.length[row] / 20
+            spatial = batch.off[row, 1] > SPATIAL * batch.length[row]
             surplus = batch.count - 4 + spatial * (batch.count - 3) + (piece.knots is None) * (batch.edges - 1)
             fits += batch.fits(np.array([row]), np.array([residual]), int(surplus), [(piece,)])
     return fits

@@ -6,6 +6,11 @@ from ....arrays import Complexes, Floats, norm
 from .batch import sample
 
 POLYNOMIAL, TRIGONOMETRIC, EXPONENTIAL = VAGUE = ("polynomial curve", "trigonometric curve", "exponential curve")
+# These bounds decide a name alone, and no point.
+NO_RATE = 0.01  # an exponent, or a sum of them, that counts as 0
+NO_DAMPING, STEADY_GROWTH, STEADY_NOISES = 0.3, 0.02, 1000  # growth per edge that several waves may show, and one
+IN_LINE, IN_A_PLANE = 0.01, 1e-3  # singular values, over the largest, that add no dimension
+ON_A_SPIRAL, SAME_LEAD = 1e-3, 0.05
 
 
 def name_of(exponents: Complexes, points: Floats, noise: float) -> str:
@@ -18,20 +23,20 @@ def name_of(exponents: Complexes, points: Floats, noise: float) -> str:
         return {2: "parabola", 3: "cubic curve"}.get(order, POLYNOMIAL)
     waves = rates[np.imag(rates) > 0]
     if not len(waves):
-        balanced = abs(rates.sum()) < 0.01 and (order == 2 or np.abs(rates).min() < 0.01)
+        balanced = abs(rates.sum()) < NO_RATE and (order == 2 or np.abs(rates).min() < NO_RATE)
         return {2: "hyperbola", 3: "catenary"}.get(order, EXPONENTIAL) if balanced else EXPONENTIAL
     angle = np.imag(waves).mean() * t
     if order > 3:
-        return _spiral(points, angle) or (TRIGONOMETRIC if np.abs(np.real(rates)).max() < 0.3 else EXPONENTIAL)
-    steady = abs(waves[0].real) <= min(0.02, 1000 * noise)
+        return _spiral(points, angle) or (TRIGONOMETRIC if np.abs(np.real(rates)).max() < NO_DAMPING else EXPONENTIAL)
+    steady = abs(waves[0].real) <= min(STEADY_GROWTH, STEADY_NOISES * noise)
     if order == 2:
         return "elliptic arc" if steady else "logarithmic spiral"
     (_, *pair, drift), _ = fit_columns(
         points, *(wave(angle) * np.exp(waves[0].real * t) for wave in (np.cos, np.sin)), t
     )
-    if _rank(pair, 0.01) < 2:
+    if _rank(pair, IN_LINE) < 2:
         return "sine wave" if steady else "damped wave"
-    if _rank([*pair, drift / norm(drift) * norm(pair[0])], 1e-3) < 3:
+    if _rank([*pair, drift / norm(drift) * norm(pair[0])], IN_A_PLANE) < 3:
         return "trochoid" if steady else EXPONENTIAL
     return "helix" if steady else "conical spiral"
 
@@ -52,7 +57,7 @@ def _spiral(points: Floats, angle: Floats) -> str | None:
     """These are (a + b t) e^(it): a / b is real for Archimedes' spiral, and has imaginary part 1 for an involute."""
     waves = (np.cos(angle), np.sin(angle), angle * np.cos(angle), angle * np.sin(angle))
     (_, cosine, sine, t_cosine, t_sine), misfit = fit_columns(points, *waves)
-    if misfit > 1e-3:
-        return "conical spiral" if fit_columns(points, *waves, angle)[1] <= 1e-3 else None
+    if misfit > ON_A_SPIRAL:
+        return "conical spiral" if fit_columns(points, *waves, angle)[1] <= ON_A_SPIRAL else None
     lead = abs(cosine @ t_sine - sine @ t_cosine) / (t_cosine @ t_cosine + t_sine @ t_sine + 1e-300)
-    return "Archimedean spiral" if lead < 0.05 else "involute" if abs(lead - 1) < 0.05 else "spiral"
+    return "Archimedean spiral" if lead < SAME_LEAD else "involute" if abs(lead - 1) < SAME_LEAD else "spiral"

@@ -7,6 +7,8 @@ import numpy as np
 from ....arrays import Floats, edge_vectors, norm
 
 LONGEST_PERIOD = 64  # a longer one leaves evidence enough, mirrored or not
+THICK_NOISES, THINNEST = 10, 1e-3  # a direction counts from so many times the noise, and this share of the widest
+SLACK = 8  # noises by which the radii and edges of two copies may differ
 
 
 class Symmetry(NamedTuple):
@@ -22,8 +24,8 @@ class Symmetry(NamedTuple):
 def symmetry_of(principal: Floats, closed: bool, noise: float) -> Symmetry:
     """Of (n, 3) centred points along their principal axes. A symmetric shape that was stretched still counts."""
     count, extents = len(principal), np.sqrt((principal**2).mean(axis=0))
-    extents = extents[extents > max(10 * noise, 1e-3 * extents[0])] if extents[0] > 10 * noise else extents[:1]
-    points, slack = principal[:, : len(extents)] / extents, 8 * noise / extents[-1]
+    extents = extents[: max(1, int((extents > max(THICK_NOISES * noise, THINNEST * extents[0])).sum()))]
+    points, slack = principal[:, : len(extents)] / extents, SLACK * noise / extents[-1]
     radii, lengths = norm(points), norm(edge_vectors(points, closed))
     if not closed:
         mirrored = bool(max(np.abs(radii - radii[::-1]).max(), np.abs(lengths - lengths[::-1]).max()) <= slack)
