@@ -4,7 +4,9 @@ import argparse
 import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import NamedTuple
 
 from environments import BLENDERS, CAD, LINT, ROOT, find_python, require_system_libraries
 
@@ -13,12 +15,13 @@ DEFAULT_BLENDER = "4.5"
 TIME_LIMIT = 1500  # seconds; Blender can hang at exit
 # The emulation of Windows and macOS runs once, with the oldest numpy, on the tests that do arithmetic on indices.
 EMULATED_BLENDER = "4.2"
-EMULATED_TESTS = ("tests/core", "tests/blender/test_curves.py", *sorted(ROOT.glob("tests/blender/test_mesh_*.py")))
+EMULATED_TESTS = ("tests/core", "tests/blender/curves/test_splines.py", "tests/blender/mesh")
+AT_ONCE = 2  # runs of the tests, each of which takes up to 2 GB
+VARIABLES = {"OPENBLAS_NUM_THREADS": "1", "PYRIGHT_PYTHON_IGNORE_WARNINGS": "1", **os.environ}
 
 
-def run(*command: str | Path, check: bool = True, **variables: str) -> bool:
-    environment = {"OPENBLAS_NUM_THREADS": "1", "PYRIGHT_PYTHON_IGNORE_WARNINGS": "1", **os.environ, **variables}
-    code = subprocess.run(command, cwd=ROOT, env=environment, timeout=TIME_LIMIT).returncode
+def run(*command: str | Path, check: bool = True) -> bool:
+    code = subprocess.run(command, cwd=ROOT, env=VARIABLES, timeout=TIME_LIMIT).returncode
     if code and check:
         sys.exit(code)
     return code == 0
@@ -36,25 +39,54 @@ def lint() -> bool:
     return all(passed)
 
 
-def test_emulated(arguments: list[str]) -> bool:
-    print(f"\nTests on Blender {EMULATED_BLENDER}, with numpy as on Windows and macOS", flush=True)
-    command = (blender(EMULATED_BLENDER), "-m", "pytest", "-q", *EMULATED_TESTS, *arguments)
-    return run(*command, check=False, APPINT_EMULATE="1")
+class Suite(NamedTuple):
+    """One run of pytest."""
+
+    blender: str
+    arguments: tuple[str, ...] = ()
+    emulated: bool = False
+
+    def __str__(self) -> str:
+        return " ".join(
+            [f"Blender {self.blender}", *(["as on Windows and macOS"] if self.emulated else self.arguments)]
+        )
+
+    def passes(self, python: Path) -> bool:
+        command = [python, "-m", "pytest", "-q", "-p", "no:cacheprovider", *self.arguments]
+        variables = VARIABLES | ({"APPINT_EMULATE": "1"} if self.emulated else {})
+        done = subprocess.run(
+            command, cwd=ROOT, env=variables, timeout=TIME_LIMIT, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+        )
+        print(f"\n{self}\n{done.stdout.decode(errors='replace')}", flush=True)
+        return done.returncode == 0
 
 
-def test(only: str | None, arguments: list[str]) -> None:
-    """Without `only`: the linters, the tests on every Blender whose Python is here, and the emulation."""
-    results = {} if only else {"lint": lint()}
-    for name, environment in BLENDERS.items():
-        if name == only or (only is None and (name != "newest" or find_python(environment.python))):
-            print(f"\nTests on Blender {name}", flush=True)
-            results[f"Blender {name}"] = run(blender(name), "-m", "pytest", "-q", *arguments, check=False)
-        elif only is None:
-            print(f"\nNo tests on the newest Blender: it needs Python {environment.python}.")
-    if only is None:
-        results["emulation"] = test_emulated(arguments)
-    if failed := [name for name, passed in results.items() if not passed]:
-        sys.exit(f"Failed: {', '.join(failed)}")
+def failures(suites: list[Suite]) -> list[str]:
+    pythons = [blender(suite.blender) for suite in suites]
+    print(f"Testing: {'; '.join(map(str, suites))}", flush=True)
+    with ThreadPoolExecutor(AT_ONCE) as pool:
+        return [str(suite) for suite, passed in zip(suites, pool.map(Suite.passes, suites, pythons)) if not passed]
+
+
+def test(name: str | None, arguments: list[str]) -> list[str]:
+    """The linters, and all tests in two halves. With a Blender's name or arguments: those tests alone, as they run."""
+    if name or arguments:
+        return [] if run(blender(name or DEFAULT_BLENDER), "-m", "pytest", "-q", *arguments, check=False) else ["tests"]
+    halves = [Suite(DEFAULT_BLENDER, (half,)) for half in ("tests/blender", "--ignore=tests/blender")]
+    return ([] if lint() else ["lint"]) + failures(halves)
+
+
+def versions() -> list[str]:
+    """The tests on the other Blenders, and the emulation."""
+    names = [name for name in BLENDERS if name != DEFAULT_BLENDER]
+    if not find_python(python := BLENDERS["newest"].python):
+        print(f"No tests on the newest Blender: it needs Python {python}.")
+        names.remove("newest")
+    return failures([*map(Suite, names), Suite(EMULATED_BLENDER, EMULATED_TESTS, emulated=True)])
+
+
+def finish(failed: list[str]) -> None:
+    sys.exit(f"Failed: {', '.join(failed)}" if failed else 0)
 
 
 def main() -> None:
@@ -62,8 +94,9 @@ def main() -> None:
     commands = parser.add_subparsers(dest="command", required=True)
     commands.add_parser("demo", help="install the zip in Blender, refine five curves, write a .blend and a picture")
     commands.add_parser("build", help="build the extension's zip into dist/")
-    tests = commands.add_parser("test", help="run the linters and all tests; further arguments go to pytest")
-    tests.add_argument("--blender", choices=list(BLENDERS), help="run the tests alone, on this Blender alone")
+    tests = commands.add_parser("test", help="run the linters, and all tests on one Blender; arguments go to pytest")
+    tests.add_argument("--blender", choices=list(BLENDERS), help="run the tests alone, on this Blender")
+    commands.add_parser("versions", help="run the tests on the other Blenders, and the emulation")
     commands.add_parser("emulate", help="run the core and mesh tests with numpy as on Windows and macOS")
     commands.add_parser("lint", help="run ruff and pyright")
     commands.add_parser(
@@ -83,9 +116,11 @@ def main() -> None:
     options, rest = parser.parse_known_args()
 
     if options.command == "test":
-        test(options.blender, rest)
+        finish(test(options.blender, rest))
+    elif options.command == "versions":
+        finish(versions())
     elif options.command == "emulate":
-        sys.exit(not test_emulated(rest))
+        finish(failures([Suite(EMULATED_BLENDER, (*EMULATED_TESTS, *rest), emulated=True)]))
     elif options.command == "lint":
         sys.exit(not lint())
     elif options.command == "build":

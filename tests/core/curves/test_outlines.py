@@ -2,12 +2,12 @@
 
 import json
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
 import outlines
 import pytest
 import shapes
+from checkout import ROOT
 from drawings import LETTER, bezier_circle, flattened, stroke
 from hard_shapes import arc, chain, line, linked
 from hypothesis import given
@@ -19,7 +19,7 @@ from appint.core.curves.api import plans_for
 from appint.core.curves.polyline import Polyline, Polylines
 from appint.core.curves.recognise.stretch import Family
 
-SMALL = json.loads((Path(__file__).parent.parent / "data" / "small_outlines.json").read_text(encoding="utf-8"))
+SMALL = json.loads((ROOT / "tests/data/small_outlines.json").read_text(encoding="utf-8"))
 seeds = st.integers(0, 10**6)
 
 
