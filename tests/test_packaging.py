@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 from archive import build
 from checkout import ROOT
+from links import dead_links
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
 MANIFEST = tomllib.loads((ROOT / "blender_manifest.toml").read_text(encoding="utf-8"))
@@ -35,8 +36,15 @@ def test_the_manifest_and_the_wheel_agree():
     assert MANIFEST["license"] == [f"SPDX:{PROJECT['project']['license']}"] == ["SPDX:GPL-3.0-or-later"]
 
 
-def test_the_zip_holds_the_source_and_nothing_else(archive):
-    assert set(zipfile.ZipFile(archive).namelist()) == SOURCE | {"blender_manifest.toml", "LICENSE", "README.md"}
+def test_the_zip_holds_the_source_and_the_manual_and_nothing_else(archive):
+    names = {name for name in zipfile.ZipFile(archive).namelist() if not name.startswith("docs/")}
+    assert names == SOURCE | {"blender_manifest.toml", "LICENSE", "README.md"}
+
+
+def test_the_zip_has_no_dead_links(archive, tmp_path):
+    zipfile.ZipFile(archive).extractall(tmp_path)
+    pages = list(tmp_path.rglob("*.md"))
+    assert len(pages) > 10 and [link for page in pages for link in dead_links(page)] == []
 
 
 def test_blenders_own_tool_accepts_the_zip_and_builds_the_same(archive, tmp_path):

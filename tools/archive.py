@@ -6,7 +6,8 @@ from pathlib import Path
 
 from checkout import ROOT
 
-CONTENTS = ("blender_manifest.toml", "__init__.py", "LICENSE", "README.md", "core/**/*.py", "appint_blender/**/*.py")
+SOURCE = ("blender_manifest.toml", "__init__.py", "LICENSE", "core/**/*.py", "appint_blender/**/*.py")
+MANUAL = ("README.md", "docs/*.md", "docs/images/*.png")
 
 
 def build(folder: Path = ROOT / "dist") -> Path:
@@ -14,7 +15,7 @@ def build(folder: Path = ROOT / "dist") -> Path:
     folder.mkdir(parents=True, exist_ok=True)
     target = folder / f"{manifest['id']}-{manifest['version']}.zip"
     with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
-        for pattern in CONTENTS:
+        for pattern in (*SOURCE, *MANUAL):
             for path in sorted(ROOT.glob(pattern)):
                 archive.write(path, path.relative_to(ROOT))
     return target

@@ -14,14 +14,14 @@ from mathutils import Vector
 IMAGES = checkout.ROOT / "docs" / "images"
 
 
-def stage(obj: Any) -> None:
+def stage(obj: Any, tilt: float = 1.1, turn: float = 0.75) -> None:
     """A camera that frames the object, and a white background."""
     scene, points = bpy.context.scene, shapes.positions(obj)
     centre = (points.min(axis=0) + points.max(axis=0)) / 2
     size = 2 * np.linalg.norm(points - centre, axis=1).max()
     scene.camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
     scene.camera.data.type, scene.camera.data.ortho_scale = "ORTHO", 1.05 * size
-    scene.camera.rotation_euler = (1.1, 0, 0.75)
+    scene.camera.rotation_euler = (tilt, 0, turn)
     scene.camera.location = Vector(centre) + scene.camera.rotation_euler.to_matrix() @ Vector((0, 0, 2 * size))
     scene.collection.objects.link(scene.camera)
     scene.world = bpy.data.worlds.new("White")

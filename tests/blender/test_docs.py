@@ -5,6 +5,7 @@ import subprocess
 
 import pytest
 from checkout import ROOT
+from links import dead_links
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 RELEASED = "339fd78"
@@ -48,9 +49,7 @@ def test_the_examples_of_the_released_manual_still_hold(page, tmp_path, monkeypa
 
 @pages()
 def test_links_lead_somewhere(page):
-    prose = re.sub(r"```.*?```|`[^`]*`", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
-    targets = re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", prose)
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    assert dead_links(page) == []
 
 
 def test_the_readme_lists_every_page():
