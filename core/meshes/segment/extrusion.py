@@ -57,7 +57,8 @@ def _profiles(hinges: Hinges, free: Bools, polygons: Bools, step: Step) -> list[
     paired = hinges.gentle & strips[hinges.sides].all(axis=1)
     gentle = np.repeat(hinges.gentle, 2)
     lone = gentle & gentle[partner] & (partner != NONE) & strips[hinges.here]
-    lone &= step.allows(np.repeat(hinges.bends, 2) + hinges.bends[partner // 2], hinges.widths)
+    doors = np.flatnonzero(lone)
+    lone[doors] = step.allows(hinges.bends[doors // 2] + hinges.bends[partner[doors] // 2], hinges.widths(doors))
     chains, closed = walks(partner, paired | lone.reshape(-1, 2).any(axis=1))
     found = (_profile(hinges, chains.row(i), bool(closed[i]), free, polygons, directions) for i in range(len(closed)))
     return [profile for profile in found if profile]
@@ -75,7 +76,7 @@ def _opposite_doors(hinges: Hinges, directions: Floats) -> Ints:
     a, b, slack = a[parallel], b[parallel], slack[parallel]
     starts = hinges.topo.points[hinges.topo.ends[hinges.edge, 0]]
     apart = norm(cross(starts[b // 2] - starts[a // 2], directions[a // 2]))
-    across = (apart > slack) & (apart >= FULL_WIDTH * np.maximum(hinges.widths[a], hinges.widths[b]))
+    across = (apart > slack) & (apart >= FULL_WIDTH * np.maximum(hinges.widths(a), hinges.widths(b)))
     a, b = a[across], b[across]
     best = np.append(b, NONE)[ranked(count, a, -hinges.lengths[b // 2] * (1 + hinges.gentle[b // 2]))[0]]
     return np.where((best != NONE) & (best[best] == np.arange(count)), best, NONE)

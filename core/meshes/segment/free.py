@@ -81,7 +81,7 @@ def _released(hinges: Hinges, regions: Regions, doubtful: Bools, rough: Bools, f
     border = np.flatnonzero(doubtful[owner[hinges.here]] & (owner[hinges.here] != owner[hinges.beyond]))
     region, lengths = owner[hinges.here[border]], hinges.lengths[border // 2]
     alike = smooth[border // 2] & (hinges.bends[border // 2] <= costs.KINK)
-    alike &= hinges.widths[border] <= costs.UNLIKE * hinges.widths[border ^ 1]
+    alike &= hinges.widths(border) <= costs.UNLIKE * hinges.widths(border ^ 1)
     # A stack of cones that no profile explains is rows of a free surface, if it runs into one anywhere.
     other, cone = owner[hinges.beyond[border]], np.append(regions.shape == Shape.CONE, False) & doubtful
     stacked = flagged(len(rough), region[alike & cone[region] & cone[other]])
@@ -104,10 +104,10 @@ def _creases(hinges: Hinges, free: Bools, smooth: Bools) -> Bools:
 
 def _wide(hinges: Hinges, among: Bools, smooth: Bools) -> Bools:
     """Per facet: a flat quad that stands out from the free surface beside it, or merely touches it."""
-    doors = np.flatnonzero(np.repeat(smooth & among[hinges.sides].all(axis=1), 2))
+    doors = np.flatnonzero(np.repeat(smooth & among[hinges.sides].all(axis=1), 2) & hinges.strips[hinges.here])
     here, count = hinges.here[doors], len(hinges)
     own, beside = (
-        np.bincount(here, hinges.widths[each] * hinges.lengths[doors // 2], count) for each in (doors, doors ^ 1)
+        np.bincount(here, hinges.widths(each) * hinges.lengths[doors // 2], count) for each in (doors, doors ^ 1)
     )
     among_triangles = np.bincount(here, ~hinges.triangular[hinges.beyond[doors]], count) == 0
     return hinges.strips & (

@@ -75,9 +75,10 @@ class Hinges:
         topo = self.topo
         if len(self) == len(topo.sides) and (topo.sides == 3).all():
             return topo.sides
-        ahead = topo.points[topo.vertex[topo.after]] - topo.points[topo.vertex]
+        corners = rows_of(topo.points, topo.vertex)
+        ahead = rows_of(corners, topo.after) - corners
         pairs, corner = np.unique(self.facet[topo.face].astype(np.int64) << 32 | topo.vertex, return_inverse=True)
-        angles = np.bincount(corner, angle_between(ahead, -ahead[topo.before]))
+        angles = np.bincount(corner, angle_between(ahead, -rows_of(ahead, topo.before)))
         turns = np.abs(np.sin(angles)) > IN_LINE
         return np.maximum(np.bincount(pairs >> 32, turns | (angles < 1), len(self)).astype(np.int64), 3)
 
@@ -86,26 +87,24 @@ class Hinges:
         """Per facet: whether it is flat by more than having three corners."""
         return self.planar & (self.turning > 3)
 
-    @cached_property
-    def widths(self) -> Floats:
-        """Per door: how far its facet reaches from the hinge. That of a facet with many corners is estimated."""
-        rows, points, widths = self.vertices, self.topo.points, np.zeros(len(self.here))
-        for doors in blocks(len(widths)):
-            here, ends = self.here[doors], self.topo.ends[self.edge[np.arange(doors.start, doors.stop) // 2]]
+    def widths(self, doors: Ints) -> Floats:
+        """How far the facet of each door reaches from its hinge. That of a facet with many corners is estimated."""
+        rows, points, widths = self.vertices, self.topo.points, np.zeros(len(doors))
+        for some in blocks(len(widths)):
+            here, ends = self.here[doors[some]], self.topo.ends[self.edge[doors[some] // 2]]
             start, sizes = rows_of(points, ends[:, 0]), rows.sizes[here]
             along, most = unit(rows_of(points, ends[:, 1]) - start), np.minimum(sizes, MOST_CORNERS)
             door, place = ragged(most)
             corners = rows_of(points, rows.items[rows.starts[here[door]] + place * sizes[door] // most[door]])
             reach = norm(cross(corners - rows_of(start, door), rows_of(along, door)))
-            widths[doors] = highest(len(here), door, reach)
+            widths[some] = highest(len(here), door, reach)
         return widths
 
     @cached_property
     def chamfered(self) -> Bools:
         """Per hinge: whether it is a kink between a flat face and a far narrower one."""
-        widths = self.widths.reshape(-1, 2)
-        wider = widths > costs.UNLIKE * widths[:, ::-1]
-        return (self.bends > costs.KINK) & (wider & self.strips[self.sides]).any(axis=1) & ~self.organic
+        doors = np.flatnonzero(((self.bends > costs.KINK) & ~self.organic)[:, None] & self.strips[self.sides])
+        return flagged(len(self.edge), doors[self.widths(doors) > costs.UNLIKE * self.widths(doors ^ 1)] // 2)
 
     @cached_property
     def sharpest(self) -> Floats:
