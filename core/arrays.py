@@ -93,7 +93,12 @@ def frame(normal: Floats) -> tuple[Floats, Floats]:
 
 def edge_vectors(points: Floats, closed: bool) -> Floats:
     """(..., n, d) points to (..., edges, d) vectors."""
-    return np.roll(points, -1, axis=-2) - points if closed else np.diff(points, axis=-2)
+    if not closed:
+        return points[..., 1:, :] - points[..., :-1, :]
+    vectors = np.empty_like(points)
+    np.subtract(points[..., 1:, :], points[..., :-1, :], out=vectors[..., :-1, :])
+    np.subtract(points[..., :1, :], points[..., -1:, :], out=vectors[..., -1:, :])
+    return vectors
 
 
 def turns(points: Floats, closed: bool) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 from .arrays import TINY, Floats
 
 # LAPACK takes microseconds for each system, however small. Elimination over the whole batch is quicker for so many
-# systems to each unknown, in a band of up to this width.
+# systems to each unknown, with up to so many unknowns or in a band.
 MANY_SYSTEMS, NARROW = 6, 12
 LEAST_PIVOT = 1e-16  # of the diagonal; less is rounding
 
@@ -52,23 +52,34 @@ def at_both_ends(per_point: Floats) -> Floats:
     return np.stack([per_point[:-1], per_point[1:]])
 
 
-def solve_positive(matrix: Floats, right: Floats, band: int | None = None) -> Floats:
-    """Solves (k, k, batch) positive definite systems for (k, columns, batch). Both arguments are overwritten.
-
-    `band`: how far from the diagonal there are entries.
-    """
-    size, band = len(matrix), len(matrix) if band is None else band
-    if matrix.shape[2] < MANY_SYSTEMS * size or band > NARROW:
+def solve_positive(matrix: Floats, right: Floats) -> Floats:
+    """Solves (k, k, batch) positive definite systems for (k, columns, batch). Both arguments are overwritten."""
+    if matrix.shape[2] < MANY_SYSTEMS * len(matrix) or len(matrix) > NARROW:
         return np.linalg.solve(matrix.transpose(2, 0, 1), right.transpose(2, 0, 1)).transpose(1, 2, 0)
-    pivots = LEAST_PIVOT * np.einsum("iib->ib", matrix)
-    for i in range(size):
-        below = slice(i + 1, i + 1 + band)
-        np.maximum(pivots[i], matrix[i, i], out=pivots[i])
-        factors = (matrix[i, below] / pivots[i])[:, None]
-        matrix[below, below] -= factors * matrix[i, below]
-        right[below] -= factors * right[i]
-    for i in reversed(range(size)):
-        above = slice(max(i - band, 0), i)
-        right[i] /= pivots[i]
-        right[above] -= matrix[above, i, None] * right[i]
+    return _eliminated([matrix[i, i:] for i in range(len(matrix))], right)
+
+
+def solve_banded(bands: Floats, right: Floats, cyclic: bool) -> Floats:
+    """The same where `bands[lag, i]` is the entry between i and i + lag, which in a `cyclic` matrix runs round."""
+    _, size, batch = bands.shape
+    if not cyclic and batch >= MANY_SYSTEMS * size:
+        return _eliminated([bands[: size - i, i] for i in range(size)], right)
+    matrix, here = np.zeros((batch, size, size)), np.arange(size)
+    for lag, band in enumerate(bands):
+        own = here[: size - lag * (not cyclic)]
+        matrix[:, own, (own + lag) % size] += band[: len(own)].T * (1 if lag else 0.5)
+    return np.linalg.solve(matrix + matrix.swapaxes(1, 2), right.transpose(2, 0, 1)).transpose(1, 2, 0)
+
+
+def _eliminated(rows: list[Floats], right: Floats) -> Floats:
+    """Gaussian elimination on symmetric matrices, of which each row is given from the diagonal to its last entry."""
+    least = [LEAST_PIVOT * row[0] for row in rows]
+    for i, row in enumerate(rows):
+        factors = row[1:] / np.maximum(least[i], row[0], out=row[0])
+        for lag, factor in enumerate(factors, 1):
+            rows[i + lag][: len(row) - lag] -= factor * row[lag:]
+        right[i + 1 : i + len(row)] -= factors[:, None] * right[i]
+    for i, row in reversed(list(enumerate(rows))):
+        right[i] -= inner(row[1:, None], right[i + 1 : i + len(row)])
+        right[i] /= row[0]
     return right

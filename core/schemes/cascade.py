@@ -122,10 +122,10 @@ def _insert(rules: Rules, old: Floats, new: Floats, cyclic: bool) -> None:
     """Fill `new` with one point for each edge of `old`."""
     (batch, edges, columns), (_, runs, width) = new.shape, rules.inner.shape
     padded = old.take(np.arange(1 + rules.after - width, edges + rules.after) % (edges + (not cyclic)), axis=1)
-    windows = sliding_window_view(padded, width, axis=1).reshape(batch, runs, -1, columns, width)
-    new[...] = np.einsum("brect,brt->brec", windows, np.broadcast_to(rules.inner, (batch, runs, width))).reshape(
-        new.shape
-    )
+    total = np.zeros((batch, runs, edges // runs, columns))
+    for place in range(width):
+        total += padded[:, place : place + edges].reshape(total.shape) * rules.inner[:, :, place, None, None]
+    new[...] = total.reshape(new.shape)
     if not cyclic:
         new[:, : rules.head.shape[1]] = rules.head @ old[:, :width]
         new[:, edges - rules.tail.shape[1] :] = rules.tail @ old[:, -width:]

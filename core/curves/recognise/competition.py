@@ -1,7 +1,7 @@
 """The competition: a stretch is one whole shape, an outline of pieces, or one smooth curve, whichever costs least."""
 
 from collections.abc import Callable
-from itertools import compress, pairwise
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -86,7 +86,7 @@ def _challenged(stretches: Stretches, fits: Fits, asked: bool, batch: int) -> di
         open_ = survey.has_a_chance | contested[survey.members]
         if not open_.any():
             continue
-        for i, verdict in compress(zip(survey.members.tolist(), survey.read(habits, known)), open_):
+        for i, verdict in zip(survey.members[open_].tolist(), survey.read(habits, open_, known[survey.members])):
             stretch, fit = stretches[i], fits.get(i)
             odds = _odds(stretch, bool(among[i]))
             shape_cost = fit.cost + (odds + _coarseness(fit, i, habits) if among[i] else 0) if fit else np.inf

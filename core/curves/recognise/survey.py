@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -91,19 +92,21 @@ class Survey:
         square = np.abs(paths.kink - np.pi / 2) < PASSES * self.chains.noise.known[owner] / pieces.length
         return Witnesses(self.members, sorts, step, sag, np.bincount(owner), np.bincount(owner, square & paths.corner))
 
-    def read(self, habits: Habits, whole: Bools) -> list[Verdict]:
-        """Each stretch's cheapest path, given the habits of all stretches.
+    def read(self, habits: Habits, wanted: Bools, whole: Bools) -> list[Verdict]:
+        """The cheapest path of each `wanted` member, given the habits of all stretches.
 
         Those that are known to be one `whole` shape are not searched for the same shape again, less an edge.
         """
         chains, first = self.chains, self.first
-        extra, shapes = shapes_between(chains, self.stretches, first, self.noise_price > 0, ~whole[self.members])
+        extra, shapes = shapes_between(chains, self.stretches, first, self.noise_price > 0, wanted & ~whole)
         doubt = np.full(len(chains.owner), NO_JUNCTION)
         doubt[first.pieces.start] = (
             first.own_cost / first.pieces.edges + FIRST_CUT * first.leads + NO_CORNER * ~first.corner
         )
         found, habits = Candidates.joined([self.found or all_candidates(chains), *extra]), habits.of(self.members)
-        paths = self._paths(found[~self._overruled(found)], habits, self.noise[None], self.noise_price[None], doubt)
+        # The other members keep their lines, so that each has a path.
+        found = found[(found.sort == Sort.LINE) | (wanted[chains.owner[found.start]] & ~self._overruled(found))]
+        paths = self._paths(found, habits, self.noise[None], self.noise_price[None], doubt)
 
         pieces, free = paths.pieces, paths.pieces.is_one_of(costs.FREE)
         corner = paths.corner | ((paths.kink > costs.NEAR_KINKS[1]) & ~free & ~free[paths.previous])
@@ -119,7 +122,7 @@ class Survey:
         verdicts = [Verdict([], *both) for both in zip(paths.cost.tolist(), self.smooth_cost.tolist())]
         for owner, start, *row in zip(*(column.tolist() for column in (paths.owner, pieces.start, *columns))):
             verdicts[owner].path.append(Step(*row, shape=shapes[start, row[1]] if row[2] == Sort.SHAPE else None))
-        return verdicts
+        return list(compress(verdicts, wanted))
 
     def _overruled(self, found: Candidates) -> Bools:
         """The candidates that start or stop inside a piece of the first path that no habit can unseat."""
@@ -127,7 +130,7 @@ class Survey:
         at_cut = paths.leads | paths.leads[np.argsort(paths.previous)]
         settled = np.flatnonzero((paths.own_cost < -SETTLED) & ~(at_cut & chains.strands.closed[paths.owner]))
         inside = np.logical_or(*_ends_inside(chains, found, paths.pieces.start[settled], paths.pieces.edges[settled]))
-        return inside & ~found.is_one_of((Sort.LINE, Sort.SHAPE))
+        return inside & (found.sort != Sort.SHAPE)
 
     def _paths(self, found: Candidates, habits: Habits, noise: Floats, noise_prices: Floats, doubt: Floats) -> Paths:
         owner = self.chains.owner[found.start]

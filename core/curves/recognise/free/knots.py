@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from ....arrays import Floats, fade
-from ....stacked import changes, direction, inner, solve_positive, ways
+from ....stacked import changes, direction, inner, solve_banded, ways
 from ...subdivide.hermite import WIDTH, slopes
 
 # Sliding solves a linear system. A stretch with more points than this is fine enough for arc length.
@@ -90,10 +90,5 @@ def _solved(bands: Floats, push: Floats, count: int, closed: bool) -> Floats:
     """`bands[lag, i]` is the entry of a symmetric matrix between the points i and i + lag."""
     for folded in (bands.swapaxes(0, 1), push):
         folded[: len(folded) - count] += folded[count:]
-    matrix, here = np.zeros((count, count, push.shape[1])), np.arange(count)
-    matrix[here, here] = bands[0, :count] * (1 + 1e-13)  # keeps it regular where the edges differ hugely in length
-    for lag in range(1, len(bands)):
-        own = here[: count - lag * (not closed)]
-        matrix[own, (own + lag) % count] += bands[lag, : len(own)]
-        matrix[(own + lag) % count, own] += bands[lag, : len(own)]
-    return solve_positive(matrix, push[:count, None], None if closed else len(bands) - 1)[:, 0]
+    bands[0] *= 1 + 1e-13  # keeps it regular where the edges differ hugely in length
+    return solve_banded(bands[:, :count], push[:count, None], closed)[:, 0]

@@ -5,6 +5,7 @@ space [0, λ, −λ], where λ² passes through 0 without a jump from ellipse to
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -112,11 +113,16 @@ def arc_through(points: Floats, curvature: float, closed: bool = False) -> Piece
     )
 
 
-def _trace(plane: Floats, closed: bool, circular: bool) -> tuple[Floats, Floats, Floats]:
-    """Fit (batch, n, 2) centred points. Returns their distances from the conic, its λ², and the time along each edge.
+class _Conics(NamedTuple):
+    """The conics Q = 0 that come nearest to (batch, n, 2) centred points."""
 
-    λ² is scaled to ±1 unless it is 0. An edge that the conic does not join takes an infinite time.
-    """
+    distance: Floats  # of each point
+    slope_x: Floats  # the gradient of Q there
+    slope_y: Floats
+    square: Floats  # (batch, 1): λ²
+
+
+def _nearest(plane: Floats, circular: bool) -> _Conics:
     scale = np.maximum(np.abs(plane).max(axis=1), TINY)
     x, y = plane[..., 0], plane[..., 1]
     wide, high = scale[:, :1], np.maximum(scale[:, 1:], 1e-12 * scale[:, :1])
@@ -130,9 +136,15 @@ def _trace(plane: Floats, closed: bool, circular: bool) -> tuple[Floats, Floats,
     slope_x, slope_y = 2 * a * x + b * y + d / wide, b * x + 2 * c * y + e / high
     value = ((slope_x + d / wide) * x + (slope_y + e / high) * y) / 2 + f
     distance = np.abs(value) / np.maximum(np.hypot(slope_x, slope_y), TINY)
+    return _Conics(distance, slope_x, slope_y, b * b - 4 * a * c)
 
-    # Along the flow, a chord is the sum of the velocities at its ends, times tanh(λt / 2) / λ.
-    square = b * b - 4 * a * c
+
+def _times(conics: _Conics, plane: Floats, closed: bool, circular: bool) -> Floats:
+    """The time along each edge, with λ² scaled to ±1. An edge that the conic does not join takes an infinite time.
+
+    Along the flow, a chord is the sum of the velocities at its ends, times tanh(λt / 2) / λ.
+    """
+    _, slope_x, slope_y, square = conics
     rate = np.maximum(np.sqrt(np.abs(square)), 1e-12)
     velocity = np.stack([-slope_y, slope_x], axis=2) / rate[..., None]
     chords = edge_vectors(plane, closed)
@@ -146,8 +158,8 @@ def _trace(plane: Floats, closed: bool, circular: bool) -> tuple[Floats, Floats,
     times = np.where(square > 0, hyperbolic, 2 * np.arctan2(length, along))
     if not circular:  # two parallel lines are nearly an ellipse, whose ends lie far away
         bulge = norm(edge_vectors(velocity, closed)) * np.tan(np.minimum(times, 6) / 4) / 2
-        times = np.where((square < 0) & (bulge > 4 * wide), np.inf, times)
-    return distance, np.where(square[:, 0] > 0, 1.0, -1.0), times
+        times = np.where((square < 0) & (bulge > 4 * np.abs(plane[..., :1]).max(axis=1)), np.inf, times)
+    return times
 
 
 def _turn_one_way(batch: Batch) -> Bools:
@@ -164,12 +176,16 @@ def _fit(batch: Batch, circular: bool) -> list[Fit]:
     rows = rows[_turn_one_way(batch)[rows]] if batch.count > 4 and len(rows) else rows
     if batch.count > TELLING_POINTS[0] and len(rows):
         few = batch.principal[rows[:, None], thinned(batch.count, TELLING_POINTS[batch.count >= LONG_STRETCH]), :2]
-        rows = rows[_trace(few, False, circular)[0].max(axis=1) <= 4 * batch.limit[rows]]
+        rows = rows[_nearest(few, circular).distance.max(axis=1) <= 4 * batch.limit[rows]]
     if not len(rows):
         return []
     batch = batch[rows]
-    distance, square, steps = _trace(batch.principal[..., :2], batch.closed, circular)
-    residual = np.hypot(distance, batch.off_plane).max(axis=1)
+    nearest = _nearest(batch.principal[..., :2], circular)
+    residual = np.hypot(nearest.distance, batch.off_plane).max(axis=1)
+    if not (residual <= batch.limit).any():
+        return []
+    square = np.where(nearest.square[:, 0] > 0, 1.0, -1.0)
+    steps = _times(nearest, batch.principal[..., :2], batch.closed, circular)
     good = (residual <= batch.limit) & np.isfinite(steps).all(axis=1) & (steps.min(axis=1) > 0)
     if not good.any():
         return []

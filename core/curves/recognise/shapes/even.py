@@ -150,6 +150,8 @@ def _prony(batch: Batch, stride: int, rank: int) -> list[Fit]:
         if not len(tried):
             continue
         polynomial, residual = _solve(chords[tried], order, stride)
+        if not (residual <= batch.limit[tried]).any():
+            continue
         hopeful = batch.saving(tried, residual, surplus * stride) - price > best[tried]
         near = np.flatnonzero(
             hopeful & _may_count(batch, tried, residual, _noise_gain(polynomial), surplus * stride, price)

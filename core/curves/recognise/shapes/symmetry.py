@@ -33,8 +33,9 @@ def symmetry_of(principal: Floats, closed: bool, noise: float) -> Symmetry:
 
     # Radii and edges in turn: a shift by two is a step along the loop, and a reflection about an even place a mirror.
     row = np.stack([radii, lengths], axis=1).ravel()
-    divisors = np.flatnonzero(count % np.arange(1, count + 1) == 0) + 1
-    period = next(int(each) for each in divisors if np.abs(np.roll(row, 2 * each) - row).max() <= slack)
+    twice, divisors = np.concatenate([row, row]), np.flatnonzero(count % np.arange(1, count + 1) == 0) + 1
+    likely = divisors[np.abs(twice[2 * divisors] - row[0]) <= slack].tolist()
+    period = next(each for each in likely if np.abs(twice[2 * each : 2 * each + len(row)] - row).max() <= slack)
     if period <= LONGEST_PERIOD:
         places = np.arange(2 * period)
         images = row[(2 * np.arange(period)[:, None] - places) % (2 * period)]
