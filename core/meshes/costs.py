@@ -42,11 +42,14 @@ LEAST_OWN = 0.3, 0.75  # the share of its facets that better ones must leave to 
 # ---- The file's own step
 KINK = radians(31)  # twelve sides make a circle in any file, and a sharper turn needs a reason to be smooth
 COARSER = 1.25  # by this factor in angle, chord and sag, a polygon was meant
+FAR_COARSER = 2.0  # by this in angle and sag, a corner was; exporters keep less to their step on free curves
 HEXAGON = radians(59)  # from here on, only a like chord shows that the exporter made it
 
 # ---- Corners that a smooth curve would also explain
 UNLIKE = 2.5  # the ratio of lengths past which a kink is a corner
 LONG = 2.0  # and past which the longer edge is straight, however gently it turns
+# A point that turns so many times more than those beside it is a corner: if it is past the file's step, and if not.
+LONE_TURN, PAST_THE_STEP, LEAST_CORNER = (2.0, 3.0), 1.5, radians(3)
 ROUND_ANGLE, ROUND_WITHIN = radians(5), radians(0.005)  # designers type multiples of this; samples never hit them
 FEWEST_FREE_EDGES = 4
 FEWEST_FREE_FACETS = 5  # a pyramid has four

@@ -35,6 +35,7 @@ EVEN = 1.005  # the ratio of lengths up to which edges are even steps
 # An ellipse with sharp tips: the fewest points that prove one, evenly spaced and not; and the corners that it shows.
 EVEN_ELLIPSE, ANY_ELLIPSE, MOST_TIPS = 6, 10, 4
 CONVEX = 0.01  # radians by which the turns of a flat convex loop may miss a whole turn
+CORNER_ROUNDS = 3
 ALTERNATING = 1.2  # the ratio from which edges are long and short
 PROVING_EDGES, UNEVEN_PROVING_EDGES = 4, 8  # of a piece; fewer fit a circle, or a conic, by symmetry or by chance
 
@@ -44,6 +45,7 @@ class Doubt(NamedTuple):
 
     judged: Bools  # it lies beside a face that may be meant to be flat
     smooth: Bools  # the shading is smooth across its start
+    flat: Bools  # it lies across a wall or beside flat quads, where any kink needs a reason to be smooth
     straight: Bools  # it is straight, unless it is part of an exact curve
 
 
@@ -78,6 +80,10 @@ class _Steps:
         kinked = self.turns > costs.KINK
         self.zigzag = self.at_ends(kinked & self.following(kinked) & (dot(normals, self.following(normals)) < 0))
 
+    def preceding(self, values: Floats) -> Floats:
+        """The values of the edges before; zero at the start of a path."""
+        return values[self.previous] * self.joined
+
     def following(self, values: Floats) -> Floats:
         """The values of the next edges; zero at the end of a path."""
         found = np.zeros_like(values)
@@ -101,15 +107,20 @@ class _Pieces(NamedTuple):
 
 
 def read_curves(paths: Sequence[Path], doubt: Doubt, step: Step, read: Reader, method: Method) -> Reading:
-    steps, plans = _Steps(paths), read_paths(paths, read, method)
+    paths, steps, plans = list(paths), _Steps(paths), read_paths(paths, read, method)
     judged = doubt.judged & method.doubting
     pieces = _pieces(steps, plans, doubt._replace(judged=judged), step)
-    corners, meant = _corners(steps, pieces, doubt, step, method) & steps.at_ends(judged), pieces.meant
-    again = np.unique(steps.path[corners]).tolist()
-    cornered = [_with_corners(paths[i], corners[steps.starts[i] : steps.starts[i + 1]]) for i in again]
-    for i, plan in zip(again, read_paths(cornered, read, method)):
-        plans[i] = plan
-    if again:
+    meant = pieces.meant
+    # The parts between new corners are read anew, and may then show more of them.
+    for _ in range(CORNER_ROUNDS):
+        corners = _corners(steps, pieces, doubt, step, method) & steps.at_ends(judged)
+        again = np.unique(steps.path[corners & ~pieces.cornered]).tolist()
+        if not again:
+            break
+        for i in again:
+            paths[i] = _with_corners(paths[i], corners[steps.starts[i] : steps.starts[i + 1]])
+        for i, plan in zip(again, read_paths([paths[i] for i in again], read, method)):
+            plans[i] = plan
         pieces = _pieces(steps, plans, doubt._replace(judged=judged), step)
 
     shares = np.where(pieces.sure | ~judged, 1, _shares(steps, pieces.cornered, step))
@@ -149,10 +160,21 @@ def _corners(steps: _Steps, pieces: _Pieces, doubt: Doubt, step: Step, method: M
     unsure, kinked = steps.at_ends(pieces.curved & ~pieces.sure), steps.turns > costs.KINK
     chamfer = kinked & ((steps.ratios > costs.UNLIKE) | steps.at_ends(doubt.straight))
     typed = np.abs((steps.turns / costs.ROUND_ANGLE + 0.5) % 1 - 0.5) * costs.ROUND_ANGLE < costs.ROUND_WITHIN
-    coarse = (steps.turns > max(costs.KINK, costs.UNLIKE * step.angle)) & step.binding
-    designed = unsure & ((typed & (steps.turns > costs.ROUND_ANGLE / 2)) | coarse)
+    coarse = step.far_coarser(steps.turns, np.minimum(steps.lengths, steps.lengths[steps.previous]))
+    coarse = (coarse | (kinked & steps.at_ends(doubt.flat))) & step.binding
+    designed = unsure & ((typed & (steps.turns > costs.ROUND_ANGLE / 2)) | coarse | _lone(steps, pieces.cornered, step))
     designed |= steps.zigzag & steps.at_ends(pieces.curved & ~(pieces.sure & pieces.one_way))
     return (unsure & chamfer) | (designed & ~doubt.smooth) | steps.at_ends(pieces.meant)
+
+
+def _lone(steps: _Steps, cornered: Bools, step: Step) -> Bools:
+    """Per edge: whether its turn stands out from the two before and after it. One alone may be an inflection."""
+    running = steps.turns * ~cornered
+    near = np.array([steps.preceding(running), steps.following(running)])
+    further = np.array([steps.preceding(near[0]), steps.following(near[1])]) * (near > 0)
+    times = np.where((steps.turns > costs.PAST_THE_STEP * step.angle) & step.binding, *costs.LONE_TURN)
+    least = np.maximum(times * np.maximum(near, further).max(axis=0), costs.LEAST_CORNER)
+    return (steps.turns > least) & further.any(axis=0)
 
 
 def _shares(steps: _Steps, cornered: Bools, step: Step) -> Floats:

@@ -39,6 +39,10 @@ class Step(NamedTuple):
         alike = (chords <= (1 + costs.SAME_WIDTH) * self.even_chord) & (chords * margin >= self.even_chord)
         return (coarser | ((angles >= costs.HEXAGON) & ~alike)) & (self.binding and self.angle < np.inf)
 
+    def far_coarser(self, angles: Floats, chords: Floats) -> Bools:
+        """Whether no free curve of this file would turn so, between sides of at least this length."""
+        return (angles > costs.FAR_COARSER * self.angle) & (_sags(angles, chords) > costs.FAR_COARSER * self.sag)
+
     def allows(self, angles: Floats, chords: Floats) -> Bools:
         """Whether the file has circles, and an arc of one or two such sides is no coarser than they are."""
         return (angles <= self.angle * (1 + costs.SAME_WIDTH)) & (chords <= 2 * self.chord) & (self.angle < np.inf)

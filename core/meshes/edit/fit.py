@@ -90,7 +90,9 @@ def _onto_the_surface(job: Job, chosen: Bools) -> tuple[Floats, Bools]:
     paths = [Loop(loop.vertices[~chosen[loop.vertices]], loop.closed).path(layout) for loop in across]
     starts = running_sum(np.array([len(path.points) - (not path.closed) for path in paths], np.int64))
     yes, no = np.ones(starts[-1], bool), np.zeros(starts[-1], bool)
-    reading = read_curves(paths, Doubt(yes, no, no), layout.step._replace(binding=False), job.method.read, job.method)
+    reading = read_curves(
+        paths, Doubt(yes, no, no, no), layout.step._replace(binding=False), job.method.read, job.method
+    )
     for loop, path, plan, start in zip(across, paths, reading.plans, starts.tolist()):
         edge = np.cumsum(~chosen[loop.vertices]) - 1
         between = chosen[loop.vertices] & (loop.closed | ((edge >= 0) & (edge < plan.edges)))

@@ -14,7 +14,7 @@ from ..graph import NONE, Rows, flagged, spread, walks
 from ..layout import Layout
 from ..mesh import Method, Path
 from ..reading import Doubt, read_curves
-from ..regions import CURVED
+from ..regions import CURVED, Shape
 from ..topology import Topology
 from .loops import join_ends
 
@@ -103,7 +103,8 @@ def read_loops(layout: Layout, ring: Ints, active: Bools, usable: Bools, method:
     ]
     unshaded = flagged(len(topo.points), topo.ends[~layout.shading.smooth & ~layout.sharp & ~layout.inner])
     shaded = flagged(len(topo.points), topo.ends[layout.shading.smooth & ~layout.sharp]) & ~unshaded
-    doubt = Doubt(_judged(layout, requested)[edge], shaded[vertex], np.zeros(len(edge), bool))
+    flat = topo.edges_of(layout.regions.faces(Shape.GRID))
+    doubt = Doubt(_judged(layout, requested)[edge], shaded[vertex], flat[edge], np.zeros(len(edge), bool))
     reading = read_curves(paths, doubt, layout.step, method.read, method)
 
     at = [steps.starts[i] + corner for i, plan in enumerate(reading.plans) for corner in plan.corners]

@@ -109,7 +109,8 @@ def _profile(
     inner = np.arange(len(facets))
     open_ = free[facets] & (closed | (hinges.turning[facets] <= 4) | ((inner > 0) & (inner < len(facets) - 1)))
     plain = ~open_ & (hinges.turning[facets] > 4)
-    doubt = Doubt(~np.isin(facets, hinges.picked_across(along)), smooth, plain | squared(places, closed, plain))
+    judged, flat = ~np.isin(facets, hinges.picked_across(along)), np.ones(len(facets), bool)
+    doubt = Doubt(judged, smooth, flat, plain | squared(places, closed, plain))
     tolerance = costs.PROFILE_SLACK * float(hinges.tolerance[facets].max())
     return Profile(places, closed, sharp, np.where(open_, facets, NONE), doubt, origin, axis, side, tolerance)
 

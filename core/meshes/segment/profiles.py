@@ -94,13 +94,17 @@ def with_swept(regions: Regions, band: Ints, found: Sequence[Swept]) -> Regions:
 
 
 def squared(places: Places, closed: bool, plain: Bools) -> Bools:
-    """Per edge: whether it is longer than a neighbour, and parallel or at right angles to a side at a sharp corner."""
+    """Per edge: whether it is parallel or at right angles to a side at a sharp corner.
+
+    So is the middle edge of any mirrored curve, so it has to be longer than a neighbour, or end at such a corner.
+    """
     ways = np.diff(places, append=places[:1])[: len(plain)]
     sharp = (ways * np.roll(ways, 1).conj()).real < SHARP * np.abs(ways * np.roll(ways, 1))
     sharp[0] &= closed
     sides, fourfold = plain | (sharp & np.roll(sharp, -1)), np.exp(4j * np.angle(ways))
     squared = (np.abs(fourfold[:, None] - fourfold[sides]) < SQUARE).any(axis=1)
-    return squared & (np.abs(ways) > costs.COARSER * np.minimum(*(np.abs(np.roll(ways, shift)) for shift in (1, -1))))
+    longer = np.abs(ways) > costs.COARSER * np.minimum(*(np.abs(np.roll(ways, shift)) for shift in (1, -1)))
+    return squared & (longer | sharp | np.roll(sharp, -1))
 
 
 def span_samples(fine: Floats, edges: Ints, shares: Floats) -> Floats:

@@ -136,7 +136,8 @@ def _profile(
             ).reversed()
         outline, closed = outline.mirrored(APART * tolerance)
     count = len(outline.bands)
-    doubt = Doubt(~np.isin(outline.bands, _picked(hinges, regions)), outline.smooth[:count], outline.straight)
+    judged = ~np.isin(outline.bands, _picked(hinges, regions))
+    doubt = Doubt(judged, outline.smooth[:count], np.zeros(count, bool), outline.straight)
     slack = APART * tolerance + costs.PROFILE_SLACK * float(hinges.tolerance[hinges.here[door[entries]]].max())
     return Profile(
         outline.points, closed, outline.sharp[:count], outline.bands, doubt, origin, axis, frame(axis)[0], slack

@@ -86,7 +86,12 @@ def _wall(
         places, corners = places[order], np.pad(corners, (0, len(order) - len(corners)))[order]
         none = np.zeros(len(places), bool)
         plan = method.read_profiles(
-            [profile._replace(points=places, closed=closed, corners=corners, doubt=Doubt(~none, none, none)).path], True
+            [
+                profile._replace(
+                    points=places, closed=closed, corners=corners, doubt=Doubt(~none, none, ~none, none)
+                ).path
+            ],
+            True,
         )[0]
         fine = subdivide(plan, np.column_stack([np.real(places), np.imag(places)]), FINE_LEVELS)
         wall, _, misses = surface(span_samples(fine, np.arange(plan.edges), np.ones(plan.edges)))
@@ -127,7 +132,7 @@ def _profile(hinges: Hinges, halves: Ints, closed: bool, open_: Bools) -> Profil
     places: Floats = (topo.points[vertices] - origin) @ (side + 1j * axis)
     plain = hinges.planar[beside] & (hinges.turning[beside] > 4)
     none = np.zeros(len(halves), bool)
-    doubt = Doubt(~none, none, plain | (squared(places, closed, plain) & hinges.strips[beside]))
+    doubt = Doubt(~none, none, ~none, plain | (squared(places, closed, plain) & hinges.strips[beside]))
     tolerance = costs.PROFILE_SLACK * float(hinges.tolerance[flat])
     return Profile(places, closed, none, np.where(open_[beside], beside, NONE), doubt, origin, axis, side, tolerance)
 

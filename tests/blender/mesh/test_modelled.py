@@ -92,6 +92,46 @@ def test_any_gear_keeps_its_flanks(teeth, tip, flank, crest, triangles):
 
 
 @pytest.mark.parametrize("triangles", [False, True])
+@pytest.mark.parametrize("draft", [1, 0.8])
+@pytest.mark.parametrize("sides", range(6, 11))
+def test_a_plate_with_straight_sides_keeps_them(sides, draft, triangles):
+    rng = np.random.default_rng(sides)
+    outline = ring((np.arange(sides) + rng.uniform(-0.3, 0.3, sides)) * 2 * pi / sides, rng.uniform(0.8, 1, sides))
+    obj = shapes.loft([outline, draft * outline + (0, 0, 1.5)], caps=True)
+    assert len(refine(triangulated(obj) if triangles else obj)) == 2 * sides
+
+
+def pointed_arch(kink):
+    """Two unevenly divided waves that meet at this angle, at the origin."""
+    halves = []
+    for sense, x in ((1, [0, 0.3, 0.5, 0.85, 1.1, 1.3, 1.6]), (-1, [0, 0.25, 0.55, 0.75, 1.1, 1.35, 1.5])):
+        half = (np.array(x) - 1j * (1 - cos(0.7 * np.array(x)))) * np.exp(-0.5j * kink)
+        halves.append(np.c_[sense * half.real, half.imag])
+    return np.vstack([halves[0][:0:-1], halves[1]])
+
+
+@pytest.mark.parametrize("kink", np.radians([22, 40]))
+@pytest.mark.parametrize("revolved", [False, True])
+def test_a_lone_kink_between_two_curves_stays(kink, revolved):
+    arch = pointed_arch(kink)
+    if revolved:
+        points = refine(lathe(arch[::-1, ::-1] + (3, 0), 12))
+        across, along = radii(points) - 3, points[:, 2]
+    else:
+        along, across, _ = refine(prism(np.pad(np.vstack([arch, [(-1.2, -3), (1.3, -3)]]), ((0, 0), (0, 1))))).T
+    wave = (np.abs(along) + 1j * across)[across > -2] * np.exp(0.5j * kink)
+    assert len(np.unique(wave.round(3))) > 3 * len(arch)
+    assert np.abs(wave.imag + 1 - cos(0.7 * wave.real)).max() < 2e-3  # the old edges were up to 7e-3 off
+
+
+def test_a_short_square_stroke_at_the_end_of_a_curve_stays_flat():
+    x = np.array([0, 0.5, 0.8, 1.2, 1.45, 1.8, 2])
+    outline = np.vstack([[(-0.3, 2), (-0.3, 0)], np.c_[x, 1 - cos(x)], [(2, 2)]])
+    points = refine(prism(np.pad(outline, ((0, 0), (0, 1)))))
+    assert len(points) > 4 * len(outline) and np.isin(points[points[:, 0] < 0, 1], (0, 2)).all()
+
+
+@pytest.mark.parametrize("triangles", [False, True])
 @pytest.mark.parametrize(("steps", "depth", "flank"), [(12, 0.15, 0.07), (16, 0.05, 0.05), (8, 0.1, 0.1)])
 def test_a_thread_keeps_its_profile(steps, depth, flank, triangles):
     crest = 0.15 - flank
