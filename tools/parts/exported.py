@@ -149,4 +149,33 @@ def pulley(rng: Rng) -> Any:
     return solid - (Cylinder(2.5, 20) - Pos(4.5, 0) * Box(5, 6, 20))
 
 
-DESIGNS = (plate, housing, shaft, boss, bracket, wedge, knob, pipe, tee, ball, vase, cam, handle, label, pulley)
+def _corners(rng: Rng, count: int, least: float) -> list[complex]:
+    turns = (np.arange(count) + rng.uniform(-0.3, 0.3, count)) / count
+    return list(rng.uniform(least, 20, count) * np.exp(2j * np.pi * turns))
+
+
+def sketch(rng: Rng) -> Any:
+    """Lines, arcs and splines that meet at any angle, extruded or revolved."""
+    corners, edges = _corners(rng, int(rng.integers(5, 9)), 9), []
+    for start, stop in zip(corners, corners[1:] + corners[:1]):
+        make, inner = [(cad.Line, 0), (cad.Line, 0), (cad.ThreePointArc, 1), (cad.Spline, 2)][rng.integers(4)]
+        shares = np.linspace(0, 1, inner + 2) + 1j * np.pad(rng.uniform(-0.2, 0.1, inner), 1)
+        edges.append(make(*((each.real, each.imag) for each in start + (stop - start) * shares)))
+    face = cad.make_face(edges)
+    return extrude(face, rng.uniform(2, 15)) if rng.random() < 0.6 else cad.revolve(Pos(30, 0) * face, cad.Axis.Y)
+
+
+def drafted(rng: Rng) -> Any:
+    outline = cad.Polygon(*((z.real, z.imag) for z in _corners(rng, int(rng.integers(5, 11)), 14)), align=None)
+    return extrude(outline, rng.uniform(4, 10), taper=rng.uniform(0, 15)) - Cylinder(rng.uniform(1.5, 4), 40)
+
+
+def oval(rng: Rng) -> Any:
+    solid = extrude(cad.Ellipse(20, rng.uniform(8, 16)), 8)
+    return cad.chamfer(solid.edges().group_by(cad.Axis.Z)[-1], rng.uniform(0.5, 1.5)) - Cylinder(2.5, 40)
+
+
+DESIGNS = (
+    plate, housing, shaft, boss, bracket, wedge, knob, pipe, tee, ball, vase, cam, handle, label, pulley,
+    sketch, drafted, oval,
+)  # fmt: skip

@@ -102,9 +102,18 @@ class Hinges:
 
     @cached_property
     def chamfered(self) -> Bools:
-        """Per hinge: whether it is a kink between a flat face and a far narrower one."""
-        doors = np.flatnonzero(((self.bends > costs.KINK) & ~self.organic)[:, None] & self.strips[self.sides])
-        return flagged(len(self.edge), doors[self.widths(doors) > costs.UNLIKE * self.widths(doors ^ 1)] // 2)
+        """Per hinge: whether it is a kink between a flat face and a far narrower one.
+
+        Any triangle is flat, and slivers make such kinks here and there. So beside triangles it takes a line of them.
+        """
+        kinked, bent = self.bends > costs.KINK, (self.bends > costs.SLIVERED_KINK) & ~self.organic
+        doors = np.flatnonzero(np.repeat(bent, 2) & self.planar[self.here])
+        doors = doors[self.widths(doors) > costs.UNLIKE * self.widths(doors ^ 1)]
+        lined = doors[(self.gentle & ~self.smooth)[doors // 2]] // 2
+        ends = self.topo.ends[self.edge[lined]]
+        line = components(len(self.topo.points), *ends.T)[ends[:, 0]]
+        lined = lined[np.bincount(line, kinked[lined], 1)[line] >= costs.CHAMFER_EDGES]
+        return flagged(len(bent), lined) | (flagged(len(bent), doors[self.strips[self.here[doors]]] // 2) & kinked)
 
     @cached_property
     def sharpest(self) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from mathutils import Matrix
 from mathutils.bvhtree import BVHTree
 from mesh_checks import (
     EXACT,
@@ -99,6 +100,16 @@ def test_a_plate_with_straight_sides_keeps_them(sides, draft, triangles):
     outline = ring((np.arange(sides) + rng.uniform(-0.3, 0.3, sides)) * 2 * pi / sides, rng.uniform(0.8, 1, sides))
     obj = shapes.loft([outline, draft * outline + (0, 0, 1.5)], caps=True)
     assert len(refine(triangulated(obj) if triangles else obj)) == 2 * sides
+
+
+@pytest.mark.parametrize("counts", [(20, 21, 23), (41, 40, 37)])
+def test_an_oval_wall_of_odd_triangles_stays_upright_under_its_chamfer(counts):
+    rims = [(np.arange(count) * 2 * pi / count, *rim) for count, rim in zip(counts, [(1, 0), (1, 0.5), (0.94, 0.56)])]
+    obj = shapes.zipped(*rims)
+    obj.data.transform(Matrix.Diagonal((1, 0.7, 1, 1)))
+    points = refine(obj) / (1, 0.7, 1)
+    wall = points[points[:, 2] <= 0.5]
+    assert len(wall) > 3 * sum(counts[:2]) and np.abs(radii(wall) - 1).max() < 1e-3
 
 
 def pointed_arch(kink):
