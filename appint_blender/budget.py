@@ -20,7 +20,7 @@ READ_POINT, READ_CORNER, READ_SPLINE, READ_KEY_POINT = 600, 520, 4000, 100
 # Data is held as arrays, by Blender, by the depsgraph and by undo. Edit Mode and its undo hold it again.
 COPIES, EDIT_COPIES = 4, 3
 # A vertex that a modifier or a bevel shows, with its edges and faces.
-SHOWN_VERTEX = 220
+SHOWN_VERTEX = 320
 LIVE_POINT = 110
 WEIGHT = 100  # of one point in one vertex group
 

@@ -143,7 +143,7 @@ def measure_here(name: str) -> tuple[float, float]:
     start = in_use("VmRSS")
     budget.check_memory = lambda needed, *_: estimates.append(in_use("VmRSS") - start + needed)
     scene.operator(**scene.options)
-    bpy.context.view_layer.update()
+    _ = scene.obj.evaluated_get(bpy.context.evaluated_depsgraph_get()).data  # a last subdivision waits for this
     bpy.ops.ed.undo_push()
     return max(estimates), in_use("VmHWM") - start
 
