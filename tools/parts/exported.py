@@ -162,7 +162,7 @@ def sketch(rng: Rng) -> Any:
         shares = np.linspace(0, 1, inner + 2) + 1j * np.pad(rng.uniform(-0.2, 0.1, inner), 1)
         edges.append(make(*((each.real, each.imag) for each in start + (stop - start) * shares)))
     face = cad.make_face(edges)
-    return extrude(face, rng.uniform(2, 15)) if rng.random() < 0.6 else cad.revolve(Pos(30, 0) * face, cad.Axis.Y)
+    return extrude(face, rng.uniform(2, 15)) if rng.random() < 0.6 else cad.revolve(Pos(30, 0) * face, Axis.Y)
 
 
 def drafted(rng: Rng) -> Any:
@@ -172,7 +172,7 @@ def drafted(rng: Rng) -> Any:
 
 def oval(rng: Rng) -> Any:
     solid = extrude(cad.Ellipse(20, rng.uniform(8, 16)), 8)
-    return cad.chamfer(solid.edges().group_by(cad.Axis.Z)[-1], rng.uniform(0.5, 1.5)) - Cylinder(2.5, 40)
+    return chamfer(_top(solid), rng.uniform(0.5, 1.5)) - Cylinder(2.5, 40)
 
 
 DESIGNS = (

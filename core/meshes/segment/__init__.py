@@ -70,7 +70,7 @@ def _with_profiles(
     method: Method,
 ) -> tuple[Regions, Bools, Bools]:
     """With revolved and extruded curves; and per facet, whether it is flat, and a side of a polygon that was meant."""
-    regions = with_revolutions(hinges, regions, traits.banded & ~polygons, step, method)
+    regions = with_revolutions(hinges, regions, traits.banded & ~polygons, traits.step, step, method)
     regions = with_borders(hinges, regions, traits.conical_band, meant)
     unsure = np.append(~traits.certain, np.zeros(len(regions) + 1 - len(polygons), bool))
     open_ = (unsure[hinges.regions_of(regions.label)] | hinges.unclaimed(regions.label)) & ~meant & ~sculpted

@@ -15,6 +15,7 @@ from .hinges import Hinges
 from .kind import Evidence, Kind
 
 DISTINCT = 20  # tolerances between points that count as two
+CROWDED = 0.02  # of a step and of the profile: points that are closer than this prove no more than one
 CLOSING = 0.1  # of a step, by which the steps of a whole ring may miss a whole turn
 
 
@@ -72,7 +73,7 @@ def weighed(hinges: Hinges, found: Candidates, sharp_turn: float) -> Weighed:
     found = replace(found, members=found.members.take(rows[kept]))
     owner, vertex, misses = vertices_on(hinges, found)
     evidence = _evidence(hinges, found, owner, rows_of(hinges.topo.points, vertex), sweeps[rows[kept]], even[kept])
-    fit = _fit(hinges, found, evidence.points, np.bincount(owner, misses**2, len(found)))
+    fit = _fit(hinges, found, evidence, np.bincount(owner, misses**2, len(found)))
     proven = kind.proven(evidence) & _proven(kind, evidence, fit, sharp_turn)
     return Weighed(found.take(proven), _traits(found, evidence, fit).take(proven))
 
@@ -92,6 +93,7 @@ def _evidence(hinges: Hinges, found: Candidates, owner: Ints, points: Floats, sw
 
     return Evidence(
         points=sizes,
+        sites=_sites(count, owner, angles / np.maximum(step, 1e-9)[owner], ways),
         orbits=_distinct(count, owner, norm(points - rows_of(middles, owner)) / apart[owner]),
         meridians=_distinct(count, owner[aside], (wrapped(angles - 1) * (radius / apart)[owner])[aside]),
         parallels=_distinct(count, owner, ways),
@@ -109,9 +111,9 @@ def _evidence(hinges: Hinges, found: Candidates, owner: Ints, points: Floats, sw
     )
 
 
-def _fit(hinges: Hinges, found: Candidates, points: Ints, squares: Floats) -> _Fit:
-    members, noise, spare = found.members, hinges.topo.noise, points - found.kind.freedoms
-    miss = np.sqrt(squares / np.maximum(spare, 1))
+def _fit(hinges: Hinges, found: Candidates, evidence: Evidence, squares: Floats) -> _Fit:
+    members, noise, spare = found.members, hinges.topo.noise, evidence.sites - found.kind.freedoms
+    miss = np.sqrt(squares / np.maximum(evidence.points - found.kind.freedoms, 1))
     sag = medians(len(found), members.owner, members.sag, hinges.areas[members.facet])
     sharpness, noiseless = np.maximum(sag / np.maximum(miss, noise / 3), 1), miss <= noise
     rounded = miss <= costs.ROUNDINGS * noise + costs.HIDDEN_NOISE * hinges.sizes[found.seed[:, 0]]
@@ -177,6 +179,15 @@ def _distinct(count: int, owner: Ints, values: Floats) -> Ints:
     order = np.lexsort((values, owner))
     owner, values = owner[order], values[order]
     return np.bincount(owner[(np.diff(owner, prepend=NONE) != 0) | (np.diff(values, prepend=0) > 1)], minlength=count)
+
+
+def _sites(count: int, owner: Ints, steps: Floats, ways: Floats) -> Ints:
+    """How many points each owner has that are not crowded together."""
+    ways = ways - (np.bincount(owner, ways, count) / np.maximum(np.bincount(owner, minlength=count), 1))[owner]
+    level = np.round(ways / np.maximum(CROWDED * highest(count, owner, np.abs(ways)), 1)[owner])
+    order = np.lexsort((steps, level, owner))
+    new = np.diff(owner[order], prepend=NONE) | np.diff(level[order].astype(np.int64), prepend=0)
+    return np.bincount(owner[order][(new != 0) | (np.diff(steps[order], prepend=0) > CROWDED)], minlength=count)
 
 
 def _covered(count: int, owner: Ints, angles: Floats) -> Floats:

@@ -21,7 +21,8 @@ class Evidence(NamedTuple):
     """Per candidate."""
 
     points: Ints  # that lie on it
-    orbits: Ints  # how many of them remain if symmetric ones count as one
+    sites: Ints  # how many of them remain if crowded ones count as one
+    orbits: Ints  # and if symmetric ones do
     meridians: Ints  # how many distinct angles about its axis they have
     parallels: Ints  # and how many distinct places on its profile
     uneven: Floats  # the largest gap between those over the smallest

@@ -18,12 +18,15 @@ from .profiles import Profile, read_profiles, swept_surfaces, with_swept
 APART = 4  # tolerances by which two circles may differ and still be one
 
 
-def with_revolutions(hinges: Hinges, regions: Regions, banded: Bools, step: Step, method: Method) -> Regions:
-    """`banded`: per region, whether it is a cone or cylinder whose vertices leave its profile open."""
+def with_revolutions(
+    hinges: Hinges, regions: Regions, banded: Bools, steps: Floats, step: Step, method: Method
+) -> Regions:
+    """Per region: `banded`, whether it is a cone or cylinder whose vertices leave its profile open; and its step."""
     if banded.sum() < 2:
         return regions
     regions = _with_flat_rings(hinges, regions)
     owner, banded = hinges.regions_of(regions.label), np.append(banded, np.ones(len(regions) - len(banded), bool))
+    steps = np.pad(steps, (0, len(regions) - len(steps)))
     on_rims = _on_rims(hinges, regions, owner)
     rims = regions.surfaces.section(on_rims)[0]
     door = _doors_on_rims(hinges, regions, owner, rims)
@@ -37,7 +40,8 @@ def with_revolutions(hinges: Hinges, regions: Regions, banded: Bools, step: Step
     bendable &= alike | (hinges.bends[door // 2] <= costs.KINK)
     chains, closed = walks(partner, bendable.reshape(-1, 2).any(axis=1))
     profiles = [
-        _profile(hinges, regions, chains.row(i), bool(closed[i]), on_rims, door, banded) for i in range(len(closed))
+        _profile(hinges, regions, chains.row(i), bool(closed[i]), on_rims, door, banded, steps)
+        for i in range(len(closed))
     ]
     if profiles:
         reading = read_profiles(profiles, step._replace(binding=False), method, extruded=False)
@@ -114,7 +118,14 @@ def _joined_rims(other: Ints, door: Ints) -> Ints:
 
 
 def _profile(
-    hinges: Hinges, regions: Regions, entries: Ints, closed: bool, on_rims: Floats, door: Ints, banded: Bools
+    hinges: Hinges,
+    regions: Regions,
+    entries: Ints,
+    closed: bool,
+    on_rims: Floats,
+    door: Ints,
+    banded: Bools,
+    steps: Floats,
 ) -> Profile:
     """`entries`: the rim by which the chain enters each region."""
     bands, own = entries // 2, regions.surfaces.take(entries // 2)
@@ -127,6 +138,7 @@ def _profile(
     points = ends[:, 0] if closed else np.append(ends[:, 0], ends[-1, 1])
     hinge = door[entries if closed else np.append(entries, entries[-1] ^ 1)] // 2
     sharp, smooth = hinges.marked[hinge] & (hinge != NONE), hinges.smooth[hinge] & (hinge != NONE)
+    sharp |= (hinge != NONE) & ~smooth & (hinges.bends[hinge] > _exporters_limit(steps[bands]))
     straight = ~banded[bands] | ((regions.shape[bands] != Shape.CONE) & ~_in_step(ends[:, 1] - ends[:, 0]))
     outline = _Outline(points, sharp, smooth, np.where(banded[bands], bands, NONE), straight)
     if not closed:
@@ -142,6 +154,17 @@ def _profile(
     return Profile(
         outline.points, closed, outline.sharp[:count], outline.bands, doubt, origin, axis, frame(axis)[0], slack
     )
+
+
+def _exporters_limit(steps: Floats) -> float:
+    """The most that a smooth profile can turn, by the steps of its rings.
+
+    A lathe gives all rings the same sides, and its author any step along the profile. An exporter that divides each
+    ring by its size keeps to one rule in both directions.
+    """
+    steps = steps[steps > 0]
+    graded = len(steps) and steps.max() > (1 + costs.SAME_WIDTH) * steps.min()
+    return max(costs.KINK, costs.FAR_COARSER * float(steps.max())) if graded else np.inf
 
 
 def _in_step(ways: Places) -> Bools:

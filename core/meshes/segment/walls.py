@@ -85,14 +85,8 @@ def _wall(
         order = np.argsort(np.append(np.arange(count), ways[inner]))
         places, corners = places[order], np.pad(corners, (0, len(order) - len(corners)))[order]
         none = np.zeros(len(places), bool)
-        plan = method.read_profiles(
-            [
-                profile._replace(
-                    points=places, closed=closed, corners=corners, doubt=Doubt(~none, none, ~none, none)
-                ).path
-            ],
-            True,
-        )[0]
+        denser = profile._replace(points=places, closed=closed, corners=corners, doubt=Doubt(~none, none, ~none, none))
+        plan = method.read_profiles([denser.path], True)[0]
         fine = subdivide(plan, np.column_stack([np.real(places), np.imag(places)]), FINE_LEVELS)
         wall, _, misses = surface(span_samples(fine, np.arange(plan.edges), np.ones(plan.edges)))
     return (wall, np.array([misses.max() + profile.tolerance])) if misses.max() <= ON_THE_WALL * sag else None

@@ -342,3 +342,16 @@ def test_irregular_triangles_get_a_smooth_surface_through_their_vertices():
     assert message(obj).startswith("1 free surface")
     assert off(refine(obj)).mean() < before / 8
     assert is_watertight(obj)
+
+
+def test_a_turned_part_whose_rings_have_their_own_counts_keeps_a_corner_beside_a_curve():
+    radius = [38.157, 20.009, 17.889, 18.478, 21.026, 20.456, 24.339, 37.125, 40.598]
+    height = [-10.257, -14.899, -11.533, -8.222, -2.531, 1.262, 11.727, 12.25, -1.92]
+    obj = shapes.zipped(*[(turned(18 if r > 30 else 16, 0), r, z) for r, z in zip(radius, height)])
+
+    def uncap(mesh):
+        bmesh.ops.delete(mesh, geom=[face for face in mesh.faces if abs(face.normal.z) > 0.99999], context="FACES")
+
+    points = refine(shapes.edit(obj, uncap))
+    lid = points[(points[:, 2] > 11.728) & (radii(points) < 37.126)]
+    assert len(lid) >= 72 and np.abs(lid[:, 2] - np.interp(radii(lid), radius[6:8], height[6:8])).max() < 1e-4

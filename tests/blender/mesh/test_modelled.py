@@ -102,6 +102,17 @@ def test_a_plate_with_straight_sides_keeps_them(sides, draft, triangles):
     assert len(refine(triangulated(obj) if triangles else obj)) == 2 * sides
 
 
+@pytest.mark.parametrize("turn", [0.05, 0.07])
+def test_a_tiny_fan_between_two_drafted_walls_bends_neither(turn):
+    """Drafting makes a cone of an inward corner. Its crowded points and the far ends of both walls fit a large one."""
+    fan = 0.55j * np.exp(1j * np.linspace(turn, -turn, 4) / 2)
+    base, top = [22j * fan[0], 0, -20j * fan[-1]], [(1 + 21j) * fan[0], *fan, (1 - 20j) * fan[-1]]
+    points = [(z.real, z.imag, height) for rim, height in ((base, 0), (top, 8.6)) for z in rim]
+    obj = triangulated(shapes.build(points, [(0, 1, 4, 3), (1, 5, 4), (1, 6, 5), (1, 7, 6), (1, 2, 8, 7)]))
+    before = BVHTree.FromObject(obj, bpy.context.evaluated_depsgraph_get())
+    assert max(before.find_nearest(point)[3] for point in refine(obj)) < 1e-4
+
+
 @pytest.mark.parametrize("counts", [(20, 21, 23), (41, 40, 37)])
 def test_an_oval_wall_of_odd_triangles_stays_upright_under_its_chamfer(counts):
     rims = [(np.arange(count) * 2 * pi / count, *rim) for count, rim in zip(counts, [(1, 0), (1, 0.5), (0.94, 0.56)])]
