@@ -3,6 +3,7 @@
 import hashlib
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ Bools = NDArray[Any]
 
 TINY = 1e-300
 BLOCK = 8192  # rows whose temporaries stay in the processor's cache, and take no memory to speak of
+SHORT_ROW = 4
 FEW = 2000  # numbers, up to which a call to numpy takes longer than its arithmetic
 
 # The derivative at 0 from the samples at 0, 1/8, … 1, which three levels of subdivision give for an edge.
@@ -45,11 +47,34 @@ def cross(a: Floats, b: Floats) -> Floats:
     return products
 
 
+def all_of(table: Bools) -> Bools:
+    """`table.all(axis=1)`, which numpy does slowly where the rows are short."""
+    return _along_rows(np.logical_and, table)
+
+
+def any_of(table: Bools) -> Bools:
+    return _along_rows(np.logical_or, table)
+
+
+def _along_rows(how: np.ufunc, table: Bools) -> Bools:
+    if not 1 < table.shape[1] <= SHORT_ROW:
+        return how.reduce(table, axis=1)
+    return reduce(how, table.T)
+
+
 def rows_of(values: Floats, rows: Ints) -> Floats:
     """`values[rows]`, several times quicker. Values that are stored column by column stay so."""
     if values.ndim > 1 and rows.ndim == 1 and values.flags.f_contiguous:
         return values.T.take(rows, axis=-1).T
     return values.take(rows, axis=0)
+
+
+def taken(values: Floats, rows: Ints) -> Floats:
+    """`values[rows]` for very many rows. It goes in blocks, since numpy first copies their numbers to a wider type."""
+    found = np.empty((len(rows), *values.shape[1:]), values.dtype)
+    for some in blocks(len(rows), 4 * BLOCK):
+        found[some] = values.take(rows[some], axis=0)
+    return found
 
 
 def put_rows(table: Floats, firsts: Ints, runs: Floats) -> None:
@@ -68,7 +93,13 @@ def fade(value: Floats, full: float, none: float) -> Floats:
 
 def unit(a: Floats) -> Floats:
     """Directions along the last axis; zero vectors stay zero."""
-    return (a.T / np.maximum(norm(a), TINY).T).T
+    lengths = np.maximum(norm(a), TINY)
+    if a.size <= FEW or not a.flags.c_contiguous:
+        return (a.T / lengths.T).T
+    found = np.empty(a.shape, lengths.dtype)
+    for column in range(a.shape[-1]):
+        np.divide(a[..., column], lengths, out=found[..., column])
+    return found
 
 
 def angle_between(a: Floats, b: Floats) -> Floats:
@@ -88,7 +119,9 @@ def frame(normal: Floats) -> tuple[Floats, Floats]:
     sign = np.copysign(1.0, z)
     a = -1 / (sign + z)
     b = x * y * a
-    return np.stack([1 + sign * x * x * a, sign * b, -sign * x], -1), np.stack([b, sign + y * y * a, -y], -1)
+    found = np.array([[1 + sign * x * x * a, sign * b, -sign * x], [b, sign + y * y * a, -y]])
+    found = found.transpose(0, *range(2, found.ndim), 1)
+    return found[0], found[1]
 
 
 def edge_vectors(points: Floats, closed: bool) -> Floats:
@@ -128,14 +161,14 @@ def is_single(batch: Floats) -> Bools:
 def running_sum(steps: Floats) -> Floats:
     """Sums along the last axis, starting with 0: one entry more than `steps`."""
     sums = np.zeros((*steps.shape[:-1], steps.shape[-1] + 1), steps.dtype)
-    np.cumsum(steps, axis=-1, out=sums[..., 1:])
+    steps.cumsum(axis=-1, out=sums[..., 1:])
     return sums
 
 
 def ragged(counts: Ints) -> tuple[Ints, Ints]:
     """For rows of these lengths laid end to end: each entry's row, and its place in that row."""
-    row = np.repeat(np.arange(len(counts)), counts)
-    return row, np.arange(len(row)) - np.repeat(running_sum(counts)[:-1], counts)
+    row = np.arange(len(counts)).repeat(counts)
+    return row, np.arange(len(row)) - running_sum(counts).take(row)
 
 
 def blocks(count: int, size: int = BLOCK) -> list[slice]:
@@ -153,7 +186,7 @@ def digest(arrays: Iterable[Any]) -> bytes:
     found = hashlib.sha256()
     for array in map(np.ascontiguousarray, arrays):
         found.update(f"{array.dtype}{array.shape}".encode())
-        found.update(repr(array.tolist()).encode() if array.dtype == object else array.tobytes())
+        found.update(repr(array.tolist()).encode() if array.dtype == object else array.data)
     return found.digest()
 
 

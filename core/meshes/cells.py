@@ -1,10 +1,11 @@
 """Cells: whatever can be refined as a grid. A cell is a quad, two triangles that make one, or a triangle at a pole."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, cross, dot, unit
+from ..arrays import Bools, Floats, Ints, all_of, any_of, cross, dot, unit
 from .facets import Facets, lone_facets
 from .graph import NONE, Rows, components, flagged, ranked, spread
 from .topology import Topology
@@ -28,17 +29,20 @@ class Cells:
     def polar(self) -> Bools:
         return self.sides[:, 2] == NONE
 
-    @property
+    @cached_property
     def corners(self) -> Ints:
         """(n, 4): the corner at which each side starts."""
-        return np.where(self.sides == NONE, self.sides[:, 3:], self.sides)
+        corners = self.sides.copy()
+        corners[:, 2] = np.where(self.polar, corners[:, 3], corners[:, 2])
+        return corners
 
     def take(self, rows: Ints | Bools) -> "Cells":
-        return Cells(self.sides[rows], self.paired[rows])
+        rows = np.flatnonzero(rows) if rows.dtype == bool else rows
+        return Cells(self.sides.take(rows, axis=0), self.paired[rows])
 
     def faces(self, topo: Topology) -> Bools:
         """Per face: whether it is a cell, or half of one."""
-        return flagged(len(topo.sides), topo.face[self.corners])
+        return flagged(len(topo.sides), topo.face[self.corners[:, ::2]])
 
     def within(self, topo: Topology, faces: Bools) -> Bools:
         """Per cell: whether any part of it is among the faces."""
@@ -63,7 +67,7 @@ def flat_pairs(topo: Topology, facets: Facets, kept: Bools, sharp: Bools) -> Cel
     facet, directions = facets.label[topo.face], _directions(topo, pairs.sides)
     shared = facets.sizes[topo.face[pairs.sides]] > 2
     rim = sharp[topo.edge[pairs.sides]] | (shared & (facet[topo.twin[pairs.sides]] != facet[pairs.sides]))
-    pairs = pairs.take(~(rim & np.roll(rim, 1, 1) & (dot(directions, np.roll(directions, 1, 1)) > BLUNT)).any(axis=1))
+    pairs = pairs.take(~any_of(rim & np.roll(rim, 1, 1) & (dot(directions, np.roll(directions, 1, 1)) > BLUNT)))
     cap = (facets.sizes > 2) & lone_facets(topo, facets, sharp)
     return pairs.take(~pairs.within(topo, cap | spread(facets.label, ~pairs.faces(topo))))
 
@@ -106,7 +110,7 @@ def _diagonals(topo: Topology, triangles: Bools, kept: Bools) -> Ints:
     hinges = _between(topo, triangles, kept)
     directions = _directions(topo, _around(topo, hinges))
     normal = topo.normals[topo.face[hinges]] + topo.normals[topo.face[topo.twin[hinges]]]
-    return hinges[(dot(cross(directions, np.roll(directions, -1, axis=1)), normal[:, None]) > CONVEX).all(axis=1)]
+    return hinges[all_of(dot(cross(directions, np.roll(directions, -1, axis=1)), normal[:, None]) > CONVEX)]
 
 
 def _around(topo: Topology, hinges: Ints) -> Ints:
@@ -115,7 +119,7 @@ def _around(topo: Topology, hinges: Ints) -> Ints:
 
 
 def _directions(topo: Topology, halves: Ints) -> Floats:
-    return unit(topo.points[topo.vertex[topo.after[halves]]] - topo.points[topo.vertex[halves]])
+    return unit(topo.corners(topo.after[halves]) - topo.corners(halves))
 
 
 def _completed(topo: Topology, hinges: Ints, pairs: Cells) -> Cells:
@@ -158,8 +162,8 @@ def _matched(topo: Topology, facets: Facets, hinges: Ints, most_skew: Floats) ->
     while len(hinges):
         faces, rank = topo.face[np.stack([hinges, topo.twin[hinges]], axis=1)], np.arange(len(hinges))
         first = ranked(len(topo.sides), faces.ravel(), np.repeat(rank, 2))[0] // 2
-        mutual = (first[faces] == rank[:, None]).all(axis=1)
+        mutual = all_of(first[faces] == rank[:, None])
         chosen.append(hinges[mutual])
-        hinges = hinges[~flagged(len(topo.sides), faces[mutual])[faces].any(axis=1)]
+        hinges = hinges[~any_of(flagged(len(topo.sides), faces[mutual])[faces])]
     diagonals = np.concatenate(chosen)
     return Cells(_around(topo, diagonals), np.ones(len(diagonals), bool))

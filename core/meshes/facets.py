@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, angle_between, dot, norm, unit
+from ..arrays import Bools, Floats, Ints, any_of, dot, norm, rows_of, unit
 from .graph import components, highest, ranked, spread, totals
 from .topology import Topology
 
@@ -39,9 +39,9 @@ def find_facets(topo: Topology, fit_tolerance: float) -> Facets:
             break
         allowed = np.maximum(tolerance / strictness, topo.noise / strictness**0.5)
         label = np.where(unsettled, _coplanar(topo, unsettled, allowed), label)
-        normals = unit(totals(count, label, topo.normals * topo.areas[:, None]))[label]
+        normals = rows_of(unit(totals(count, label, topo.normals * topo.areas[:, None])), label)
         shared = np.bincount(label)[label] > 1
-        unsettled = spread(label, shared & (_heights(topo, label, normals) > 2 * tolerance))
+        unsettled = spread(label, shared & (_heights(topo, label, normals) > 2 * tolerance)) if shared.any() else shared
         label = np.where(unsettled, np.arange(count), label)
         normals = np.where(unsettled[:, None], topo.normals, normals)
     warps = _heights(topo, np.arange(count), normals)
@@ -56,7 +56,8 @@ def lone_facets(topo: Topology, facets: Facets, sharp: Bools) -> Bools:
 def _part_sizes(topo: Topology) -> Floats:
     """Per face: about the size of the connected part that it belongs to."""
     part = topo.part
-    return highest(len(part), part, norm(topo.points - topo.points[part]))[part[topo.vertex[topo.mesh.starts[:-1]]]]
+    sizes = highest(len(part), part, norm(topo.points - rows_of(topo.points, part)))
+    return sizes[part[topo.vertex[topo.mesh.starts[:-1]]]]
 
 
 def _coplanar(topo: Topology, among: Bools, allowed: Floats) -> Ints:
@@ -66,7 +67,7 @@ def _coplanar(topo: Topology, among: Bools, allowed: Floats) -> Ints:
     doubt = np.minimum(
         allowed[a] / widths[a] + allowed[b] / widths[b], LARGEST_TILT + topo.noise / np.minimum(widths[a], widths[b])
     )
-    level = angle_between(topo.normals[a], topo.normals[b]) < doubt
+    level = norm(rows_of(topo.normals, a) - rows_of(topo.normals, b)) < 2 * np.sin(np.minimum(doubt, np.pi) / 2)
     # A face without area lies in every plane through it. It goes with the face across its long side.
     empty = topo.empty
     tucked = (empty[a] & (topo.longest[a] == hinges)) | (empty[b] & (topo.longest[b] == topo.twin[hinges]))
@@ -76,16 +77,16 @@ def _coplanar(topo: Topology, among: Bools, allowed: Floats) -> Ints:
 
 def _heights(topo: Topology, label: Ints, normals: Floats) -> Floats:
     """Per face: how far it reaches out of its facet's plane."""
-    anchor = topo.points[topo.vertex[topo.mesh.starts[ranked(len(label), label, -topo.areas)[0][label]]]]
-    heights = dot(topo.points[topo.vertex] - anchor[topo.face], normals[topo.face])
+    anchor = topo.corners(topo.mesh.starts[ranked(len(label), label, -topo.areas)[0][label]])
+    heights = dot(topo.corners() - rows_of(anchor, topo.face), rows_of(normals, topo.face))
     return highest(len(label), topo.face, np.abs(heights))
 
 
 def bends(topo: Topology, normals: Floats) -> Floats:
-    """Per edge: the angle between these normals of its two faces."""
+    """Per edge: the angle between these unit normals of its two faces."""
     hinges = topo.hinges
-    a, b = normals[topo.face[hinges]], normals[topo.face[topo.twin[hinges]]]
-    b = np.where(topo.opposed(hinges)[:, None], b, -b)
+    a, b = rows_of(normals, topo.face[hinges]), rows_of(normals, topo.face[topo.twin[hinges]])
+    b[np.flatnonzero(~topo.opposed(hinges))] *= -1
     angles = np.zeros(len(topo.ends))
-    angles[topo.edge[hinges]] = angle_between(a, b) * (a.any(axis=1) & b.any(axis=1))
+    angles[topo.edge[hinges]] = 2 * np.arctan2(norm(a - b), norm(a + b)) * (any_of(a) & any_of(b))
     return angles

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, ragged, running_sum
+from ..arrays import Bools, Floats, Ints, running_sum
 
 NONE = -1
 
@@ -13,11 +13,12 @@ NONE = -1
 def components(count: int, a: Ints, b: Ints) -> Ints:
     """For each of `count` items, the lowest item that the links a[i]-b[i] join it to."""
     label = np.arange(count)
-    while (apart := label[a] != label[b]).any():
+    while len(apart := (a != b).nonzero()[0]):
         a, b = a[apart], b[apart]
-        np.minimum.at(label, np.maximum(label[a], label[b]), np.minimum(label[a], label[b]))
-        while not np.array_equal(jumped := label[label], label):
-            label = jumped
+        np.minimum.at(label, np.maximum(a, b), np.minimum(a, b))
+        while ((jumped := label[label]) != label).any():
+            label = jumped[jumped]
+        a, b = label[a], label[b]
     return label
 
 
@@ -47,12 +48,29 @@ def totals(count: int, label: Ints, vectors: Floats) -> Floats:
 
 def ranked(count: int, label: Ints, cost: Floats, places: int = 1) -> Ints:
     """(places, count): under each label the entry of least cost, the next best and so on, or NONE."""
-    order = np.lexsort((cost, label))
-    row, place = ragged(np.bincount(label, minlength=count))
-    found = np.full((places, count), NONE)
-    wanted = place < places
-    found[place[wanted], row[wanted]] = order[wanted]
+    found, entries, cost = np.full((places, count), NONE), np.arange(len(label)), np.fmin(cost, np.inf)
+    for place, best in enumerate(found):
+        if place:
+            others = np.flatnonzero(found[place - 1][label] != entries)
+            entries, label, cost = entries[others], label[others], cost[others]
+        least = np.full(count, np.inf)
+        np.minimum.at(least, label, cost)
+        hits = np.flatnonzero(cost == least[label])[::-1]
+        best[label[hits]] = entries[hits]
     return found
+
+
+def distinct(keys: Ints) -> Ints:
+    """`np.unique`, but several times quicker on keys that are largely in order, as those of a mesh are."""
+    keys = np.sort(keys, axis=None, kind="stable")
+    return keys[leaders(keys)]
+
+
+def leaders(values: Ints) -> Ints:
+    """Where each run of equal values starts."""
+    fresh = np.ones(len(values), bool)
+    np.not_equal(values[1:], values[:-1], out=fresh[1:])
+    return fresh.nonzero()[0]
 
 
 def medians(count: int, label: Ints, values: Floats, weights: Floats) -> Floats:
@@ -89,7 +107,7 @@ class Rows:
 
     @cached_property
     def sizes(self) -> Ints:
-        return np.diff(self.starts)
+        return self.starts[1:] - self.starts[:-1]
 
     def row(self, index: int) -> Ints:
         return self.items[self.starts[index] : self.starts[index + 1]]
@@ -98,7 +116,7 @@ class Rows:
         firsts = self.starts[rows]
         sizes = self.starts[rows + 1] - firsts
         starts = running_sum(sizes)
-        return Rows(self.items[np.repeat(firsts - starts[:-1], sizes) + np.arange(starts[-1])], starts)
+        return Rows(self.items[(firsts - starts[:-1]).repeat(sizes) + np.arange(starts[-1])], starts)
 
 
 def walks(partner: Ints, wanted: Bools) -> tuple[Rows, Bools]:

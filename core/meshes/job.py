@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats
+from ..arrays import Bools, Floats, any_of
 from ..progress import stage
 from .facets import bends
 from .graph import flagged
@@ -57,7 +57,7 @@ class Job:
 
     def bent(self, moving: Bools) -> Bools:
         """Per edge: whether it can follow a curve."""
-        return self.curves.curved & ~(self.strays.astray & ~moving)[self.layout.topo.ends].any(axis=1)
+        return self.curves.curved & ~any_of((self.strays.astray & ~moving)[self.layout.topo.ends])
 
 
 def read_job(mesh: Mesh, method: Method) -> Job:

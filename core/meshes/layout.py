@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Bools, Ints
+from ..arrays import Bools, Ints, all_of, any_of
 from . import costs
 from .cells import Cells, bent_pairs, flat_pairs, poles, quads
 from .facets import Facets, find_facets
@@ -101,8 +101,11 @@ def read_layout(topo: Topology, method: Method) -> Layout:
 
 
 def _cells(topo: Topology, facets: Facets, regions: Regions, sharp: Bools, parting: Bools, organic: Bools) -> Cells:
-    cells = quads(topo) + flat_pairs(topo, facets, parting, sharp)
+    triangles = (topo.sides == 3).any()
+    cells = quads(topo) + flat_pairs(topo, facets, parting, sharp) if triangles else quads(topo)
     cells = cells.take(_aligned(topo, regions, cells))
+    if not triangles:
+        return cells
     free = ~cells.faces(topo) & (topo.sides == 3) & ~regions.faces(Shape.PLANE, *RULED)
     borders = sharp | ~topo.shared(regions.label)
     cells += poles(topo, free, borders, fewest=5)  # a smaller fan may be the end of a strip of pairs
@@ -134,7 +137,7 @@ def _aligned(topo: Topology, regions: Regions, cells: Cells) -> Bools:
     along = np.linalg.norm(outward - np.roll(outward, -1, axis=1), axis=2) <= ALONG
     polar = ~surfaces.off_axis(corners, regions.tolerance[region])
     along |= polar | np.roll(polar, -1, axis=1)
-    aligned[ruled] = along[:, 0::2].all(axis=1) | along[:, 1::2].all(axis=1)
+    aligned[ruled] = all_of(along[:, 0::2]) | all_of(along[:, 1::2])
     return aligned
 
 
@@ -167,7 +170,7 @@ def _regular(topo: Topology, regions: Regions, cells: Cells, sharp: Bools) -> Bo
 def _kept(topo: Topology, shading: Shading) -> Bools:
     mesh, hinges = topo.mesh, topo.hinges
     faces = topo.face[hinges], topo.face[topo.twin[hinges]]
-    jumps = (mesh.face_data[faces[0]] != mesh.face_data[faces[1]]).any(axis=1) | topo.parted[topo.edge[hinges]]
+    jumps = any_of(mesh.face_data[faces[0]] != mesh.face_data[faces[1]]) | topo.parted[topo.edge[hinges]]
     # A seam stays open. A heap of separate triangles has no seams to speak of, nor has a file that splits by normals.
     seam = np.bincount(topo.sewn) > 1
     joined = topo.faces_at(~seam & (topo.uses > 1)) | (topo.sides > 3)

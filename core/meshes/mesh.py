@@ -68,6 +68,7 @@ class Method:
     collide: Callable[[Floats, Ints, Ints], Ints]
     move_strays: bool = False
     prescribed: bool = False  # the caller has chosen the scheme
+    every_loop: bool = True  # False where nothing but new positions is wanted: no shape keys, and no list of the loops
     read_as: str = AUTO
     carry_across: bool = True
     corner_angle: float | None = None  # None: CORNER_ANGLE, and doubtful kinks stay sharp too

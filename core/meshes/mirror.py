@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, norm, running_sum
+from ..arrays import Bools, Floats, Ints, all_of, norm, running_sum
 from .graph import NONE, flagged
 from .job import Pending, Size
 from .mesh import Mesh, Outcome, Refined
@@ -54,7 +54,7 @@ def _halved(outcome: Outcome, mesh: Mesh, matrix: Floats, held: Bools) -> Outcom
     outcome = replace(
         outcome,
         surfaces=tuple(each for each in outcome.surfaces if each.face < len(mesh.face_data)),
-        left_edges=outcome.left_edges[(outcome.left_edges < len(held)).all(axis=1)],
+        left_edges=outcome.left_edges[all_of(outcome.left_edges < len(held))],
         moves=outcome.moves[: len(held)],
     )
     if sketch := outcome.sketch:
@@ -103,7 +103,7 @@ def _first_half(both: Refined, mesh: Mesh, matrix: Floats, held: Bools) -> Refin
     corners = faces[corner_order(both.starts)[0]]
     nodes = flagged(len(both.nodes.sources), both.corner_node[corners])
     point_edge = both.point_edge[new]
-    on_plane = len(kept) + np.flatnonzero((point_edge != NONE) & held[mesh.edges[point_edge]].all(axis=1))
+    on_plane = len(kept) + np.flatnonzero((point_edge != NONE) & all_of(held[mesh.edges[point_edge]]))
 
     def place(values: Floats) -> Floats:
         placed = both.place(_with_image(values, matrix, held))[vertices]

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, blocks, cross, dot, norm, rows_of, unit
+from ..arrays import Bools, Floats, Ints, any_of, blocks, cross, dot, norm, rows_of, unit
 from ..curves.plan import Measurements
 from .graph import Rows, components, flagged
 from .job import Job
@@ -36,11 +36,11 @@ NAMES = {
 
 def outcome_of(job: Job, fineness: Fineness, draft: Draft | None, unsafe: Bools, strays: Bools) -> Outcome:
     curves, active, method, layout, topo = job.curves, job.rings.active, job.method, job.layout, job.layout.topo
-    astray = strays[topo.ends].any(axis=1) & active & ~layout.inner & (layout.outline | curves.curved) & ~unsafe
+    astray = any_of(strays[topo.ends]) & active & ~layout.inner & (layout.outline | curves.curved) & ~unsafe
     bent = curves.curved & active & ~unsafe & ~astray
     runs = {UNSAFE: unsafe, ASTRAY + TO_MOVE * (not method.move_strays): astray}
     runs[MEANT] = (topo.edges_of(layout.meant) & ~layout.inner & ~bent | curves.loops.meant) & active
-    runs[MEANT] &= ~flagged(len(topo.points), topo.ends[bent & curves.loops.requested])[topo.ends].any(axis=1)
+    runs[MEANT] &= ~any_of(flagged(len(topo.points), topo.ends[bent & curves.loops.requested])[topo.ends])
     runs[DENSE] = topo.edges_of(layout.scanned)
     spared = unsafe | astray | runs[MEANT] | runs[DENSE]
     if draft is None and fineness.adaptive:
@@ -93,12 +93,13 @@ def _runs(ends: Ints, vertices: int) -> int:
 def _departure(draft: Draft) -> float:
     points, cuts, topo = draft.points, draft.cuts, draft.cuts.topo
     new, edges, furthest = points.basis[len(topo.points) :], len(cuts.point_edge), 0.0
-    along = unit(np.diff(topo.points[topo.mesh.edges], axis=1)[:, 0])
+    starts, stops = (rows_of(topo.points, end) for end in topo.mesh.edges.T)
+    along = unit(stops - starts)
     for rows in blocks(edges):
-        bulges = new[rows] - cuts.points.take(np.arange(rows.start, rows.stop)).mix(topo.points)
-        furthest = max(furthest, norm(cross(bulges, rows_of(along, cuts.point_edge[rows]))).max())
-    levels = dot(topo.points[topo.vertex[topo.mesh.starts[:-1]]], topo.normals)
-    corners = (dot(topo.points[topo.vertex], topo.normals[topo.face]) - levels[topo.face])[:, None]
+        own = cuts.point_edge[rows]
+        furthest = max(furthest, norm(cross(new[rows] - rows_of(starts, own), rows_of(along, own))).max())
+    levels = dot(topo.corners(topo.mesh.starts[:-1]), topo.normals)
+    corners = (dot(topo.corners(), rows_of(topo.normals, topo.face)) - levels[topo.face])[:, None]
     heights = points.filling.inner.mix(corners)[:, 0] + levels[points.inner_face]
     for rows in blocks(len(heights)):
         own = dot(new[edges:][rows], rows_of(topo.normals, points.inner_face[rows]))
@@ -112,9 +113,7 @@ def _surfaces(layout: Layout, faces: Bools) -> tuple[Surface, ...]:
     members, found = Rows.by_label(len(regions), whole), []
     for region in np.unique(whole[faces]).tolist():
         own, shape = members.row(region), Shape(regions.shape[region])
-        figures = (
-            _measurements(layout, region, topo.points[topo.vertex[topo.halves_of(own)]]) if shape in CURVED else {}
-        )
+        figures = _measurements(layout, region, topo.corners(topo.halves_of(own))) if shape in CURVED else {}
         found.append(Surface(NAMES.get(shape, shape.name.lower()), figures, int(own[0])))
     return tuple(sorted(found, key=lambda surface: surface.face))
 

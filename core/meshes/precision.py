@@ -13,8 +13,12 @@ WITNESSES = 3000
 TELLING = 1e-4  # of the largest coordinate; a smaller one may be the rounding of a 0
 
 
+def diagonal(points: Floats) -> float:
+    return float(norm(np.array([np.ptp(column) for column in points.T])))
+
+
 def noise_of(points: Floats) -> float:
-    largest, size = float(np.abs(points).max()), float(norm(np.ptp(points, axis=0)))
+    largest, size = float(np.abs(points).max()), diagonal(points)
     values = np.unique(np.abs(points[thinned(len(points), WITNESSES)]))
     values = values[values > TELLING * largest]
     if len(values) == 0:

@@ -5,7 +5,7 @@ from itertools import count
 
 import numpy as np
 
-from ..arrays import Bools, Ints
+from ..arrays import Bools, Ints, any_of
 from ..progress import reached, stage
 from .graph import flagged
 from .job import Job, Pending, Size
@@ -61,8 +61,8 @@ def _sound_draft(job: Job, levels_for: Callable[[Bools], Ints], adaptive: bool) 
         edges, vertices = faults.edges, faults.vertices
         for _ in range(attempt - PATIENCE):
             vertices = vertices | flagged(len(vertices), topo.ends[edges])
-            edges = vertices[topo.ends].any(axis=1)
-        edges = (edges | vertices[topo.ends].any(axis=1)) & bent
+            edges = any_of(vertices[topo.ends])
+        edges = (edges | any_of(vertices[topo.ends])) & bent
         # A guess is softened before it is given up, since one straight edge would crumple a smooth surface.
         strikes += edges & guessed
         lost = edges & (~guessed | (strikes > SOFTENINGS))

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
-from .graph import NONE
+from .graph import NONE, flagged
 from .surfaces import Surfaces
 
 
@@ -51,7 +51,7 @@ class Regions:
         return np.append(self.shape, NONE)[self.label]
 
     def faces(self, *shapes: Shape) -> Bools:
-        return np.isin(self.face_shape, shapes)
+        return flagged(len(Shape) + 1, np.array(shapes, np.int64)).take(self.face_shape)
 
     def added(
         self, label: Ints, shape: Ints | Shape, surfaces: Surfaces, tolerance: Floats, whole: Ints | None = None

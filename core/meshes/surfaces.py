@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import FINE_LEVELS, TINY, Bools, Complexes, Floats, Ints, cross, dot, frame, unit
+from ..arrays import FINE_LEVELS, TINY, Bools, Complexes, Floats, Ints, any_of, cross, dot, frame, running_sum, unit
 from ..stacked import inner, length
 from .graph import NONE
 
@@ -62,11 +62,12 @@ class Surfaces:
 
     @staticmethod
     def joined(many: Sequence["Surfaces"]) -> "Surfaces":
-        many, first, renumbered = [_NO_SURFACES, *many], 0, []
-        for each in many:
-            renumbered.append(replace(each, span=np.where(each.span == NONE, NONE, each.span + first)))
-            first += len(each.spans)
-        return Surfaces(*(np.concatenate([getattr(s, name) for s in renumbered]) for name in _FIELDS))
+        many = [_NO_SURFACES, *many]
+        found = Surfaces(*[np.concatenate([getattr(each, name) for each in many]) for name in _FIELDS])
+        if len(found.spans):
+            firsts = running_sum(np.array([len(each.spans) for each in many]))[:-1]
+            found.span[:] += firsts.repeat(list(map(len, many))) * (found.span != NONE)
+        return found
 
     def __len__(self) -> int:
         return len(self.origin)
@@ -77,7 +78,7 @@ class Surfaces:
 
     @cached_property
     def extruded(self) -> Bools:
-        return dot(self.side, self.side) > 0
+        return any_of(self.side) if self.side.any() else np.zeros(len(self), bool)
 
     @cached_property
     def across(self) -> tuple[Floats, Floats]:
@@ -244,7 +245,7 @@ class Probe:
     @cached_property
     def _spanned(self) -> tuple[Ints, Surfaces, Floats] | None:
         """The rows whose profile is spans, their surfaces, and the nearest parameters on those."""
-        rows = np.flatnonzero(self.surfaces.span != NONE)
+        rows = (self.surfaces.span != NONE).nonzero()[0]
         own = self.surfaces.take(rows) if len(rows) else None
         return None if own is None else (rows, own, own._nearest_on_spans(self.places[rows]))
 

@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, cross, norm, ragged, rows_of, unit
-from .graph import NONE, components, flagged, ranked, totals
+from ..arrays import BLOCK, Bools, Floats, Ints, all_of, any_of, blocks, cross, norm, ragged, rows_of, unit
+from .graph import NONE, components, flagged, leaders, ranked, totals
 from .mesh import Mesh
-from .precision import FLOAT32, noise_of
+from .precision import FLOAT32, diagonal, noise_of
 
 SEAM_GAP = 1e-6  # of the mesh's size
-SORTED_AT_ONCE, MOST_PARTS = 50_000, 10
+SLOTS = 8  # for each vertex, in the table of edges
 UV_GAP = 1e-5  # corners whose data differ by less are not parted by a seam
 
 
@@ -49,7 +49,7 @@ class Topology:
     def points(self) -> Floats:
         return self.mesh.points
 
-    @property
+    @cached_property
     def widths(self) -> Floats:
         """Per face: about its width across its longest edge."""
         return 2 * self.areas / np.maximum(self.lengths[self.edge[self.longest]], 1e-150)
@@ -83,9 +83,13 @@ class Topology:
         """Per edge: whether UVs, or other data of the corners, do not run on across it."""
         data, hinges = self.mesh.corner_data, self.hinges
         twins, jumps = self.twin[hinges], ~self.opposed(hinges)
-        for a, b in ((hinges, self.after[twins]), (self.after[hinges], twins)):
-            jumps |= (np.abs(rows_of(data, a) - rows_of(data, b)) > UV_GAP).any(axis=1)
+        for a, b in ((hinges, self.after[twins]), (self.after[hinges], twins)) if data.size else ():
+            jumps |= any_of(np.abs(rows_of(data, a) - rows_of(data, b)) > UV_GAP)
         return flagged(len(self.ends), self.edge[hinges[jumps]]) | (self.uses != 2)
+
+    def corners(self, halves: Ints | slice = slice(None)) -> Floats:
+        """The points at which these start."""
+        return self.points.take(self.vertex[halves], axis=0)
 
     def opposed(self, halves: Ints) -> Bools:
         """Whether each has a twin that runs the other way, as between faces that face the same side."""
@@ -96,10 +100,10 @@ class Topology:
         return flagged(len(self.ends), self.sewn[mask])
 
     def edges_of(self, faces: Bools) -> Bools:
-        return flagged(len(self.ends), self.edge[faces[self.face]])
+        return flagged(len(self.ends), self.edge[faces.take(self.face)] if faces.any() else self.edge[:0])
 
     def faces_at(self, edges: Bools) -> Bools:
-        return flagged(len(self.sides), self.face[edges[self.edge]])
+        return flagged(len(self.sides), self.face[edges.take(self.edge)] if edges.any() else self.face[:0])
 
     def shared(self, label: Ints) -> Bools:
         """Per edge: whether it lies between two faces with the same label."""
@@ -118,12 +122,12 @@ class Topology:
 
 def topology(mesh: Mesh) -> Topology:
     points = mesh.points
-    size = float(norm(np.ptp(points, axis=0)))
+    size = diagonal(points)
     noise = noise_of(points)
     faces_on = np.bincount(mesh.corner_edge, minlength=len(mesh.edges))
     home = _homes(mesh, faces_on, SEAM_GAP * size + 2 * FLOAT32 * float(np.abs(points).max()))
     sewn, ends = _sewn_edges(home[mesh.edges], faces_on == 1)
-    lengths = norm(points[ends[:, 1]] - points[ends[:, 0]])
+    lengths = norm(rows_of(points, ends[:, 1]) - rows_of(points, ends[:, 0]))
 
     sides = np.diff(mesh.starts)
     face, after, before = corner_order(mesh.starts)
@@ -154,15 +158,30 @@ def following(values: Ints, starts: Ints) -> Ints:
 
 
 def first_alike(starts: Ints, stops: Ints) -> Ints:
-    """Per edge: the first that joins the same vertices, either way. Sorting in parts takes less memory."""
-    first, parts = np.empty(len(starts), np.int32), 1 + min(len(starts) // SORTED_AT_ONCE, MOST_PARTS)
-    part = (np.minimum(starts, stops) % parts).astype(np.int8)
-    for rows in (np.flatnonzero(part == number) for number in range(parts)):
-        keys = edge_keys(starts[rows], stops[rows])
-        order = np.argsort(keys, kind="stable")
-        rows, leads = rows[order], np.flatnonzero(np.diff(keys[order], prepend=-1) != 0)
-        first[rows] = np.repeat(rows[leads], np.diff(leads, append=len(rows)))
+    """Per edge: the first that joins the same vertices, either way.
+
+    Each goes into a table, at a slot of its higher vertex. Only those that find another edge there are sorted.
+    """
+    high, low = np.maximum(starts, stops), np.minimum(starts, stops)
+    table, first = np.empty(SLOTS * (int(high.max(initial=0)) + 1), np.int32), np.empty(len(high), np.int32)
+    parts, unsettled = blocks(len(high), 4 * BLOCK), [np.zeros(0, np.int64)]
+    for some in parts:  # from the last edge to the first, which so has the last word
+        some = slice(len(high) - some.stop, len(high) - some.start)
+        table[_slots(high[some], low[some])[::-1]] = np.arange(some.start, some.stop, dtype=np.int32)[::-1]
+    for some in parts:
+        first[some] = table.take(_slots(high[some], low[some]))
+        unsettled.append(some.start + np.flatnonzero(low.take(first[some]) != low[some]))
+    rows = np.concatenate(unsettled)
+    keys = high[rows].astype(np.int64) << 32 | low[rows]
+    order = np.argsort(keys, kind="stable")
+    rows, leads = rows[order], leaders(keys[order])
+    first[rows] = np.repeat(rows[leads], np.diff(leads, append=len(rows)))
     return first
+
+
+def _slots(high: Ints, low: Ints) -> Ints:
+    """The neighbours of a vertex often differ by powers of 2, so their bits are stirred."""
+    return high.astype(np.int64) * SLOTS + ((low ^ low >> 3 ^ low >> 6) & (SLOTS - 1))
 
 
 def area_vectors(corners: Floats, starts: Ints) -> Floats:
@@ -188,7 +207,7 @@ def coinciding(points: Floats, gap: float) -> Ints:
     for shift in np.arange(4) / 4 if gap else ():  # of four staggered grids, one holds any close pair in a single cell
         cells = np.floor(points / (4 * gap) + shift)
         order = np.lexsort(cells.T)
-        same = np.flatnonzero((cells[order[1:]] == cells[order[:-1]]).all(axis=1))
+        same = np.flatnonzero(all_of(cells[order[1:]] == cells[order[:-1]]))
         links.append(order[[same, same + 1]])
     return components(len(points), *np.concatenate(links, axis=1))
 
@@ -198,6 +217,8 @@ def _sewn_edges(ends: Ints, border: Bools) -> tuple[Ints, Ints]:
     open_edges = np.flatnonzero(border & (ends[:, 0] != ends[:, 1]))
     keys = edge_keys(*ends[open_edges].T)
     first = np.arange(len(ends))
+    if len(keys) == 0:
+        return first, ends
     first[open_edges] = open_edges[np.unique(keys, return_index=True)[1]][np.unique(keys, return_inverse=True)[1]]
     kept, sewn = np.unique(first, return_inverse=True)
     return sewn, ends[kept]

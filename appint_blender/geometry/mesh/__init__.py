@@ -11,7 +11,7 @@ import bmesh
 import bpy
 import numpy as np
 
-from ....core.arrays import Floats, Ints
+from ....core.arrays import Floats, Ints, all_of
 from ....core.curves.fit import Fitted
 from ....core.curves.plan import Plan
 from ....core.curves.polyline import Polyline, Polylines
@@ -57,13 +57,14 @@ def forecast(obj: bpy.types.Object, settings: Settings) -> Forecast:
     described = describe(before, settings.selected_only, _symmetry(obj))
     family, matrix = _family(described), np.array(obj.matrix_world)
     method = _method(matrix, settings.for_reading, family, CORNER_ANGLE if len(mesh.polygons) else None)
+    method = replace(method, every_loop=bool(settings.task or settings.measure or before.keys or method.prescribed))
     if isinstance(settings.task, Simplifying):
         return forecast_curve(obj, described, method, settings)
     if not described.chosen.any():
         return Forecast()
 
     def plan(whole: Mesh) -> Pending:
-        source, size = [matrix, *vars(whole).values()], len(whole.points) + len(whole.corner_vertex)
+        source, size = [matrix, method.every_loop, *vars(whole).values()], len(whole.points) + len(whole.corner_vertex)
         return _planned(remembered(source, settings, size, partial(read_job, whole, method)), matrix, settings, family)
 
     pending = plan_mirrored(described, plan, mirrors(obj))
@@ -120,7 +121,7 @@ def _change(before: Stored, pending: Pending, matrix: Floats, settings: Settings
 
 
 def _located(edges: Ints, mesh: Stored) -> tuple[Ints, Floats] | None:
-    edges = edges[(edges >= 0).all(axis=1) & (edges[:, 0] != edges[:, 1])]
+    edges = edges[all_of(edges >= 0) & (edges[:, 0] != edges[:, 1])]
     return (edges, mesh.layers["position"].values[edges]) if len(edges) else None
 
 

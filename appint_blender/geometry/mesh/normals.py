@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....core.arrays import Bools, Floats, Ints, dot, unit
+from ....core.arrays import Bools, Floats, Ints, any_of, dot, unit
 from ....core.meshes.graph import components, flagged, totals
 from ....core.meshes.mesh import Refined
 from ....core.meshes.normals import mixed_normals
@@ -27,7 +27,7 @@ def with_normals(before: Stored, after: Stored, refined: Refined) -> Stored:
     old_face, face = corner_order(before.starts)[0], corner_order(after.starts)[0]
     looked_flat = np.logical_and.reduceat(dot(_facing(before)[old_face], before.normals) > FLAT, before.starts[:-1])
     facing = _facing(after)
-    flat = looked_flat[refined.face_source] & facing.any(axis=1)
+    flat = looked_flat[refined.face_source] & any_of(facing)
     normals = np.where(
         flat[face, None], facing[face], mixed_normals(before.normals, refined.nodes)[refined.corner_node]
     )

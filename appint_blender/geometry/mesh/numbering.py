@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from ....core.arrays import Ints
+from ....core.arrays import Ints, all_of
 from ....core.meshes.mesh import Blend, Refined
 from ..numbering import GONE, Numbering
 from .stored import Stored
@@ -38,5 +38,5 @@ def _first_heirs(count: int, source: Ints) -> Ints:
 def _hooked(kept: Ints, heirs: Ints, points: Blend, held: Ints) -> Ints:
     """A hook keeps its vertices, and takes the new ones on the edges and faces that it holds whole."""
     old = np.isin(np.arange(len(heirs)), held)
-    between = (old[points.sources] | (points.weights == 0)).all(axis=1)
+    between = all_of(old[points.sources] | (points.weights == 0))
     return np.union1d(np.flatnonzero(np.append(old[kept], between)), heirs[old & (heirs != GONE)])

@@ -6,27 +6,24 @@ import numpy as np
 
 from ....core.arrays import Ints
 from ....core.meshes.topology import corner_order, edge_keys
+from .stored import face_starts
 
 WAY_OUT = "Make it the active object, and run C.object.data.validate() in the Python Console to repair it"
 
 
 def check_sound(mesh: Any) -> None:
     """Raise ValueError unless the edges, faces and corners agree with each other."""
-    starts = np.append(_numbers(mesh.polygons, "loop_start"), len(mesh.loops))
     edges = _attribute(mesh, ".edge_verts", 2).reshape(-1, 2)
     corners = _attribute(mesh, ".corner_vert"), _attribute(mesh, ".corner_edge")
-    if damage := _damage(len(mesh.vertices), edges, starts, *corners):
+    if damage := _damage(len(mesh.vertices), edges, face_starts(mesh), *corners):
         raise ValueError(f"its mesh is damaged, since {damage}. {WAY_OUT}")
 
 
 def _attribute(mesh: Any, name: str, width: int = 1) -> Ints:
     found = mesh.attributes.get(name)
-    return _numbers(found.data, "value", width) if found else np.zeros(0, np.int64)
-
-
-def _numbers(items: Any, field: str, width: int = 1) -> Ints:
-    values = np.empty(len(items) * width, np.int32)
-    items.foreach_get(field, values)
+    values = np.empty(len(found.data) * width if found else 0, np.int32)
+    if found:
+        found.data.foreach_get("value", values)
     return values.astype(np.int64)
 
 

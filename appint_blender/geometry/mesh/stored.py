@@ -13,6 +13,7 @@ from ..attribute_types import ATTRIBUTE_TYPES, AttributeType
 _ELEMENTS = {"POINT": "vertices", "EDGE": "edges", "FACE": "polygons", "CORNER": "loops"}
 _TEXT = AttributeType("value", object, 1, False)
 _FLAG = ATTRIBUTE_TYPES["BOOLEAN"]
+_START = AttributeType("loop_start", np.uint32, 1, False)  # signed numbers would be copied one by one
 _SKIN = {
     "radius": AttributeType("radius", np.float32, 2, True),
     "root": _FLAG._replace(field="use_root"),
@@ -59,7 +60,6 @@ def read_mesh(mesh: Any, has_groups: bool) -> Stored:
     layers = {name: Layer(domain, kind, _read(data, kind)) for name, (domain, kind, data) in _layers(mesh).items()}
     for name, domain in _SELECTION.items():  # new elements come selected, so these are always written
         layers.setdefault(name, Layer(domain, _FLAG, np.zeros((len(getattr(mesh, _ELEMENTS[domain])), 1), bool)))
-    starts = _read(mesh.polygons, ATTRIBUTE_TYPES["INT"]._replace(field="loop_start"))[:, 0]
     vector = ATTRIBUTE_TYPES["FLOAT_VECTOR"]
     keys = [_read(block.points, vector._replace(field="co")) for block in _key_blocks(mesh)]
     if any(len(key) != len(mesh.vertices) for key in keys):
@@ -69,7 +69,12 @@ def read_mesh(mesh: Any, has_groups: bool) -> Stored:
     relative = mesh.has_custom_normals and len(mesh.loops) and "custom_normal" not in layers
     normals = _read(mesh.corner_normals, vector) if relative else None
     weights = Weights(vertex.astype(np.int64), group.astype(np.int64), weight)
-    return Stored(layers, np.append(starts, len(mesh.loops)).astype(np.int64), keys, weights, normals)
+    return Stored(layers, face_starts(mesh), keys, weights, normals)
+
+
+def face_starts(mesh: Any) -> Ints:
+    """Where the corners of each face begin, and where the last one's end."""
+    return np.append(_read(mesh.polygons, _START).view(np.int32), len(mesh.loops)).astype(np.int64)
 
 
 def edited_contents(mesh: Any) -> list[Floats]:
@@ -95,7 +100,7 @@ def write_mesh(mesh: Any, stored: Stored) -> None:
         elements.add(stored.count(domain) - len(elements))
     if mistyped := next(filter(compat.is_mistyped, mesh.attributes), None):
         mesh.attributes.remove(mistyped)
-    mesh.polygons.foreach_set("loop_start", stored.starts[:-1].astype(np.int32))
+    _write(mesh.polygons, _START, stored.starts[:-1])
     for name, layer in stored.layers.items():
         found = _layers(mesh).get(name)
         if found is None and not layer.values.any():

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....core.arrays import BLOCK, Floats, Ints, blocks
+from ....core.arrays import Floats, all_of, any_of, taken
 from ....core.meshes.mesh import Blend, Refined
 from ....core.meshes.normals import mixed_normals
 from ....core.schemes.presets import scaled_tension
@@ -43,11 +43,14 @@ def refined_stored(stored: Stored, refined: Refined) -> Stored:
 def _carried(name: str, layer: Layer, stored: Stored, refined: Refined) -> Floats:
     values = layer.values
     if layer.domain == "FACE":
-        return values[refined.face_source]
+        return taken(values, refined.face_source)
     if layer.domain == "CORNER":
-        return _taken(_blended(name, layer, refined.nodes), refined.corner_node)
+        return taken(_blended(name, layer, refined.nodes), refined.corner_node)
     if name in _STATES:
         edges, faces = (np.append(stored.column(*each), 0) > 0 for each in zip(_STATES[name], ("EDGE", "FACE")))
+        if edges[:-1].all() and faces[:-1].all() and values.all():  # as after Select All
+            count = len(refined.edges) if layer.domain == "EDGE" else len(refined.kept) + len(refined.point_edge)
+            return np.ones((count, 1), bool)
         if layer.domain == "EDGE":
             return (edges[refined.edge_source] | faces[refined.edge_face])[:, None]
         return np.append(values[refined.kept], edges[refined.point_edge] | faces[refined.point_face])[:, None]
@@ -59,19 +62,11 @@ def _carried(name: str, layer: Layer, stored: Stored, refined: Refined) -> Float
     return np.concatenate([values, np.zeros_like(values[:1])])[refined.edge_source]
 
 
-def _taken(values: Floats, rows: Ints) -> Floats:
-    """In blocks, since numpy would first copy all the rows' numbers to a wider type."""
-    found = np.empty((len(rows), values.shape[1]), values.dtype)
-    for some in blocks(len(rows), 8 * BLOCK):
-        found[some] = values.take(rows[some], axis=0)
-    return found
-
-
 def _confine_selection(layers: dict[str, Layer], refined: Refined) -> None:
     """A new triangle can reach out of the selection that the face it stands for was in."""
     vertices, edges, faces = (layers[name].values[:, 0] for name in (".select_vert", *_SELECTED))
     if not vertices.all():
-        edges &= vertices[refined.edges].all(axis=1)
+        edges &= all_of(vertices[refined.edges])
     if len(faces) and not edges.all():
         faces &= np.logical_and.reduceat(edges[refined.corner_edge], refined.starts[:-1])
 
@@ -100,7 +95,7 @@ def _weights(stored: Stored, refined: Refined) -> Weights:
     for group in np.unique(old.group):
         table = np.zeros((count, 2))
         table[old.vertex[old.group == group]] = np.stack([old.weight, np.ones(len(old.weight))], 1)[old.group == group]
-        near = np.flatnonzero(table[blend.sources, 1].any(axis=1))
+        near = np.flatnonzero(any_of(table[blend.sources, 1]))
         weight, member = blend.take(near).mix(table).T
         found.append(
             Weights(len(refined.kept) + near[member > 0], np.full((member > 0).sum(), group), weight[member > 0])

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Bools, Ints, dot, norm, ragged, unit
+from ...arrays import Bools, Ints, all_of, any_of, dot, norm, ragged, unit
 from ..graph import NONE, Rows, components, flagged, lookup
 from ..job import Job
 from ..regions import CURVED
@@ -44,14 +44,14 @@ class Parallels:
         edges, proven = topo.edge[facing], bent * (1 + (job.curves.loops.exact | job.curves.exact))
         # Across a plane, a hole does not take the square loop around it along.
         alike = ~layout.flat[topo.face[facing[:, 0]]] | (proven[edges[:, 0]] == proven[edges[:, 1]])
-        alike &= job.method.carry_across | topo.any_side(topo.mesh.chosen)[edges].all(axis=1)
+        alike &= job.method.carry_across | all_of(topo.any_side(topo.mesh.chosen)[edges])
         starts = (2 * edges + ~topo.forward[facing])[alike]
         # The ends that a rung joins lie on one rail.
         self.rail = components(2 * len(topo.ends), starts.ravel(), starts[:, ::-1].ravel() ^ 1)
         self.on_rail = Rows.by_label(len(self.rail), self.rail)
         regions = layout.regions
         self.surfaces = np.sort(np.append(regions.whole[regions.label], NONE)[layout.beside], axis=1)
-        self.surfaces[~layout.on_both_sides(regions.faces(*CURVED)).any(axis=1)] = NONE
+        self.surfaces[~any_of(layout.on_both_sides(regions.faces(*CURVED)))] = NONE
         pointed = np.append(topo.home[topo.mesh.pointed], topo.ends[topo.any_side(topo.mesh.hidden_edges)])
         self.fixed = flagged(len(topo.points), pointed)
 
@@ -84,7 +84,7 @@ class Parallels:
         broken |= (curves.loops.corner[entries] & curves.looped[edge] & curves.looped[last]) | (
             self.bent[edge] != self.bent[last]
         )
-        broken |= (self.surfaces[edge] != self.surfaces[last]).any(axis=1) & ~self._on_one_piece(edge, last)
+        broken |= any_of(self.surfaces[edge] != self.surfaces[last]) & ~self._on_one_piece(edge, last)
         neighbours = vertex[np.stack([entries[before], entries ^ 1])]
         broken |= topo.mesh.mirrored[here] & ~topo.mesh.mirrored[neighbours].all(axis=0)
         back, on = topo.points[neighbours] - topo.points[here]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import TINY, Bools, Floats, dot, norm, running_sum
+from ...arrays import TINY, Bools, Floats, any_of, dot, norm, running_sum
 from ...curves.fit import Fitted
 from ...curves.track import Stations, Track
 from ..graph import NONE, components, flagged, spread
@@ -103,6 +103,6 @@ def _onto_the_surface(job: Job, chosen: Bools) -> tuple[Floats, Bools]:
         flat[vertices] &= norm(gaps) <= FLAT_CUT * norm(chords) + topo.noise
         wanted = Track.of_plan(plan, path.points).at(Stations(edge, share)) - topo.points[vertices]
         lifts[vertices] += wanted * reading.curved[start + edge, None]
-    strays = job.strays.movable & chosen & ~lifts.any(axis=1)
+    strays = job.strays.movable & chosen & ~any_of(lifts)
     lifts[strays] = (job.strays.targets - topo.points)[strays]
     return lifts, flat | strays

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...arrays import Bools, Ints, turns
+from ...arrays import Bools, Ints, all_of, any_of, turns
 from ..graph import NONE, Rows, flagged, spread, walks
 from ..job import Job
 from ..place.loops import join_ends
@@ -45,13 +45,13 @@ class Leaders:
         patched = self.patch_of[:-1] != NONE
         self.walls &= ~patched & ~layout.loose
         self.parallels = Parallels(job, self.bent, self.walls | patched)
-        self.inside = layout.on_both_sides(patched).all(axis=1) | (layout.inner & ~topo.drawn)
-        self.inside |= layout.on_both_sides(self.walls).all(axis=1) & ~layout.outline & ~topo.drawn
+        self.inside = all_of(layout.on_both_sides(patched)) | (layout.inner & ~topo.drawn)
+        self.inside |= all_of(layout.on_both_sides(self.walls)) & ~layout.outline & ~topo.drawn
         # Faces of a curved surface that no new loops can be laid over.
         fanned = regions.faces(*RULED)
         self.irregular = layout.loose & ~fanned & ~patched & regions.faces(*CURVED) | (layout.machined & ~patched)
         crossing = (topo.parted | topo.any_side(topo.mesh.marked)) & (topo.uses == 2) & ~self.bent
-        crossing &= ~layout.on_both_sides(layout.flat).all(axis=1)
+        crossing &= ~all_of(layout.on_both_sides(layout.flat))
         self.seam_ends = flagged(len(topo.points), topo.ends[crossing])
         self.taken = np.zeros(len(topo.ends), bool)
         self.sliding, self.touched = np.zeros((2, len(topo.points)), bool)
@@ -87,7 +87,7 @@ class Leaders:
         """`parted`: they end where the surfaces beside them change."""
         partner = join_ends(self.job.layout, edges, self.job.method.sharp_turn if parted else np.pi)
         own, other, surfaces = np.arange(len(partner)) // 2, partner // 2, self.parallels.surfaces
-        apart = ~edges[own] | ~edges[other] | (parted & (surfaces[own] != surfaces[other]).any(axis=1))
+        apart = ~edges[own] | ~edges[other] | (parted & any_of(surfaces[own] != surfaces[other]))
         return walks(np.where(apart, NONE, partner), edges)
 
     def _round_loops(self) -> list[int]:

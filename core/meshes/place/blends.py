@@ -10,7 +10,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, cross, dot, norm, ragged, running_sum, unit
+from ...arrays import Bools, Floats, Ints, all_of, any_of, cross, dot, norm, ragged, running_sum, unit
 from ..graph import NONE, Rows, medians
 from ..layout import Layout
 from ..regions import CURVED
@@ -119,7 +119,7 @@ def _lying_on(surfaces: Surfaces, pairs: Ints, offsets: Floats, corners: Floats)
     between = dot(unit(spokes), unit(a + b)) >= dot(a, unit(a + b)) - PAST_THE_TOUCH
     misses = [norm(spokes) - radius, *(side.distances(centres) - at[:, None] for side, at in zip(sides, offsets.T))]
     slack = np.minimum(NEARLY * radius, FLAT * norm(np.ptp(corners, axis=1))[:, None])
-    return ((np.abs(misses).max(axis=0) <= slack) & between).all(axis=1)
+    return all_of((np.abs(misses).max(axis=0) <= slack) & between)
 
 
 def _centres(sides: list[Surfaces], offsets: Floats, points: Floats) -> tuple[Floats, list[Floats]]:
@@ -138,5 +138,5 @@ def blended_edges(layout: Layout, blends: Blends) -> tuple[Ints, Ints]:
     """Per edge: the blend that it is inside or borders smoothly, or NONE; and the region beyond it."""
     label, region = (np.append(each, NONE)[layout.beside] for each in (blends.label, layout.regions.label))
     blend, beyond = label.max(axis=1), np.where(label[:, 0] == NONE, region[:, 0], region[:, 1])
-    touching = (np.vstack([blends.regions, [NONE, NONE]])[blend] == beyond[:, None]).any(axis=1)
+    touching = any_of(np.vstack([blends.regions, [NONE, NONE]])[blend] == beyond[:, None])
     return np.where((label[:, 0] == label[:, 1]) | touching, blend, NONE), beyond

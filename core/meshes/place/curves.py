@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, ragged, running_sum
+from ...arrays import Bools, Floats, Ints, any_of, ragged, running_sum
 from ...curves.plan import Plan
 from ...curves.plans import Plans
 from ...curves.subdivide import subdivide_all
@@ -92,9 +92,13 @@ def read_loops(layout: Layout, ring: Ints, active: Bools, usable: Bools, method:
     """The curves of the loops, along usable edges, that hold an active one."""
     topo, count = layout.topo, len(layout.topo.ends)
     requested = spread(ring, topo.drawn) & active
+    if not (usable | topo.drawn).any():
+        none, nothing = np.zeros(count, bool), np.zeros(0, np.int64)
+        steps = Rows(nothing, running_sum(nothing))
+        return Curves(topo, steps, none[:0], [], np.repeat(none, 2), np.ones(count), none, none, none, requested)
     partner = join_ends(layout, usable | (requested & ~layout.inner), method.sharp_turn)
     partner = _parted_at_exact_surfaces(layout, partner)
-    steps, closed = walks(partner, active & (partner.reshape(-1, 2) != NONE).any(axis=1))
+    steps, closed = walks(partner, active & any_of(partner.reshape(-1, 2) != NONE))
     edge, vertex, entered = steps.items // 2, topo.ends.ravel()[steps.items], partner[steps.items]
     corners, tension = _marked_corners(layout, steps.items, entered), sewn_tension(topo)[edge]
     paths = [
@@ -135,11 +139,12 @@ def _vertices(topo: Topology, ends: Ints, closed: bool) -> Ints:
 def _parted_at_exact_surfaces(layout: Layout, partner: Ints) -> Ints:
     """A loop on exact surfaces ends where they do. Any other may run on, for what it learns of its tangents."""
     regions = layout.regions
-    wholes = np.sort(np.append(regions.whole[regions.label], NONE)[layout.beside], axis=1)
-    settled = layout.on_both_sides(regions.faces(*CURVED)).any(axis=1) & (wholes[:, 0] != NONE)
-    settled &= ~layout.on_both_sides(layout.gridded | layout.free).any(axis=1)
+    sides = np.append(regions.whole[regions.label], NONE)[layout.beside].T
+    lower, higher = np.minimum(*sides), np.maximum(*sides)
+    settled = any_of(layout.on_both_sides(regions.faces(*CURVED))) & (lower != NONE)
+    settled &= ~any_of(layout.on_both_sides(layout.gridded | layout.free))
     a, b = np.arange(len(partner)) // 2, partner // 2
-    return np.where(settled[a] & settled[b] & (wholes[a] != wholes[b]).any(axis=1), NONE, partner)
+    return np.where(settled[a] & settled[b] & ((lower[a] != lower[b]) | (higher[a] != higher[b])), NONE, partner)
 
 
 def _marked_corners(layout: Layout, entered: Ints, left: Ints) -> Bools:
@@ -158,6 +163,6 @@ def _judged(layout: Layout, requested: Bools) -> Bools:
     quads give away, nor edges of exact surfaces, whose curves are held against those.
     """
     topo = layout.topo
-    organic = layout.on_both_sides(layout.free & ~layout.loose).any(axis=1)
-    inexact = layout.on_both_sides(layout.free | layout.gridded).any(axis=1) | (topo.uses != 2)
+    organic = any_of(layout.on_both_sides(layout.free & ~layout.loose))
+    inexact = any_of(layout.on_both_sides(layout.free | layout.gridded)) | (topo.uses != 2)
     return layout.solid & inexact & ~organic & ~requested

@@ -1,10 +1,25 @@
 """The curve of every edge: that of its exact surfaces, else that of its loop, else that of its free surface."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
-from ...arrays import TINY, Bools, Floats, Ints, blocks, gap_to_chord, norm, ragged, rows_of, unit
+from ...arrays import (
+    TINY,
+    Bools,
+    Floats,
+    Ints,
+    all_of,
+    any_of,
+    blocks,
+    gap_to_chord,
+    norm,
+    put_rows,
+    ragged,
+    rows_of,
+    unit,
+)
 from ...curves.adaptive import GUESSED_LEVELS, JUST
 from ..graph import NONE, flagged, highest
 from ..layout import Layout
@@ -13,6 +28,7 @@ from ..regions import CURVED, RULED, Shape
 from .blends import Blends, blended_edges, find_blends
 from .curves import Curves, read_loops
 from .exact import Supports
+from .lathed import Lathed, find_lathed
 from .limit import START_SLOPE, Limit, find_limit
 from .smooth import Normals, smooth_normals, wedges
 
@@ -29,32 +45,39 @@ class EdgeCurves:
     normals: Normals
     limit: Limit
     blends: Blends
+    lathed: Lathed
+    old: Floats  # the points, with the strays where they would go
     # Per edge.
     looped: Bools  # it follows its loop, as far as its surfaces let it
     bound: Bools  # and those are not overruled by hand
     exact: Bools  # it has no loop to follow, but a curved exact surface
     smooth: Bools  # it has neither, and lies inside a free surface
     shares: Floats  # of its bulge on a free surface, that it takes
-    # Where it is exact or smooth: how far its curve leaves it, and how far that turns.
-    sags: Floats
-    turns: Floats
 
     @property
     def curved(self) -> Bools:
         return self.looped | self.exact | self.smooth
 
+    @cached_property
+    def bending(self) -> Floats:
+        """Per edge that is exact or smooth: how far its curve leaves it, and how far that turns."""
+        own, found = self.exact | self.smooth, np.zeros((2, len(self.exact)))
+        fine = self.quarters(self.old, own)
+        sags = _sags(self.layout, fine)
+        found[:, own] = sags, 4 * np.arctan2(2 * sags, norm(fine[:, -1] - fine[:, 0]))
+        return found
+
     def asked(self, fineness: Fineness, stored: Floats) -> Ints:
         """Per edge: the levels that it asks for. `stored`: the points that the loops were read from."""
         layout, loops, levels = self.layout, self.loops, fineness.levels
         if fineness.adaptive:
-            excess = np.maximum(
-                self.turns / (fineness.angle or np.inf), np.sqrt(self.sags / (fineness.distance or np.inf))
-            )
+            sags, turns = self.bending
+            excess = np.maximum(turns / (fineness.angle or np.inf), np.sqrt(sags / (fineness.distance or np.inf)))
             levels = np.ceil(np.log2(np.maximum(excess / JUST, 1))).astype(np.int64)
             levels = np.where(self.smooth & fineness.automatic, np.minimum(levels, GUESSED_LEVELS), levels)
         asked = np.where(self.exact | self.smooth, levels, loops.asked(fineness.of_loops, stored) * self.looped)
         # Loops inside a plane follow the cuts that reach them, and ask for their own only if they are proven.
-        in_plane = layout.on_both_sides(layout.flat).all(axis=1) & ~layout.outline & ~loops.requested
+        in_plane = all_of(layout.on_both_sides(layout.flat)) & ~layout.outline & ~loops.requested
         return asked * ~(in_plane & ~loops.exact)
 
     def points(self, old: Floats, levels: Ints, first: Ints) -> Floats:
@@ -63,17 +86,16 @@ class EdgeCurves:
         found = np.full((first[-1], 3), np.nan)
         edge, place, values = self.loops.refined(topo.points, levels * self.looped)
         found[first[edge] + place] = values
-        for level in np.unique(levels[levels > 0]).tolist():
+        for level in (np.flatnonzero(np.bincount(levels)[1:]) + 1).tolist():
             shares, alike = np.arange(1, 2**level) / 2**level, levels == level
             for edges, curve in (
-                (self.looped & self.bound, self._held),
-                (self.exact, self._exact),
+                (self.looped & self.bound, partial(self._held, found, first)),
+                (self.exact & ~self.lathed.edges, self.supports.along),
+                (self.exact & self.lathed.edges, self.lathed.along),
                 (self.smooth, self._smooth),
             ):
-                edges = np.flatnonzero(edges & alike)
-                rows = first[edges, None] + np.arange(len(shares))
-                if len(edges):
-                    found[rows] = curve(edges, old[topo.ends[edges]], shares, found[rows])
+                if len(edges := np.flatnonzero(edges & alike)):
+                    put_rows(found, first[edges], curve(edges, rows_of(old, rows_of(topo.ends, edges)), shares))
         if len(self.blends.regions):
             blend, beyond = blended_edges(self.layout, self.blends)
             edge = ragged(np.diff(first))[0]
@@ -88,15 +110,12 @@ class EdgeCurves:
         ends, first = old[self.layout.topo.ends[edges]], 3 * np.append(0, np.cumsum(edges))
         return np.concatenate([ends[:, :1], self.points(old, 2 * edges, first).reshape(-1, 3, 3), ends[:, 1:]], axis=1)
 
-    def _held(self, edges: Ints, ends: Floats, shares: Floats, guesses: Floats) -> Floats:
-        sides = self.supports.sides[edges]
+    def _held(self, found: Floats, first: Ints, edges: Ints, ends: Floats, shares: Floats) -> Floats:
+        sides, guesses = self.supports.sides[edges], rows_of(found, first[edges, None] + np.arange(len(shares)))
         sides[self.supports.shape[sides] == NONE] = NONE  # a loop may bend a grid
         return self.supports.onto(np.where(sides[:, :1] == NONE, sides[:, ::-1], sides), ends, shares, guesses)
 
-    def _exact(self, edges: Ints, ends: Floats, shares: Floats, _: Floats) -> Floats:
-        return self.supports.along(edges, ends, shares)
-
-    def _smooth(self, edges: Ints, ends: Floats, shares: Floats, _: Floats) -> Floats:
+    def _smooth(self, edges: Ints, ends: Floats, shares: Floats) -> Floats:
         points, own = np.stack([1 - shares, shares], axis=1) @ ends, ~self.limit.edges[edges]
         points[~own] = self.limit.along(edges[~own], shares)
         if own.any():
@@ -109,29 +128,31 @@ def edge_curves(layout: Layout, ring: Ints, active: Bools, points: Floats, stray
     """`points`: the old ones, with the strays where they would go."""
     topo, supports, blends = layout.topo, Supports(layout), find_blends(layout)
     usable = ~layout.inner & ~topo.edges_of(layout.scanned) & (topo.lengths > SHORTEST * topo.noise * (topo.uses > 0))
-    on_curved, at_stray = supports.curved[:, 0] & usable, strays[topo.ends].any(axis=1)
-    bowed = _bowed(layout, supports, on_curved, points)
+    on_curved, at_stray = supports.curved[:, 0] & usable, any_of(strays[topo.ends])
+    lathed = find_lathed(layout, method)
+    bowed = _bowed(layout, supports, on_curved & ~lathed.edges, points)
     loops = read_loops(layout, ring, active, _loop_edges(layout, supports, bowed) & ~at_stray, method)
+    bowed[lathed.edges] = usable[lathed.edges] & _seen(layout, lathed.sags(layout), topo.lengths[lathed.edges])
 
-    between_planes = layout.on_both_sides(layout.flat).all(axis=1) & layout.outline
+    between_planes = all_of(layout.on_both_sides(layout.flat)) & layout.outline
     overruled = loops.requested & ~on_curved & (topo.drawn | between_planes)
     looped = loops.curved & usable & ~at_stray & (overruled | ~between_planes)
     looped &= ~_off_their_surfaces(layout, supports, loops, looped & on_curved & ~_half_known(layout))
-    bound = (supports.shape[supports.sides] != NONE).any(axis=1) & ~overruled
+    bound = any_of(supports.shape[supports.sides] != NONE) & ~overruled
 
     # Inside a free surface, that surface knows better than all but a proven loop.
-    blended = layout.on_both_sides(blends.label != NONE).all(axis=1)
-    inside = ((layout.on_both_sides(layout.free).all(axis=1) & ~layout.sharp) | blended) & usable
+    blended = all_of(layout.on_both_sides(blends.label != NONE))
+    inside = ((all_of(layout.on_both_sides(layout.free)) & ~layout.sharp) | blended) & usable
     looped &= ~inside | _proven_rings(ring, loops, inside) | topo.drawn
     wedge, open_rims = wedges(layout), usable & (topo.uses == 1) & ~loops.exact & ~loops.requested
     limit = find_limit(layout, wedge, (inside & ~looped) | open_rims)
     looped &= ~limit.edges
 
-    masks, unknown = (looped, bound, bowed & ~looped, (inside & ~looped) | limit.edges), np.zeros(len(looped))
-    curves = EdgeCurves(layout, supports, loops, Normals.none(), limit, blends, *masks, 1 + unknown, unknown, unknown)
+    masks, whole = (looped, bound, bowed & ~looped, (inside & ~looped) | limit.edges), np.ones(len(looped))
+    curves = EdgeCurves(layout, supports, loops, Normals.none(), limit, blends, lathed, points, *masks, whole)
     if (layout.free & ~layout.scanned).any():
         curves = _with_normals(curves, wedge, points, inside, usable)
-    return _measured(curves, points)
+    return _without_straight(curves) if curves.smooth.any() else curves
 
 
 def _with_normals(curves: EdgeCurves, wedge: Ints, points: Floats, inside: Bools, usable: Bools) -> EdgeCurves:
@@ -154,10 +175,8 @@ def _spanning_shares(curves: EdgeCurves, points: Floats, border: Bools, border_s
     """
     layout, topo = curves.layout, curves.layout.topo
     told = flagged(len(points), topo.vertex[np.append(curves.normals.pinned, False)[curves.normals.wedge]])
-    spanning = (
-        curves.smooth & flagged(len(points), topo.ends[border])[topo.ends].all(axis=1) & ~told[topo.ends].all(axis=1)
-    )
-    rungs = spanning & ~told[topo.ends].any(axis=1) & ~layout.shading.smooth & ~topo.edges_of(layout.loose)
+    spanning = curves.smooth & all_of(flagged(len(points), topo.ends[border])[topo.ends]) & ~all_of(told[topo.ends])
+    rungs = spanning & ~any_of(told[topo.ends]) & ~layout.shading.smooth & ~topo.edges_of(layout.loose)
     spanning &= topo.edges_of(layout.machined) & ~topo.edges_of(curves.blends.label != NONE)
     at_ends = highest(len(points), topo.ends[border].ravel(), np.repeat(border_sags, 2))[topo.ends[spanning]].max(
         axis=1
@@ -173,7 +192,11 @@ def _spanning_shares(curves: EdgeCurves, points: Floats, border: Bools, border_s
 def _sags(layout: Layout, fine: Floats) -> Floats:
     """Zero where an edge is as good as straight."""
     sags = gap_to_chord(fine) if len(fine) else np.zeros(0)
-    return sags * (sags > np.maximum(layout.topo.noise, UNSEEN * norm(fine[:, -1] - fine[:, 0])))
+    return sags * _seen(layout, sags, norm(fine[:, -1] - fine[:, 0]))
+
+
+def _seen(layout: Layout, sags: Floats, lengths: Floats) -> Bools:
+    return sags > np.maximum(layout.topo.noise, UNSEEN * lengths)
 
 
 def _bowed(layout: Layout, supports: Supports, edges: Bools, points: Floats) -> Bools:
@@ -184,21 +207,21 @@ def _bowed(layout: Layout, supports: Supports, edges: Bools, points: Floats) -> 
         middles = supports.along(own, ends, QUARTERS)
         bowed[own] = _sags(layout, np.concatenate([ends[:, :1], middles, ends[:, 1:]], axis=1)) > 0
     doubly = layout.loose & layout.regions.faces(*CURVED) & ~layout.regions.faces(*RULED)
-    return bowed | (edges & layout.on_both_sides(doubly).all(axis=1))
+    return bowed | (edges & all_of(layout.on_both_sides(doubly)))
 
 
 def _half_known(layout: Layout) -> Bools:
     """Per edge: whether it has no exact surface on one side."""
-    return layout.on_both_sides(layout.free | layout.gridded).any(axis=1) | (layout.topo.uses != 2)
+    return any_of(layout.on_both_sides(layout.free | layout.gridded)) | (layout.topo.uses != 2)
 
 
 def _loop_edges(layout: Layout, supports: Supports, bowed: Bools) -> Bools:
     """Where surfaces leave a curve open; and regular grids, so that their shape keys take Appint's masks."""
     topo, regions = layout.topo, layout.regions
     celled, quads = layout.cells.faces(topo), topo.sides == 4
-    among_triangles = layout.on_both_sides(layout.free & layout.loose).all(axis=1) & ~layout.sharp
+    among_triangles = all_of(layout.on_both_sides(layout.free & layout.loose)) & ~layout.sharp
     on_grid = topo.edges_of(celled & (quads | ~regions.faces(Shape.PLANE, *RULED)))
-    in_plane = layout.on_both_sides(layout.flat & quads).any(axis=1) & ~layout.outline
+    in_plane = any_of(layout.on_both_sides(layout.flat & quads)) & ~layout.outline
     return ~layout.inner & ((_half_known(layout) & ~among_triangles) | (on_grid & bowed) | in_plane)
 
 
@@ -215,11 +238,9 @@ def _proven_rings(ring: Ints, loops: Curves, edges: Bools) -> Bools:
     return loops.exact & (share[ring] > 0.5)
 
 
-def _measured(curves: EdgeCurves, points: Floats) -> EdgeCurves:
-    """With its sags and turns. An edge of a free surface that comes out straight is no curve, but on a blend."""
-    layout, own = curves.layout, curves.exact | curves.smooth
-    fine, (sags, turns) = curves.quarters(points, own), np.zeros((2, len(own)))
-    sags[own] = _sags(layout, fine)
-    turns[own] = 4 * np.arctan2(2 * sags[own], norm(fine[:, -1] - fine[:, 0]))
-    smooth = curves.smooth & ((sags > 0) | layout.topo.edges_of(curves.blends.label != NONE))
-    return replace(curves, smooth=smooth, sags=sags, turns=turns)
+def _without_straight(curves: EdgeCurves) -> EdgeCurves:
+    """An edge of a free surface that comes out straight is no curve, but on a blend."""
+    layout, smooth = curves.layout, curves.smooth.copy()
+    doubtful = smooth & ~layout.topo.edges_of(curves.blends.label != NONE)
+    smooth[doubtful] = _sags(layout, curves.quarters(curves.old, doubtful)) > 0
+    return replace(curves, smooth=smooth)

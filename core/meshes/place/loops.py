@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, angle_between, ragged
+from ...arrays import Bools, Floats, Ints, all_of, angle_between, any_of, ragged
 from ..graph import NONE, Rows, flagged, ranked
 from ..layout import Layout
 from ..mesh import CORNER_ANGLE
@@ -22,14 +22,14 @@ def join_ends(layout: Layout, usable: Bools, sharp_turn: float) -> Ints:
     usable = (usable | drawn) & (topo.ends[:, 0] != topo.ends[:, 1])
 
     def join(pairs: Ints) -> None:
-        pairs = pairs[((partner[pairs] == NONE) & usable[pairs // 2]).all(axis=1) & (pairs[:, 0] != pairs[:, 1])]
+        pairs = pairs[all_of((partner[pairs] == NONE) & usable[pairs // 2]) & (pairs[:, 0] != pairs[:, 1])]
         partner[pairs] = pairs[:, ::-1]
 
     def open_ends(edges: Bools) -> Ints:
         return np.flatnonzero(np.repeat(edges, 2) & (partner == NONE))
 
     def gentle(pairs: Ints) -> Ints:
-        return pairs[(_turns(topo, *pairs.T) <= sharp_turn) | wire[pairs // 2].all(axis=1)]
+        return pairs[(_turns(topo, *pairs.T) <= sharp_turn) | all_of(wire[pairs // 2])]
 
     join(gentle(_only_two(topo, open_ends(drawn & (topo.ends[:, 0] != topo.ends[:, 1])))))
     join(across[gridded])
@@ -66,7 +66,7 @@ def _even_rims(topo: Topology) -> Bools:
 
 
 def _parallel_rims(topo: Topology, partner: Ints) -> Bools:
-    looped = (partner.reshape(-1, 2) != NONE).all(axis=1)[topo.edge] & (topo.sides[topo.face] == 4)
+    looped = all_of(partner.reshape(-1, 2) != NONE)[topo.edge] & (topo.sides[topo.face] == 4)
     return flagged(len(topo.ends), topo.edge[topo.after[topo.after[looped]]])
 
 
@@ -74,7 +74,7 @@ def _turns(topo: Topology, a: Ints, b: Ints) -> Floats:
     """The turn on going from each end a to the end b. An edge without length has no direction, and makes none."""
     vertex = topo.ends.ravel()
     back, on = (topo.points[vertex[end ^ 1]] - topo.points[vertex[end]] for end in (a, b))
-    return angle_between(-back, on) * (back.any(axis=1) & on.any(axis=1))
+    return angle_between(-back, on) * (any_of(back) & any_of(on))
 
 
 def _only_two(topo: Topology, ends: Ints) -> Ints:

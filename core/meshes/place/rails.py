@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, norm, put_rows, ragged, running_sum
+from ...arrays import Bools, Floats, Ints, all_of, norm, put_rows, ragged, running_sum
 from ...curves.plans import Plans
 from ...curves.subdivide import subdivide_all
 from ..cells import Cells
@@ -79,7 +79,7 @@ def lay_rails(
 
     No rail crosses a parting edge.
     """
-    strings, closed = walks(_partners(cuts, cells, parting), np.repeat((steps > 1).all(axis=1), 2))
+    strings, closed = walks(_partners(cuts, cells, parting), np.repeat(all_of(steps > 1), 2))
     across = steps.ravel()[strings.items[strings.starts[:-1]] // 2]
     bundles, misfits = [], np.zeros(len(steps))
     for count in np.unique(across).tolist():

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, angle_between, dot, norm, unit
+from ...arrays import Bools, Floats, Ints, all_of, angle_between, dot, norm, unit
 from ..graph import NONE, components, flagged, medians, totals
 from ..layout import Layout
 from ..regions import CURVED, DOUBLY_ROUND, Shape
@@ -114,7 +114,7 @@ def smooth_normals(layout: Layout, wedge: Ints, known: Ints, tangents: Floats) -
 def wedges(layout: Layout) -> Ints:
     """Per corner: its wedge, or NONE outside free regions."""
     topo = layout.topo
-    halves = topo.hinges[(layout.on_both_sides(layout.free).all(axis=1) & ~layout.sharp)[topo.edge[topo.hinges]]]
+    halves = topo.hinges[(all_of(layout.on_both_sides(layout.free)) & ~layout.sharp)[topo.edge[topo.hinges]]]
     twins, opposed = topo.twin[halves], topo.opposed(halves)
     facing = np.where(opposed, [topo.after[twins], twins], [twins, topo.after[twins]])
     label = components(len(topo.face), np.append(halves, topo.after[halves]), facing.ravel())

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats, dot, norm, unit
-from ..graph import flagged, highest, totals
+from ...arrays import Bools, Floats, any_of, dot, norm, unit
+from ..graph import distinct, flagged, highest, totals
 from ..layout import Layout
 from ..regions import CURVED, INEXACT, Shape
 
@@ -28,7 +28,7 @@ class Strays(NamedTuple):
 
 def find_strays(layout: Layout) -> Strays:
     topo, regions, count = layout.topo, layout.regions, len(layout.topo.points)
-    keys = np.unique(topo.vertex.astype(np.int64) << 32 | regions.label[topo.face])
+    keys = distinct(topo.vertex.astype(np.int64) << 32 | regions.label[topo.face])
     vertex, region = keys >> 32, keys & 0xFFFFFFFF
     curved = np.isin(regions.shape[region], CURVED)
     misses = np.zeros(len(keys))
@@ -67,7 +67,7 @@ def find_strays(layout: Layout) -> Strays:
 def _pushes(layout: Layout, moving: Bools, targets: Floats) -> Floats:
     """Per vertex: the way that parts it from the neighbours on a border that it has run into, or past."""
     topo = layout.topo
-    edges = np.flatnonzero(moving[topo.ends].any(axis=1) & layout.outline)
+    edges = np.flatnonzero(any_of(moving[topo.ends]) & layout.outline)
     ends = topo.ends[edges]
     along = unit(topo.points[ends[:, 1]] - topo.points[ends[:, 0]])
     lacking = SHRUNK * topo.lengths[edges] - dot(targets[ends[:, 1]] - targets[ends[:, 0]], along)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Ints, ragged, running_sum
+from ...arrays import BLOCK, Ints, blocks, ragged, running_sum, taken
 from ..graph import NONE, flagged
 from ..mesh import Mesh, Refined
 from ..topology import first_alike, following
@@ -24,11 +24,12 @@ def assemble(draft: Draft) -> Refined:
     """Old faces and edges hand their index on to their first part, unless new triangles leave a gap in the count."""
     cuts, topo = draft.cuts, draft.cuts.topo
     tiles = old_faces_first(draft.tiles, len(topo.sides))
-    corner_vertex = draft.node_vertex[tiles.nodes]
+    corner_vertex = taken(draft.node_vertex, tiles.nodes)
     edges = find_edges(topo.mesh, *edge_parts(cuts), corner_vertex, tiles)
     points, count = draft.points, len(topo.points)
     # New triangles may have done without some of the new points.
-    live = flagged(len(points.basis), edges.ends)
+    afresh = (draft.refilled | points.filling.afresh).any()
+    live = flagged(len(points.basis), edges.ends) if afresh else np.ones(len(points.basis), bool)
     live[:count] = True
     new, everything = live[count:], live.all()
 
@@ -62,14 +63,18 @@ def find_edges(mesh: Mesh, parts: Ints, source: Ints, corner_vertex: Ints, tiles
     stops = np.concatenate([parts[:, 1], following(corner_vertex, tiles.starts)], dtype=np.int32)
     edge = first_alike(starts, stops)
     wire = ~flagged(len(mesh.edges), mesh.corner_edge)[source] & (parts[:, 0] != parts[:, 1])
-    used = flagged(len(edge), edge[len(parts) :])
+    used, of_corners = np.zeros(len(edge), bool), edge[len(parts) :]
+    for some in blocks(len(of_corners), 4 * BLOCK):
+        used[of_corners[some].astype(np.int64)] = True
     used[edge[: len(parts)][wire]] = True
-    old, new = used[: len(parts)], used[len(parts) :]
+    rows, number = np.flatnonzero(used), np.empty(len(edge), np.int32)
+    old, new = np.split(rows, [np.count_nonzero(used[: len(parts)])])
+    number[rows] = np.arange(len(rows), dtype=np.int32)
     return Edges(
-        np.stack([starts[used], stops[used]], axis=1),
-        np.concatenate([source[old], np.full(new.sum(), NONE, np.int32)], dtype=np.int32),
-        np.append(np.full(old.sum(), NONE, np.int32), np.repeat(tiles.source, tiles.sizes)[new]),
-        (np.cumsum(used, dtype=np.int32) - 1)[edge[len(parts) :]],
+        np.stack([starts[rows], stops[rows]], axis=1),
+        np.concatenate([source[old], np.full(len(new), NONE, np.int32)], dtype=np.int32),
+        np.append(np.full(len(old), NONE, np.int32), tiles.source.repeat(tiles.sizes)[new - len(parts)]),
+        taken(number, of_corners),
     )
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, blocks, cross, dot, norm, rows_of
+from ...arrays import Bools, Floats, Ints, any_of, blocks, cross, dot, norm, rows_of
 from ..graph import flagged, highest, totals
 from ..layout import Layout
 from ..mesh import Method
@@ -91,7 +91,7 @@ class Checker:
 
     def _changed(self, draft: Draft) -> Bools:
         topo, points = self.layout.topo, draft.points
-        moved = flagged(len(topo.sides), topo.face[(points.old != topo.points).any(axis=1)[topo.vertex]])
+        moved = flagged(len(topo.sides), topo.face[any_of(points.old != topo.points)[topo.vertex]])
         return moved | (draft.refilled & ~self.layout.free) | topo.faces_at(points.bent & (draft.cuts.levels > 0))
 
     def _at_doubled(self, new: Shapes) -> Bools:
@@ -105,7 +105,7 @@ class Checker:
         """Per tile: whether it faces away from its old face, or is further off its exact surface than the old ones."""
         layout, source = self.layout, draft.tiles.source
         regions, old = layout.regions, layout.facets.normals
-        judged, curved = old.any(axis=1) & (layout.flat | ~draft.refilled), regions.faces(*CURVED)
+        judged, curved = any_of(old) & (layout.flat | ~draft.refilled), regions.faces(*CURVED)
         turned = np.empty(len(source), bool)
         for some in blocks(len(source)):
             own, normals = source[some], new.normals[some]
@@ -123,7 +123,7 @@ class Checker:
     def new_crossings(self, tiles: Tiles, new: Shapes, changed: Bools) -> Ints:
         """Parts that ran into each other already may go on doing so."""
         pairs = new.crossing(self.method)
-        pairs = pairs[changed[pairs].any(axis=1)]
+        pairs = pairs[any_of(changed[pairs])]
         if len(pairs) == 0:
             return pairs
         a, b = tiles.source[pairs.T]
@@ -140,7 +140,7 @@ def _reshaped(draft: Draft) -> Ints:
     """The flat faces that stay one polygon, with another outline."""
     layout, topo = draft.points.curves.layout, draft.cuts.topo
     changed = topo.faces_at(draft.points.bent & (draft.cuts.levels > 0))
-    changed |= flagged(len(changed), topo.face[(draft.points.old != topo.points).any(axis=1)[topo.vertex]])
+    changed |= flagged(len(changed), topo.face[any_of(draft.points.old != topo.points)[topo.vertex]])
     return np.flatnonzero(draft.points.filling.whole & ~draft.refilled & changed & layout.flat & (topo.sides > 3))
 
 
@@ -163,7 +163,7 @@ def tangled(refiller: Refiller, faces: Ints) -> Bools:
 def _blamed(draft: Draft, tiles: Tiles, stuck: Bools) -> tuple[Bools, Bools]:
     """The curves and the moves that made these tiles, or kept these faces from being filled."""
     cuts, topo, points = draft.cuts, draft.cuts.topo, draft.points
-    bent, moved = points.bent & (cuts.levels > 0), (points.old != topo.points).any(axis=1)
+    bent, moved = points.bent & (cuts.levels > 0), any_of(points.old != topo.points)
     nodes, first_inner = tiles.nodes, len(cuts.node_vertex)
     on_edges = nodes[(nodes >= cuts.first_node[0]) & (nodes < first_inner)]
     edges = flagged(len(bent), topo.edge[cuts.nodes.sources[on_edges, 0]]) | draft.crossed
@@ -177,6 +177,6 @@ def _blamed(draft: Draft, tiles: Tiles, stuck: Bools) -> tuple[Bools, Bools]:
     edges |= topo.edges_of(faces)
     vertices[topo.vertex[faces[topo.face]]] = True
     label = draft.points.curves.layout.regions.label
-    for wider in (vertices[topo.ends].any(axis=1), topo.edges_of(np.isin(label, label[faces]))):
+    for wider in (any_of(vertices[topo.ends]), topo.edges_of(np.isin(label, label[faces]))):
         edges |= wider & (not (edges & bent).any() and not (vertices & moved).any())
     return edges & bent, vertices & moved

@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Floats, Ints, ragged, running_sum
+from ...arrays import Floats, Ints, ragged, rows_of, running_sum
 from ..graph import NONE
 from ..mesh import Blend
 from ..topology import Topology
@@ -44,8 +44,11 @@ class Cuts:
 
     def side(self, sides: Ints, which: int, steps: int) -> Ints:
         """(cells, steps + 1): the nodes along one side of cells. At a pole they are all the same."""
-        halves = sides[:, which % 4, None]
-        return np.where(halves == NONE, sides[:, 3:], self.node(halves, np.arange(steps + 1)))
+        halves = sides[:, which % 4]
+        nodes = np.arange(-1, steps)[:, None] + self.first_node[halves]
+        nodes[0], nodes[-1] = halves, self.topo.after[halves]
+        nodes[:, halves == NONE] = sides[halves == NONE, 3]
+        return nodes.T
 
     def spots(self, nodes: Ints) -> Ints:
         return self.spot[self.node_vertex[nodes]]
@@ -54,8 +57,8 @@ class Cuts:
         """Per spot: the values, interpolated straight along the edges."""
         edge, place = ragged(np.diff(self.first_spot))
         share = ((place + 1) / self.counts[edge])[:, None]
-        first, last = self.topo.ends[edge].T
-        return np.concatenate([values, (1 - share) * values[first] + share * values[last]])
+        first, last = (rows_of(values, end[edge]) for end in self.topo.ends.T)
+        return np.concatenate([values, (1 - share) * first + share * last])
 
 
 def cut_edges(topo: Topology, counts: Ints) -> Cuts:

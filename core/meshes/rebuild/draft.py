@@ -6,7 +6,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints
+from ...arrays import Bools, Floats, Ints, any_of
 from ..graph import Rows, flagged, spread
 from ..layout import Layout
 from ..mesh import Method
@@ -46,7 +46,7 @@ def make_draft(curves: EdgeCurves, levels: Ints, shares: Floats, old: Floats, tr
     cuts = cut_edges(topo, 1 << levels.astype(np.int64))
     filling, tiles = fill(layout, cuts, method)
     points = place_points(curves, cuts, filling, shares, old, method)
-    moved = flagged(len(topo.sides), topo.face[(old != topo.points).any(axis=1)[topo.vertex]])
+    moved = flagged(len(topo.sides), topo.face[any_of(old != topo.points)[topo.vertex]])
     walls = layout.unrolled & spread(topo.joined_across(layout.inner), topo.faces_at(levels > 0) | moved)
     needed = bool((walls | troubled | points.filling.afresh).any())
     refiller = cache(partial(_refiller, points, needed, method))
@@ -120,7 +120,7 @@ def _widened(layout: Layout, faces: Bools, rings: int) -> Bools:
     for _ in range(rings if faces.any() else 0):
         faces = faces | (flagged(len(faces), topo.face[np.isin(keys, keys[faces[topo.face]])]) & open_)
     pairs = topo.face[layout.cells.corners[layout.cells.paired][:, [0, 2]]]
-    return faces | flagged(len(faces), pairs[faces[pairs].any(axis=1)])
+    return faces | flagged(len(faces), pairs[any_of(faces[pairs])])
 
 
 def zones(layout: Layout, faces: Bools) -> Ints:

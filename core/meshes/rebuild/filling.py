@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, frame
+from ...arrays import Bools, Floats, Ints, all_of, any_of, frame
 from ..cells import Cells
 from ..graph import flagged, highest
 from ..layout import Layout
@@ -29,7 +29,7 @@ class Filling:
 def fill(layout: Layout, cuts: Cuts, method: Method) -> tuple[Filling, Tiles]:
     topo = layout.topo
     steps, agreeing = grid_steps(cuts, layout.cells)
-    gridded = agreeing & (steps > 1).any(axis=1)
+    gridded = agreeing & any_of(steps > 1)
     cells, levels = layout.cells.take(gridded), cuts.levels[topo.edge]
     grid_tiles, inner = grids(cuts, cells, steps[gridded], len(cuts.node_vertex))
 
@@ -77,7 +77,7 @@ def _scattered(layout: Layout, face: int, steps: int, method: Method) -> Blend:
     plane = regular_polygon(len(corners)) if layout.free[face] else plane
     sides = np.stack([corners, topo.after[corners]], axis=1) - corners[0]
     triangles = method.triangulate(plane / (np.abs(plane).max() or 1), sides)
-    triangles = np.sort(triangles[(triangles >= 0).all(axis=1)], axis=1)
+    triangles = np.sort(triangles[all_of(triangles >= 0)], axis=1)
     j, k = np.indices((steps + 1, steps + 1)).reshape(2, -1)
     counts = np.stack([steps - j - k, j, k], axis=1)[(j + k <= steps)]
     counts = counts[counts.max(axis=1) < steps]

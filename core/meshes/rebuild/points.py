@@ -6,16 +6,18 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, blocks, norm, put_rows, rows_of, running_sum
-from ..graph import NONE
+from ...arrays import BLOCK, Bools, Floats, Ints, all_of, blocks, norm, put_rows, rows_of, running_sum
+from ..graph import NONE, distinct
 from ..mesh import Blend, Method
 from ..place.edges import EdgeCurves
 from ..place.exact import onto_faces
 from ..place.keys import carried
+from ..place.lathed import parallels
 from ..place.rails import Rails, lay_rails
 from ..regions import CURVED
 from .cuts import Cuts
 from .filling import Filling
+from .tiles import first_inner
 
 UNMOVED = 0.1  # of the noise: a point that is nearer to the old face stays on it in every shape key
 
@@ -34,6 +36,7 @@ class Points:
     places: Floats  # per spot
     railed: Bools  # per cell
     rails: Rails
+    lathed: Bools  # per cell
 
     @property
     def new(self) -> Blend:
@@ -50,6 +53,18 @@ class Points:
     @cached_property
     def basis(self) -> Floats:
         """All vertices."""
+        cuts, steps = self.cuts, self.filling.steps
+        first = first_inner(steps)
+        only_lathed = self.lathed.all() and first[-1] == len(self.filling.inner.sources)
+        inner = np.empty((first[-1], 3)) if only_lathed else self._inner()
+        for wide, high, alike, _ in _alike(steps, self.lathed & (np.diff(first) > 0)):
+            for cells in (alike[some] for some in blocks(len(alike), 4 * BLOCK // (wide * high) + 1)):
+                for own, points in _lathed(self.curves, cuts, self.filling.cells.sides[cells], wide, high, self.places):
+                    put_rows(inner, first[cells[own]], points)
+        return np.concatenate([self.old, rows_of(self.places, cuts.spot[len(self.old) :]), inner])
+
+    def _inner(self) -> Floats:
+        """The points inside the old faces."""
         layout, cuts, inner = self.curves.layout, self.cuts, self.filling.inner
         corners = self.old[cuts.topo.vertex]
         bulges = self._inner_bulges(self.places - cuts.chords(self.old))
@@ -71,7 +86,7 @@ class Points:
                 put_rows(own, rows, onto_faces(layout, face[rows], rows_of(own, rows))[:, None])
             if len(rows := np.flatnonzero(blends[face] != NONE)):
                 own[rows] = self.curves.blends.onto(blends[face[rows]], own[rows, None])[:, 0]
-        return np.concatenate([self.old, rows_of(self.places, cuts.spot[len(self.old) :]), points])
+        return points
 
     def place(self, values: Floats) -> Floats:
         """All positions, from (old vertices, 3 k) old ones."""
@@ -90,9 +105,9 @@ class Points:
     def _lifts(self) -> Floats:
         """What takes the inner points of cells from their Coons patches to a limit surface."""
         topo, cells, steps, limit = self.cuts.topo, self.filling.cells, self.filling.steps, self.curves.limit
-        face, first = topo.face[cells.sides[:, 0]], running_sum((steps - 1).prod(axis=1))
-        lifted = (limit.cell[face] != NONE) & ~self.railed & (steps > 1).all(axis=1)
-        lifted &= (self.shares == 1)[topo.edge[cells.sides]].all(axis=1) & ~cells.within(topo, self.held)
+        face, first = topo.face[cells.sides[:, 0]], first_inner(steps)
+        lifted = (limit.cell[face] != NONE) & ~self.railed & all_of(steps > 1)
+        lifted &= all_of((self.shares == 1)[topo.edge[cells.sides]]) & ~cells.within(topo, self.held)
         lifts = np.zeros((first[-1] * lifted.any(), 3))
         for wide, high, alike, rows in _alike(steps, lifted):
             lifts[rows] = limit.inside(face[alike], wide, high).reshape(*rows.shape, 3)
@@ -127,28 +142,46 @@ def place_points(
 ) -> Points:
     """`shares`: per edge, how much of its bulge it takes."""
     layout, topo, bent = curves.layout, cuts.topo, shares > 0
-    places, chords = curves.points(old, cuts.levels * bent, cuts.first_spot), cuts.chords(old)
-    places, held = np.where(np.isnan(places), chords, places), topo.faces_at(curves.curved & ~bent)
-    spot_shares = np.append(np.ones(len(old)), np.repeat(shares, np.diff(cuts.first_spot)))
-    softened = np.flatnonzero(spot_shares < 1)
-    places[softened] = chords[softened] + spot_shares[softened, None] * (places - chords)[softened]
+    places, held = curves.points(old, cuts.levels * bent, cuts.first_spot), topo.faces_at(curves.curved & ~bent)
+    places[: len(old)] = old
+    if np.isnan(places).any() or (shares[cuts.levels > 0] < 1).any():
+        chords, spot_shares = cuts.chords(old), np.append(np.ones(len(old)), np.repeat(shares, cuts.counts - 1))
+        softened = np.flatnonzero((spot_shares < 1) | np.isnan(places.sum(axis=1)))
+        bulges = np.nan_to_num(places[softened] - chords[softened])
+        places[softened] = chords[softened] + spot_shares[softened, None] * bulges
     # Rails carry the curves of loops over the cells between them.
     stiff = ~((shares == 1) & curves.looped)
-    railed = ~filling.cells.within(topo, topo.faces_at(bent & stiff) | layout.flat | held) & (filling.steps > 1).all(
-        axis=1
-    )
+    railed = ~filling.cells.within(topo, topo.faces_at(bent & stiff) | layout.flat | held)
+    railed &= np.minimum(*filling.steps.T) > 1
+    lathed = ~filling.cells.within(topo, ~curves.lathed.faces | held | topo.faces_at((shares < 1) & ~layout.inner))
     corners = curves.loops.corner | np.repeat(stiff, 2)
     parting = layout.outline & topo.edges_of(layout.regions.faces(*CURVED))
     rails = lay_rails(cuts, filling.cells.take(railed), filling.steps[railed], corners, parting, places, method)
-    return Points(curves, cuts, filling, bent, shares, held, old, places, railed, rails)
+    return Points(curves, cuts, filling, bent, shares, held, old, places, railed, rails, lathed & ~filling.cells.polar)
 
 
 def _alike(steps: Ints, cells: Bools) -> Iterator[tuple[int, int, Ints, Ints]]:
     """For each way in which these cells are cut: its steps, its cells, and the rows of their inner points."""
-    first = running_sum((steps - 1).prod(axis=1))
-    for wide, high in np.unique(steps[cells], axis=0).tolist():
-        alike = np.flatnonzero(cells & (steps == (wide, high)).all(axis=1))
+    first, kinds = first_inner(steps), (steps[:, 0] << 32 | steps[:, 1]) * cells
+    for kind in distinct(kinds[cells]).tolist():
+        (wide, high), alike = divmod(kind, 1 << 32), np.flatnonzero(kinds == kind)
         yield wide, high, alike, first[alike, None] + np.arange((wide - 1) * (high - 1))
+
+
+def _lathed(
+    curves: EdgeCurves, cuts: Cuts, sides: Ints, wide: int, high: int, places: Floats
+) -> Iterator[tuple[Ints, Floats]]:
+    """Those of the cells whose rows are parallels and then those whose columns are, with their inner points."""
+    in_rows = curves.lathed.parallel[cuts.topo.edge[sides[:, 0]]]
+    for own, first, last, steps, order in (
+        (np.flatnonzero(in_rows), 3, 1, (high, wide), (3, 2, 1, 0)),
+        (np.flatnonzero(~in_rows), 0, 2, (wide, high), (3, 1, 2, 0)),
+    ):
+        if len(own):
+            start, stop = (cuts.spots(cuts.side(sides[own], side, steps[0])[:, 1:-1]).T for side in (first, last))
+            ends = np.stack([start[::-1], stop] if first else [start, stop[::-1]])
+            points = parallels(curves.layout, cuts.topo.face[sides[own, 0]], places, ends, steps[1])
+            yield own, points.transpose(order).reshape(len(own), -1, 3)
 
 
 def _coons(cuts: Cuts, sides: Ints, wide: int, high: int, bulges: Floats) -> Floats:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, dot, frame, norm, ragged, unit
+from ...arrays import Bools, Floats, Ints, all_of, dot, frame, norm, ragged, unit
 from ..graph import NONE, Rows, components, flagged, lookup
 from ..layout import Layout
 from ..mesh import Blend
@@ -111,9 +111,9 @@ class Refiller:
         copies = np.stack([limits[:, 0] + count * turns, limits[:, 1] + count * (turns + laps)], axis=-1)
         near = np.abs(x) < np.pi + OVERLAP * np.abs(ways).max() + LEAST_OVERLAP
         copies = copies[(turns + laps >= 0) & (turns + laps < 3)]
-        copies = (np.cumsum(near) - 1)[copies[near[copies].all(axis=1)]]
+        copies = (np.cumsum(near) - 1)[copies[all_of(near[copies])]]
         triangles = self.triangulate(np.stack([x, np.tile(heights, 3)], axis=1)[near], copies)
-        triangles = np.flatnonzero(near)[triangles[(triangles != NONE).all(axis=1)]]
+        triangles = np.flatnonzero(near)[triangles[all_of(triangles != NONE)]]
         leftmost = triangles[np.arange(len(triangles)), x[triangles].argmin(axis=1)]
         return triangles[(leftmost // count == 1) & (np.ptp(x[triangles], axis=1) < np.pi)] % count
 
@@ -134,7 +134,7 @@ def _clear_of(segments: Floats, points: Floats) -> Bools:
     for rows in np.array_split(np.arange(len(points)), len(points) * len(segments) // 10**6 + 1):
         offsets = points[rows, None] - segments[:, 0]
         gaps = norm(offsets - np.clip(dot(offsets, ways) / squares, 0, 1)[..., None] * ways)
-        clear[rows] = (gaps > CLEARANCE * np.sqrt(squares)).all(axis=1)
+        clear[rows] = all_of(gaps > CLEARANCE * np.sqrt(squares))
     if len(points):  # of those that crowd each other, the first
         cells = np.rint(points / (CROWDED * np.sqrt(np.median(squares))))
         clear &= flagged(len(points), np.unique(cells, axis=0, return_index=True)[1])
@@ -149,7 +149,7 @@ def _directed(triangles: Ints) -> tuple[Ints, Ints]:
 
 def _enclosed(triangles: Ints, limits: Ints) -> tuple[Ints | None, Bools]:
     """The triangles to the left of the limits, if those enclose them exactly; and which limits are missing."""
-    triangles = triangles[(triangles != NONE).all(axis=1)]
+    triangles = triangles[all_of(triangles != NONE)]
     keys, reverses = _directed(triangles)
     wanted = _directed(limits)[0][::2]
     along, twin = lookup(keys, wanted), lookup(keys, reverses)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Bools, Ints, norm
+from ...arrays import Bools, Ints, all_of, norm
 from ..graph import NONE, components, highest, spread
 from ..layout import ALONG, Layout
 from ..regions import RULED
@@ -39,8 +39,8 @@ def find_rings(layout: Layout, carry_across: bool) -> Rings:
         label = components(count, *links.T)
         reach = components(count, *np.concatenate([links, _around_walls(layout, hidden)]).T)
     else:
-        label = reach = components(count, *links[chosen[links].all(axis=1)].T)
-        triangles = triangles[chosen[triangles].all(axis=1)]
+        label = reach = components(count, *links[all_of(chosen[links])].T)
+        triangles = triangles[all_of(chosen[triangles])]
     return Rings(label, spread(reach, chosen) & ~topo.any_side(topo.mesh.hidden_edges), triangles)
 
 

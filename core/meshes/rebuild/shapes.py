@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...arrays import BLOCK, Bools, Floats, Ints, blocks, cross, dot, norm, ragged, rows_of, unit
+from ...arrays import BLOCK, Bools, Floats, Ints, any_of, blocks, cross, dot, norm, ragged, rows_of, unit
 from ..graph import Rows, flagged, highest
 from ..mesh import Method
 from ..precision import FLOAT32
@@ -42,7 +42,7 @@ class Shapes:
             pairs = np.stack([self.face[first[later]], self.face[later]], axis=1)
             found.append(pairs[dot(*self.normals.take(pairs.T, axis=0)) < FOLD])
         pairs = np.concatenate(found)
-        return pairs[~self.thin[pairs].any(axis=1)]
+        return pairs[~any_of(self.thin[pairs])]
 
     def dented(self) -> Bools:
         """Per face: whether it has a corner that turns the other way, so that even flat cuts would fold it."""
@@ -62,7 +62,7 @@ class Shapes:
             used, corners = np.unique(rows.items, return_inverse=True)
             found.append(faces[method.collide(rows_of(self.places, used), corners, rows.starts)])
         pairs = np.unique(np.concatenate(found), axis=0)
-        pairs = pairs[~self.thin[pairs].any(axis=1)]
+        pairs = pairs[~any_of(self.thin[pairs])]
         for _ in range(2):
             pairs = pairs[self._straddling(*pairs.T)][:, ::-1]
         return pairs

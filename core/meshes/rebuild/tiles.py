@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints, blocks, put_rows, ragged, running_sum
 from ..cells import Cells
-from ..graph import Rows
+from ..graph import Rows, distinct
 from ..mesh import Blend
 from .cuts import Cuts
 
@@ -38,13 +39,15 @@ class Tiles:
         nothing, many = Tiles(*[np.zeros(0, np.int32)] * 3), [tiles for tiles in many if len(tiles.sizes)]
         if len(many) == 1:
             return many[0]
-        return Tiles(*map(np.concatenate, zip(*(vars(tiles).values() for tiles in [nothing, *many]))))
+        return Tiles(*map(np.concatenate, zip(*((each.nodes, each.sizes, each.source) for each in [nothing, *many]))))
 
-    @property
+    @cached_property
     def starts(self) -> Ints:
         return running_sum(self.sizes)
 
     def take(self, faces: Ints) -> "Tiles":
+        if len(self.sizes) and np.ptp(self.sizes) == 0:
+            return Tiles.alike(self.nodes.reshape(len(self.sizes), -1).take(faces, axis=0), self.source[faces])
         rows = Rows(self.nodes, self.starts)
         nodes = [rows.take(faces[some]).items for some in blocks(len(faces))]
         return Tiles(np.concatenate([self.nodes[:0], *nodes]), self.sizes[faces], self.source[faces])
@@ -86,13 +89,18 @@ def grid_steps(cuts: Cuts, cells: Cells) -> tuple[Ints, Bools]:
     return steps[:, :2], ((steps[:, 0] == steps[:, 2]) | cells.polar) & (steps[:, 1] == steps[:, 3])
 
 
+def first_inner(steps: Ints) -> Ints:
+    """Per cell, and one more: how many inner points the cells before it have."""
+    return running_sum((steps[:, 0] - 1) * (steps[:, 1] - 1))
+
+
 def grids(cuts: Cuts, cells: Cells, steps: Ints, first_node: int) -> tuple[Tiles, Blend]:
     """The faces of cells, and their inner nodes from the old corners, which count on from `first_node`."""
-    first = running_sum((steps - 1).prod(axis=1))
+    first = first_inner(steps)
     inner = Blend(np.empty((first[-1], 4), np.int32), np.empty((first[-1], 4), np.float32))
     tiles = []
     kinds = ((steps[:, 0].astype(np.int64) << 31) + steps[:, 1]) * 3 + cells.paired + 2 * cells.polar
-    for kind in np.unique(kinds):
+    for kind in distinct(kinds):
         which = np.flatnonzero(kinds == kind)
         alike, (wide, high) = cells.take(which), steps[which[0]].tolist()
         rows = first[which, None] + np.arange((wide - 1) * (high - 1))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import TINY, Bools
+from ...arrays import TINY, Bools, all_of
 from ...curves.recognise.stretch import OUTLINE
 from ...progress import stage
 from .. import costs
@@ -98,7 +98,7 @@ def _lost_in_sculpts(hinges: Hinges, winners: Winners, sculpted: Bools) -> Bools
 def _with_corners(hinges: Hinges, regions: Regions, flat: Bools, method: Method) -> Regions:
     """Once the bevels are out of the way, seeds can find the small spheres and tori between them."""
     free = hinges.unclaimed(regions.label) & ~flat
-    inside = hinges.gentle & free[hinges.sides].all(axis=1)
+    inside = hinges.gentle & all_of(free[hinges.sides])
     small = np.bincount(patch := hinges.patches(free, inside))[patch] <= costs.CORNER_FACETS
     found = find_surfaces(replace(hinges, gentle=inside & small[hinges.sides[:, 0]]), method, CORNER_ROUNDS)
     round_ = found.facets(np.isin(found.traits.shape, DOUBLY_ROUND))

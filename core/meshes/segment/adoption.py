@@ -8,9 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, dot, line_angle, ragged, rows_of
+from ...arrays import Bools, Floats, Ints, all_of, dot, line_angle, ragged, rows_of
 from .. import costs
-from ..graph import NONE, Rows, flagged, highest, medians, ranked
+from ..graph import NONE, Rows, distinct, flagged, highest, medians, ranked
 from ..regions import CURVED, DOUBLY_ROUND, RULED, Regions, Shape
 from .hinges import Hinges
 
@@ -70,7 +70,7 @@ def _with_cut_facets(hinges: Hinges, regions: Regions, yielding: Bools, measures
     taking |= np.append(yielding, np.zeros(len(shape) - len(yielding), bool))[owner[facet]] & np.isin(
         shape[region], DOUBLY_ROUND
     )
-    keys = np.unique((region.astype(np.int64) << 32 | facet)[taking & hinges.planar[facet]])
+    keys = distinct((region.astype(np.int64) << 32 | facet)[taking & hinges.planar[facet]])
     if len(keys) == 0:
         return regions.label
     region, facet = keys >> 32, keys & 0xFFFFFFFF
@@ -122,7 +122,7 @@ def _with_single_faces(hinges: Hinges, regions: Regions, flat: Bools, measures: 
     between = alone & (np.bincount(pair, minlength=1)[pair] > 1)
     bordering = hinges.creased(vertices, usual[region, None]) & (alone & (usual[region] > 0))[:, None]
     loose = NEARLY * deepest[region, None] * (between[:, None] | bordering)
-    on = (np.abs(distances[:, :4]) <= np.maximum(regions.tolerance[region, None], loose)).all(axis=1)
+    on = all_of(np.abs(distances[:, :4]) <= np.maximum(regions.tolerance[region, None], loose))
     on &= np.abs(distances[:, 4:]).max(axis=1, initial=0) <= DEEPER * deepest[region] * (1 + alone)
     on &= tilt <= np.where(between, ACROSS, costs.STEEPEST_FACET)
     best = ranked(len(label), face[on], tilt[on])[0]
@@ -152,7 +152,7 @@ def _merged(hinges: Hinges, regions: Regions, deepest: Floats) -> Ints:
     pairs = label[topo.face[np.stack([topo.hinges, topo.twin[topo.hinges]], axis=1)]]
     pairs = pairs[pairs[:, 0] != pairs[:, 1]]
     border, shape = np.bincount(pairs.ravel() + 1, minlength=count + 1)[1:], np.append(regions.shape, NONE)
-    pairs = pairs[((shape[pairs] > Shape.PLANE) & (shape[pairs] < Shape.EXTRUDED)).all(axis=1)]
+    pairs = pairs[all_of((shape[pairs] > Shape.PLANE) & (shape[pairs] < Shape.EXTRUDED))]
     sizes = np.bincount(label + 1, minlength=count + 1)[1:] + np.arange(count) / count
     pairs, shared = np.unique(
         np.take_along_axis(pairs, sizes[pairs].argsort(axis=1), axis=1), axis=0, return_counts=True

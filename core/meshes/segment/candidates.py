@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, blocks, dot, line_angle, norm, rows_of
+from ...arrays import Bools, Floats, Ints, any_of, blocks, dot, line_angle, norm, rows_of
 from .. import costs
-from ..graph import NONE, Rows, flagged, lookup, ranked
+from ..graph import NONE, Rows, distinct, flagged, lookup, ranked
 from ..surfaces import Surfaces
 from .fitting import scaled
 from .hinges import Hinges
@@ -98,7 +98,7 @@ def fit_seeds(
 def grown(hinges: Hinges, found: Candidates, widest: float) -> Candidates:
     """Each candidate with all its facets. A surface fitted to few strays further on, so it is fitted again."""
     owners = np.repeat(np.arange(len(found)), found.seed.shape[1]).astype(np.int64)
-    keys = np.unique(owners << 32 | found.seed.ravel())
+    keys = distinct(owners << 32 | found.seed.ravel())
     found = replace(found, members=lying_on(hinges, found, keys >> 32, keys & 0xFFFFFFFF, widest))
     found = found.take(np.bincount(found.members.owner, minlength=len(found)) >= 2)
     reach, growing = FIRST_REACH, np.ones(len(found), bool)
@@ -106,13 +106,13 @@ def grown(hinges: Hinges, found: Candidates, widest: float) -> Candidates:
         before = np.bincount(found.members.owner, minlength=len(found))
         members = _with_whole_patches(hinges, found, growing, widest) if reach == 2 * FIRST_REACH else found.members
         found = replace(found, members=_flooded(hinges, replace(found, members=members), growing, reach, widest))
-        distinct = _distinct(found)
+        kept = _distinct(found)
         if reach == FIRST_REACH and not found.kind.ruled:  # a band between two circles would grow all the way round
             sizes = np.bincount(found.members.owner, minlength=len(found))
-            distinct &= flagged(len(found), enclosing(hinges, found.members)) | (sizes <= BAND)
+            kept &= flagged(len(found), enclosing(hinges, found.members)) | (sizes <= BAND)
         sizes = np.bincount(found.members.owner, minlength=len(found))
-        growing = ((sizes > before) & (sizes < hinges.patch_sizes[found.seed[:, 0]]))[distinct] | (reach == FIRST_REACH)
-        found, reach = _fitted_again(hinges, found.take(distinct)), 2 * reach
+        growing = ((sizes > before) & (sizes < hinges.patch_sizes[found.seed[:, 0]]))[kept] | (reach == FIRST_REACH)
+        found, reach = _fitted_again(hinges, found.take(kept)), 2 * reach
     return found
 
 
@@ -160,7 +160,7 @@ def lying_on(hinges: Hinges, found: Candidates, owner: Ints, facet: Ints, widest
 def vertices_on(hinges: Hinges, found: Candidates) -> tuple[Ints, Ints, Floats]:
     """The pairs of a candidate and a vertex that lies on it, in order, and the distance between them."""
     row, vertex, _ = hinges.corners(found.members.facet)
-    keys = np.unique(found.members.owner[row].astype(np.int64) << 32 | vertex)
+    keys = distinct(found.members.owner[row].astype(np.int64) << 32 | vertex)
     owner, vertex = keys >> 32, keys & 0xFFFFFFFF
     misses = np.abs(found.surfaces.take(owner).distances(rows_of(hinges.topo.points, vertex)[:, None])[:, 0])
     on = misses <= found.tolerance[owner]
@@ -194,7 +194,7 @@ def _flooded(hinges: Hinges, found: Candidates, growing: Bools, reach: int, wide
     layers, seen = [found.members], np.sort(front.keys)
     for _ in range(reach if len(seen) else 0):
         doors = hinges.doors.take(front.facet)
-        keys = np.unique(np.repeat(front.owner, doors.sizes).astype(np.int64) << 32 | hinges.beyond[doors.items])
+        keys = distinct(np.repeat(front.owner, doors.sizes).astype(np.int64) << 32 | hinges.beyond[doors.items])
         keys = keys[seen[np.minimum(np.searchsorted(seen, keys), len(seen) - 1)] != keys]
         if len(keys) == 0:
             break
@@ -228,7 +228,7 @@ def _distinct(found: Candidates) -> Bools:
     own = np.arange(count, dtype=np.int64)[:, None]
     held = lookup(members.keys, own << 32 | found.seed) != NONE
     rival = largest[found.seed[own[:, 0], held.argmax(axis=1)]].astype(np.int64)[:, None]
-    return (rival == own)[:, 0] | (held & (lookup(members.keys, rival << 32 | found.seed) == NONE)).any(axis=1)
+    return (rival == own)[:, 0] | any_of(held & (lookup(members.keys, rival << 32 | found.seed) == NONE))
 
 
 def _fitted_again(hinges: Hinges, found: Candidates) -> Candidates:

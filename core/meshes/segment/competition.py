@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints
+from ...arrays import Bools, Floats, Ints, all_of
 from ...progress import reached
 from .. import costs
 from ..graph import NONE, Rows, lookup, ranked
@@ -80,7 +80,7 @@ def _sow(
     hinges: Hinges, free: Bools, density: float, most: int, scouting: bool, rng: np.random.Generator
 ) -> Seeds | None:
     """Seeds on the patches of free facets that have no more than the `most`. A few scouts find the largest surfaces."""
-    doors = np.flatnonzero(np.repeat(hinges.gentle & free[hinges.sides].all(axis=1), 2))
+    doors = np.flatnonzero(np.repeat(hinges.gentle & all_of(free[hinges.sides]), 2))
     patches = hinges.patches(free)
     patch = patches[hinges.here[doors]]
     sizes = np.bincount(patch, minlength=1)[patch]

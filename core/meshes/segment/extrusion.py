@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, cross, dot, frame, norm, ragged, unit
+from ...arrays import Bools, Floats, Ints, all_of, any_of, cross, dot, frame, norm, ragged, unit
 from .. import costs
 from ..graph import NONE, Rows, flagged, ranked, walks
 from ..mesh import Method
@@ -54,12 +54,12 @@ def _profiles(hinges: Hinges, free: Bools, polygons: Bools, step: Step) -> list[
     directions, strips = unit(ends[:, 1] - ends[:, 0]), free & ~hinges.triangular
     partner = _opposite_doors(hinges, directions)
     # Worth reading: two free strips at a gentle hinge, or one that is narrow enough to be an arc by itself.
-    paired = hinges.gentle & strips[hinges.sides].all(axis=1)
+    paired = hinges.gentle & all_of(strips[hinges.sides])
     gentle = np.repeat(hinges.gentle, 2)
     lone = gentle & gentle[partner] & (partner != NONE) & strips[hinges.here]
     doors = np.flatnonzero(lone)
     lone[doors] = step.allows(hinges.bends[doors // 2] + hinges.bends[partner[doors] // 2], hinges.widths(doors))
-    chains, closed = walks(partner, paired | lone.reshape(-1, 2).any(axis=1))
+    chains, closed = walks(partner, paired | any_of(lone.reshape(-1, 2)))
     found = (_profile(hinges, chains.row(i), bool(closed[i]), free, polygons, directions) for i in range(len(closed)))
     return [profile for profile in found if profile]
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints
+from ...arrays import Bools, Floats, Ints, all_of, any_of
 from .. import costs
 from ..graph import NONE, flagged, medians
 from ..mesh import Method
@@ -43,9 +43,9 @@ def with_the_rest(
     surfaces = Surfaces.planes(hinges.centres[patches], hinges.normals[patches])
     shapes = np.where(soft[patches], Shape.FREE, Shape.GRID)
     label = _numbered(patches, len(hinges))[patch[hinges.facet]]
-    return regions.added(label, shapes, surfaces, hinges.tolerance[patches]), hinges.gentle & ~smooth & open_[
-        hinges.sides
-    ].any(axis=1)
+    return regions.added(label, shapes, surfaces, hinges.tolerance[patches]), hinges.gentle & ~smooth & any_of(
+        open_[hinges.sides]
+    )
 
 
 def _numbered(items: Ints, count: int) -> Ints:
@@ -62,7 +62,7 @@ def _patches(hinges: Hinges, among: Bools, smooth: Bools) -> tuple[Bools, Bools]
         return np.bincount(patch, facets & among)[patch]
 
     soft = (count(hinges.strips) < costs.MOSTLY * count(among)) | hinges.in_organic
-    shaded = flagged(len(hinges), hinges.sides[smooth & hinges.smooth & among[hinges.sides].all(axis=1)])
+    shaded = flagged(len(hinges), hinges.sides[smooth & hinges.smooth & all_of(among[hinges.sides])])
     fewest = np.where(soft & (count(shaded) == 0), costs.FEWEST_FREE_FACETS, 2)
     return among & ((count(among) >= fewest) | (count(~hinges.planar) > 0)), soft
 
@@ -96,7 +96,7 @@ def _released(hinges: Hinges, regions: Regions, doubtful: Bools, rough: Bools, f
 
 
 def _creases(hinges: Hinges, free: Bools, smooth: Bools) -> Bools:
-    inside = smooth & free[hinges.sides].all(axis=1)
+    inside = smooth & all_of(free[hinges.sides])
     patch = hinges.patches(free, smooth)[hinges.sides[:, 0]]
     usual = medians(len(hinges), patch[inside], hinges.bends[inside], hinges.bends[inside] ** 0.5)[patch]
     return inside & ~hinges.smooth & (hinges.bends > np.maximum(costs.KINK, costs.CREASE * usual))
@@ -104,7 +104,7 @@ def _creases(hinges: Hinges, free: Bools, smooth: Bools) -> Bools:
 
 def _wide(hinges: Hinges, among: Bools, smooth: Bools) -> Bools:
     """Per facet: a flat quad that stands out from the free surface beside it, or merely touches it."""
-    doors = np.flatnonzero(np.repeat(smooth & among[hinges.sides].all(axis=1), 2) & hinges.strips[hinges.here])
+    doors = np.flatnonzero(np.repeat(smooth & all_of(among[hinges.sides]), 2) & hinges.strips[hinges.here])
     here, count = hinges.here[doors], len(hinges)
     own, beside = (
         np.bincount(here, hinges.widths(each) * hinges.lengths[doors // 2], count) for each in (doors, doors ^ 1)

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, angle_between, blocks, cross, norm, ragged, rows_of, unit
+from ...arrays import Bools, Floats, Ints, all_of, angle_between, blocks, cross, dot, norm, ragged, rows_of, unit
 from .. import costs
 from ..facets import Facets
-from ..graph import NONE, Rows, components, flagged, highest, ranked, totals
+from ..graph import NONE, Rows, components, distinct, flagged, highest, ranked, totals
 from ..shading import Shading
 from ..topology import Topology, edge_keys
 
@@ -56,8 +56,9 @@ class Hinges:
     @cached_property
     def doors(self) -> Rows:
         """Per facet: its gentle doors, the longest first."""
-        doors = np.flatnonzero(np.repeat(self.gentle, 2))
-        doors = doors[np.argsort(-self.lengths[doors // 2], kind="stable")]
+        gentle = np.flatnonzero(self.gentle)
+        doors = np.repeat(2 * gentle[np.argsort(-self.lengths[gentle], kind="stable")], 2)
+        doors[1::2] += 1
         rows = Rows.by_label(len(self), self.here[doors])
         return Rows(doors[rows.items], rows.starts)
 
@@ -73,12 +74,13 @@ class Hinges:
     def turning(self) -> Ints:
         """Per facet: at how many of its vertices its outline turns."""
         topo = self.topo
-        if len(self) == len(topo.sides) and (topo.sides == 3).all():
+        ahead = unit(topo.corners(topo.after) - topo.corners())
+        behind = rows_of(ahead, topo.before)
+        in_line = (np.abs(dot(ahead, behind)) >= np.cos(IN_LINE)) & (topo.sides[topo.face] > 3)
+        if len(self) == len(topo.sides) and not in_line.any():
             return topo.sides
-        corners = rows_of(topo.points, topo.vertex)
-        ahead = rows_of(corners, topo.after) - corners
         pairs, corner = np.unique(self.facet[topo.face].astype(np.int64) << 32 | topo.vertex, return_inverse=True)
-        angles = np.bincount(corner, angle_between(ahead, -rows_of(ahead, topo.before)))
+        angles = np.bincount(corner, angle_between(ahead, -behind))
         turns = np.abs(np.sin(angles)) > IN_LINE
         return np.maximum(np.bincount(pairs >> 32, turns | (angles < 1), len(self)).astype(np.int64), 3)
 
@@ -172,21 +174,21 @@ class Hinges:
     def corners(self, facets: Ints) -> tuple[Ints, Ints, Ints]:
         """The vertices of these facets: to which of them each belongs, its number, and where each facet's begin."""
         rows = self.vertices.take(facets)
-        return np.repeat(np.arange(len(facets)), rows.sizes), rows.items, rows.starts[:-1]
+        return np.arange(len(facets)).repeat(rows.sizes), rows.items, rows.starts[:-1]
 
     def patches(self, among: Bools, across: Bools | None = None) -> Ints:
         """Per facet: the first of those among them that gentle hinges, or the given ones, join it to."""
-        joined = (self.gentle if across is None else across) & among[self.sides].all(axis=1)
-        return components(len(self), *self.sides[joined].T)
+        joined = (self.gentle if across is None else across) & all_of(among[self.sides])
+        return components(len(self), *(side[joined] for side in self.sides.T))
 
 
 def find_hinges(topo: Topology, facets: Facets, shading: Shading, sharp: Bools) -> Hinges:
     first, facet = np.unique(facets.label, return_inverse=True)
     count, owner = len(first), facet[topo.face].astype(np.int64)
-    pairs = np.unique(owner << 32 | topo.vertex)
+    pairs = distinct(owner << 32 | topo.vertex)
     vertices = Rows(pairs & 0xFFFFFFFF, np.searchsorted(pairs >> 32, np.arange(count + 1)))
     weights = np.maximum(topo.areas, 1e-100)
-    middles = totals(len(facet), topo.face, topo.points[topo.vertex]) / topo.sides[:, None]
+    middles = totals(len(facet), topo.face, topo.corners()) / topo.sides[:, None]
     areas = np.bincount(facet, weights, count)
     centres = totals(count, facet, middles * weights[:, None]) / areas[:, None]
 
@@ -195,7 +197,7 @@ def find_hinges(topo: Topology, facets: Facets, shading: Shading, sharp: Bools) 
     halves = halves[ranked(len(keys), pair, -topo.lengths[topo.edge[halves]])[0]]
     sides, edge = np.stack([owner[halves], owner[topo.twin[halves]]], axis=1), topo.edge[halves]
     normals = facets.normals[first]
-    gentle = ~sharp[edge] & (norm(normals) > 0)[sides].all(axis=1) & (topo.lengths[edge] > 0)
+    gentle = ~sharp[edge] & all_of((norm(normals) > 0)[sides]) & (topo.lengths[edge] > 0)
     planar = ~flagged(count, facet[~facets.planar])
     return Hinges(
         topo, facet, facets.bends, vertices, normals, centres, areas, planar, facets.tolerance[first],

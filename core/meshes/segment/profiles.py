@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import FINE_LEVELS, Bools, Floats, Ints, cross, running_sum
+from ...arrays import FINE_LEVELS, Bools, Floats, Ints, any_of, cross, running_sum
 from ...curves.plan import CIRCULAR, LINE
 from ...curves.subdivide import subdivide
 from .. import costs
@@ -102,7 +102,7 @@ def squared(places: Places, closed: bool, plain: Bools) -> Bools:
     sharp = (ways * np.roll(ways, 1).conj()).real < SHARP * np.abs(ways * np.roll(ways, 1))
     sharp[0] &= closed
     sides, fourfold = plain | (sharp & np.roll(sharp, -1)), np.exp(4j * np.angle(ways))
-    squared = (np.abs(fourfold[:, None] - fourfold[sides]) < SQUARE).any(axis=1)
+    squared = any_of(np.abs(fourfold[:, None] - fourfold[sides]) < SQUARE)
     longer = np.abs(ways) > costs.COARSER * np.minimum(*(np.abs(np.roll(ways, shift)) for shift in (1, -1)))
     return squared & (longer | sharp | np.roll(sharp, -1))
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, cross, frame, norm
+from ...arrays import Bools, Floats, Ints, any_of, cross, frame, norm
 from .. import costs
 from ..graph import NONE, flagged, ranked, walks
 from ..mesh import Method
@@ -38,7 +38,7 @@ def with_revolutions(
     bendable = (partner != NONE) & hinges.gentle[door // 2] & np.repeat(banded, 2) & banded[other]
     bendable &= (regions.shape[other] == Shape.CONE) | np.repeat(regions.shape == Shape.CONE, 2)
     bendable &= alike | (hinges.bends[door // 2] <= costs.KINK)
-    chains, closed = walks(partner, bendable.reshape(-1, 2).any(axis=1))
+    chains, closed = walks(partner, any_of(bendable.reshape(-1, 2)))
     profiles = [
         _profile(hinges, regions, chains.row(i), bool(closed[i]), on_rims, door, banded, steps)
         for i in range(len(closed))

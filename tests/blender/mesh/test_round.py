@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from mesh_checks import (
     EXACT,
+    at_height,
     bends,
     edge_ends,
     face_sizes,
@@ -14,11 +15,13 @@ from mesh_checks import (
     message,
     radii,
     refine,
+    refine_edges,
     set_values,
     volume,
 )
 from mesh_shapes import positions, primitive, ring
 from numpy import cos, pi, sin
+from scipy.spatial import KDTree
 
 
 def off_cylinder(points):
@@ -60,6 +63,40 @@ def test_primitives_come_out_exact(name, triangles):
     assert is_watertight(obj)
     assert volume(obj) > 0
     assert not triangles or set(face_sizes(obj)) == {3}
+
+
+def dense_torus(form):
+    obj = primitive("torus", major_segments=56, minor_segments=24)
+    points = positions(obj)
+    if form == "uneven":
+        turn = np.arctan2(points[:, 1], points[:, 0])
+        points = ring(turn + 0.1 * sin(3 * turn), radii(points), points[:, 2])
+    elif form == "turned":
+        points = points @ np.linalg.qr(np.random.default_rng(0).normal(size=(3, 3)))[0] + 2
+    obj = shapes.build(points, [face.vertices[:] for face in obj.data.polygons][: 1100 if form == "open" else None])
+    return shapes.triangulated(obj) if form == "triangles" else obj
+
+
+@pytest.mark.parametrize("levels", [1, 2])
+def test_a_dense_torus_becomes_the_one_with_more_segments(levels):
+    points = refine(dense_torus("quads"), levels=levels)
+    finer = positions(primitive("torus", major_segments=56 << levels, minor_segments=24 << levels))
+    assert len(points) == len(finer)
+    assert KDTree(points).query(finer)[0].max() < EXACT
+
+
+@pytest.mark.parametrize("which", [None, lambda a, b: min(a[0], b[0]) > 0.3, at_height(0)])
+@pytest.mark.parametrize("form", ["quads", "triangles", "uneven", "turned", "open"])
+def test_a_dense_torus_gets_the_same_points_with_shape_keys(form, which):
+    found = []
+    for keyed in (False, True):
+        obj = dense_torus(form)
+        if keyed:
+            obj.shape_key_add()
+        found.append(refine_edges(obj, which) if which and form != "turned" else refine(obj))
+    assert found[0].shape == found[1].shape
+    assert len(found[0]) > 56 * 24
+    assert np.abs(found[0] - found[1]).max() < EXACT
 
 
 def test_quads_stay_quads_and_caps_stay_whole():

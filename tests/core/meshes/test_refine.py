@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from appint.core.curves.api import recognise
-from appint.core.meshes.graph import NONE, components, walks
+from appint.core.meshes.graph import NONE, components, ranked, walks
 from appint.core.meshes.job import read_job
 from appint.core.meshes.mesh import Blend, Fineness, Mesh, Method
 from appint.core.meshes.normals import mixed_normals
@@ -15,6 +15,7 @@ from appint.core.meshes.refine import plan_refining
 from appint.core.meshes.segment.competition import KINDS
 from appint.core.meshes.segment.kind import Sample
 from appint.core.meshes.surfaces import Surfaces
+from appint.core.meshes.topology import first_alike
 
 seeds = st.integers(0, 2**32 - 1)
 
@@ -137,6 +138,23 @@ def test_components_are_those_of_the_transitive_closure(links):
     joined = np.eye(20, dtype=bool)
     joined[a, b] = joined[b, a] = True
     assert np.array_equal(components(20, a, b), np.linalg.matrix_power(joined, 20).argmax(axis=1))
+
+
+@given(st.lists(st.tuples(st.integers(0, 4), st.sampled_from([0.0, 1.0, 2.5, np.inf])), max_size=20))
+def test_entries_are_ranked_by_cost_and_then_by_their_order(entries):
+    label, cost = np.array(entries).reshape(-1, 2).T
+    found = ranked(5, label.astype(int), cost, 3)
+    for each in range(5):
+        order = sorted(np.flatnonzero(label == each), key=lambda entry: cost[entry])
+        assert found[:, each].tolist() == [*order, NONE, NONE, NONE][:3]
+
+
+@pytest.mark.parametrize(("vertices", "edges"), [(1, 0), (3, 20), (40, 3000), (30_000, 100_000)])
+def test_each_edge_finds_the_first_between_its_vertices(vertices, edges):
+    starts, steps = np.random.default_rng(edges).integers(0, [vertices, 70], (edges, 2)).T
+    stops, seen = (starts + steps) % vertices, {}
+    expected = [seen.setdefault(frozenset(pair), row) for row, pair in enumerate(zip(starts.tolist(), stops.tolist()))]
+    assert first_alike(starts, stops).tolist() == expected
 
 
 @given(seeds)
