@@ -26,6 +26,7 @@ LOOSE_RULED, LOOSE_POINTS = 12, 30  # that a cylinder or cone, and any other sur
 MERIDIANS = 5  # three points make a circle, and symmetry gives a fourth
 SHADED_MERIDIANS = 7
 UNEVEN_MERIDIANS = 9  # more than the eight corners of a chamfered square
+MIRRORED_PAIRS = 4  # as many as a cone has freedoms when its axis is in the mirror
 COLUMNS = 1.8  # steps; in a narrower one, a single facet makes up most of the curve
 PARALLELS = 5
 FEW_FACES = 6  # a surface of no more, beside a free one, is part of that

@@ -16,11 +16,15 @@ def _guesses(sample: Sample) -> list[Surfaces]:
 
 
 def _proven(found: Evidence) -> Bools:
-    """Any four symmetric edges of a prism lie on a cylinder. Uneven strips are left to be read as a profile."""
+    """Any four symmetric edges of a prism lie on a cylinder. Uneven strips are left to be read as a profile.
+
+    Any four pairs of mirror images lie on a cone; with a second mirror, on two cylinders that cross.
+    """
+    pairs = (found.points <= 2 * costs.MIRRORED_PAIRS) & (found.orbits <= costs.MIRRORED_PAIRS) & (found.parallels > 2)
     fine_and_even = (found.meridians == costs.MERIDIANS - 1) & (found.even == 1) & (found.step <= costs.KINK)
     shaded = (found.meridians >= costs.SHADED_MERIDIANS) & (found.shaded >= costs.MOSTLY)
     plain = (found.meridians >= costs.MERIDIANS) & (found.even + found.irregular >= costs.MOSTLY)
-    return fine_and_even | shaded | plain
+    return (fine_and_even | shaded | plain) & ~pairs
 
 
 CYLINDER = Kind(

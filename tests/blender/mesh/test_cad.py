@@ -355,3 +355,16 @@ def test_a_turned_part_whose_rings_have_their_own_counts_keeps_a_corner_beside_a
     points = refine(shapes.edit(obj, uncap))
     lid = points[(points[:, 2] > 11.728) & (radii(points) < 37.126)]
     assert len(lid) >= 72 and np.abs(lid[:, 2] - np.interp(radii(lid), radius[6:8], height[6:8])).max() < 1e-4
+
+
+@pytest.mark.parametrize("sag", [0.015, 0.02])
+@pytest.mark.parametrize("skew", [0.002, 0.003])
+@pytest.mark.parametrize("wide", [0.8, 0.9])
+def test_four_pairs_of_mirror_images_prove_no_surface(sag, skew, wide):
+    """A short piece of an extruded curve, with four points inside. It may run along x or y, so no side may bow."""
+    x, y = np.repeat([-1, -1 / 3, 1 / 3, 1], 2), wide * np.array([-1, 1, -1 / 3, 1 / 3, -1 / 3, 1 / 3, -1, 1])
+    top, rim = np.c_[x, y, sag * (1 - x * x) * (1 + skew * x)], [0, 6, 7, 1]
+    quads = [(0, 2, 3, 1), (0, 6, 4, 2), (6, 7, 5, 4), (7, 1, 3, 5), (2, 4, 5, 3), (11, 10, 9, 8)]
+    quads += [(rim[i], rim[i - 1], 8 + (i - 1) % 4, 8 + i) for i in range(4)]
+    points = refine(triangulated(shapes.build(np.vstack([top, top[rim] - [0, 0, 1]]) + 100, quads))) - 100
+    assert points[np.abs(points[:, :2] / [1, wide]).max(axis=1) > 0.99, 2].max() < 1e-4
