@@ -10,6 +10,7 @@ from .arrays import TINY, Floats
 # LAPACK takes microseconds for each system, however small. Elimination over the whole batch is quicker for so many
 # systems to each unknown, with up to so many unknowns or in a band.
 MANY_SYSTEMS, NARROW = 6, 12
+WIDE_BATCH = 400  # from here on, adding row by row is quicker than `cumsum` down each column
 LEAST_PIVOT = 1e-16  # of the diagonal; less is rounding
 
 
@@ -30,7 +31,11 @@ def direction(a: Floats) -> Floats:
 def ways(steps: Floats) -> Floats:
     """The sums of (..., edges, batch) steps, starting with 0."""
     sums = np.zeros((*steps.shape[:-2], steps.shape[-2] + 1, steps.shape[-1]))
-    np.cumsum(steps, axis=-2, out=sums[..., 1:, :])
+    if steps.shape[-1] < WIDE_BATCH:
+        np.cumsum(steps, axis=-2, out=sums[..., 1:, :])
+        return sums
+    for edge in range(steps.shape[-2]):
+        np.add(sums[..., edge, :], steps[..., edge, :], out=sums[..., edge + 1, :])
     return sums
 
 
