@@ -24,6 +24,7 @@ UPRIGHT = 0.05  # the cosine between a flat and a wall that stands on it, at mos
 # How far a vertex may be off the profile, in sags of its edges: to need no new profile, to be on the wall, and to be
 # worth a new profile.
 WELL_ON, ON_THE_WALL, NEAR = 0.1, 0.5, 2.0
+MARGIN = 3  # edges by which a wall may reach past its foot
 CROWDED = 0.2  # of an edge: a point that is nearer to another adds only noise
 
 
@@ -50,17 +51,13 @@ def with_walls(hinges: Hinges, regions: Regions, open_: Bools, step: Step, metho
             facets = zones.row(int(zone[profile.bands[edges[0]]]))
             if done[facets[0]]:
                 continue
-            samples = span_samples(fine, edges, shares[edges])
-            if found := _wall(
-                profile,
-                samples,
-                np.isin(edges, plan.corners),
-                topo.points[np.unique(hinges.corners(facets)[1])],
-                method,
-            ):
-                done[facets] = True
-                label = np.where(flagged(len(zone), facets)[hinges.facet], 0, NONE)
-                regions = regions.added(label, Shape.EXTRUDED, *found)
+            points, corners = topo.points[np.unique(hinges.corners(facets)[1])], np.array(plan.corners, np.int64)
+            for own in _with_margins(edges, corners, profile):
+                if found := _wall(profile, span_samples(fine, own, shares[own]), np.isin(own, corners), points, method):
+                    done[facets] = True
+                    label = np.where(flagged(len(zone), facets)[hinges.facet], 0, NONE)
+                    regions = regions.added(label, Shape.EXTRUDED, *found)
+                    break
     return regions
 
 
@@ -135,3 +132,15 @@ def _runs(zone: Ints, closed: bool) -> Iterator[Ints]:
     """The runs of edges that have the same zone."""
     edges = np.roll(np.arange(len(zone)), -(zone != np.roll(zone, 1)).argmax() * closed)
     return (run for run in np.split(edges, np.flatnonzero(np.diff(zone[edges])) + 1) if zone[run[0]] != NONE)
+
+
+def _with_margins(run: Ints, corners: Ints, profile: Profile) -> Iterator[Ints]:
+    """The run; then with the smooth edges beyond its ends, since a wall's border need not be upright."""
+    yield run
+    count, first, stop = len(profile.bands), int(run[0]), int(run[0]) + len(run)
+    blocked = {*corners.tolist(), *(() if profile.closed else (0,))}
+    for _ in range(MARGIN):
+        first -= stop - first < count and first % count not in blocked
+        stop += stop - first < count and stop % count not in blocked
+    if stop - first > len(run):
+        yield np.arange(first, stop) % count
