@@ -148,10 +148,10 @@ class Leaders:
         layout, topo = self.job.layout, self.job.layout.topo
         beside = layout.beside[family.edges]
         for patch in (self.patches[number] for number in np.unique(self.patch_of[beside]).tolist() if number != NONE):
-            if any(patch is known for known in group.patches):
+            own = next((side for side in patch.sides if np.isin(topo.edge[side], family.edges).any()), None)
+            if own is None or any(patch is known for known in group.patches):
                 continue
             group.patches.append(patch)
-            own = next(side for side in patch.sides if np.isin(topo.edge[side], family.edges).any())
             for side in patch.sides if patch.apex is None else ():
                 if found := self.parallels.family(2 * topo.edge[side] + ~topo.forward[side], closed=False):
                     yield Member(found, topo.edge[own])

@@ -198,6 +198,20 @@ def test_a_cube_that_is_bevelled_all_round_comes_out_as_bevel_would_make_it(whic
     assert np.abs(np.linalg.norm(np.abs(points) - 0.6, axis=1) - 0.4).max() < 1e-5
 
 
+def test_an_edge_inside_a_bevel_s_corner_does_not_lay_the_corner_anew():
+    obj = bevelled(6, lambda a, b: True)
+    before = positions(obj)
+    ends = before[np.array([edge.vertices[:] for edge in obj.data.edges])]
+    inmost = ends[ends.min(axis=(1, 2)).argmax()]
+    points = resample(
+        obj,
+        lambda a, b: np.allclose([a, b], inmost),
+        count=3,
+    )
+    assert len(points) > len(before) and is_watertight(obj)
+    assert np.abs(np.linalg.norm(np.abs(points) - 0.6, axis=1) - 0.4).max() < 1e-5
+
+
 def test_the_fillet_of_a_boss_keeps_its_sides_and_gets_other_segments():
     t = np.linspace(0, pi / 2, 4)
     profile = [(2, 0), *zip(1.3 - 0.3 * sin(t), 0.3 - 0.3 * np.cos(t)), (1, 1)]
@@ -255,6 +269,27 @@ def test_half_a_model_gets_half_the_sides():
     obj.modifiers.new("Mirror", "MIRROR")
     assert len(resample(obj, count=22)) == 2 * 12
     assert regular(positions(obj.evaluated_get(bpy.context.evaluated_depsgraph_get())), 22)
+
+
+@pytest.mark.parametrize("axis", [0, 2])
+@pytest.mark.parametrize(
+    "make", [lambda: cylinder(12, end_fill_type="NOTHING"), lambda: primitive("circle", vertices=12, fill_type="NGON")]
+)
+def test_a_whole_part_under_a_mirror_is_not_sewn_to_its_image(make, axis):
+    obj = make()
+    obj.modifiers.new("Mirror", "MIRROR").use_axis = [each == axis for each in range(3)]
+    assert regular(resample(obj, count=21), 21)
+
+
+def test_a_half_and_a_whole_part_under_one_mirror():
+    whole, obj = cylinder(12, 2, end_fill_type="NOTHING"), cylinder(16, end_fill_type="NOTHING")
+    shapes.edit(obj, lambda mesh: bmesh.ops.delete(mesh, geom=[v for v in mesh.verts if v.co.x < -1e-5]))
+    whole.select_set(True)
+    bpy.ops.object.join()
+    obj.modifiers.new("Mirror", "MIRROR")
+    points = resample(obj, count=22)
+    half = points[radii(points) < 1.5]
+    assert regular(points[radii(points) > 1.5], 22, 2) and regular(np.vstack([half, half * (-1, 1, 1)]), 22)
 
 
 def test_without_carry_across_one_loop_changes_alone():
