@@ -118,7 +118,7 @@ def _longest(track: Track, samples: Samples, limits: Limits, guess: int) -> _Seg
 def _cubic(track: Track, samples: Samples, limits: Limits) -> _Segment | None:
     tangents = samples.tangents[[0, -1]]
     reach, miss, t = fit_cubic(samples.points, *track.measured(tangents))
-    if miss > MARGIN * limits.distance or not _changes_evenly(samples.values, t, limits):
+    if miss > MARGIN * limits.distance or not _changes_evenly(samples, t, limits):
         return None
     return _Segment(samples, _controls(samples, reach))
 
@@ -134,7 +134,7 @@ def _controls(samples: Samples, reach: Floats) -> Floats:
 
 def _line(samples: Samples, limits: Limits) -> _Segment | None:
     ends, ways = samples.values[[0, -1]], norm(samples.points - samples.points[0])
-    even = _changes_evenly(samples.values, ways / max(ways[-1], TINY), limits)
+    even = _changes_evenly(samples, ways / max(ways[-1], TINY), limits)
     if not even or gap_to_chord(samples.points) > limits.distance:
         return None
     return _Segment(samples, np.stack([ends[0], ends.mean(axis=0), ends.mean(axis=0), ends[1]]), 1.0)
@@ -147,22 +147,18 @@ def _conics(samples: Samples, limits: Limits) -> list[_Segment]:
     turned = running_sum((turns[1:] + turns[:-1]) / 2)
     for part in _split(samples, turned, int(turned[-1] // WIDEST_CONIC) + 1):
         conic, values = fit_conic(part.points), part.values
-        if (
-            not conic
-            or conic[2] > limits.distance
-            or not _changes_evenly(values, np.linspace(0, 1, len(values)), limits)
-        ):
+        if not conic or conic[2] > limits.distance or not _changes_evenly(part, np.linspace(0, 1, len(values)), limits):
             return []
         apex = conic[0] @ values[[0, len(values) // 2, -1]]
         found.append(_Segment(part, np.stack([values[0], apex, apex, values[-1]]), conic[1]))
     return found
 
 
-def _changes_evenly(values: Floats, t: Floats, limits: Limits) -> bool:
-    own = values[:, np.isfinite(limits.slack)]
-    return bool(
-        (np.abs(own - own[0] - t[:, None] * (own[-1] - own[0])) <= limits.slack[np.isfinite(limits.slack)]).all()
-    )
+def _changes_evenly(samples: Samples, t: Floats, limits: Limits) -> bool:
+    """At the old points alone. Following a rough radius between them would take more knots than they are."""
+    held, old = np.isfinite(limits.slack), samples.stations.share % 1 == 0
+    own = samples.values[:, held]
+    return bool((np.abs(own[old] - own[0] - t[old, None] * (own[-1] - own[0])) <= limits.slack[held]).all())
 
 
 def _split(samples: Samples, measure: Floats, parts: int) -> list[Samples]:

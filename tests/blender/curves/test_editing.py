@@ -249,6 +249,15 @@ def test_a_radius_that_swells_keeps_its_knots():
     assert np.abs(np.interp(x, points_of(obj)[:, 0], column(obj, "radius")) - 1 - sin(x * pi / 4)).max() < 0.045
 
 
+@pytest.mark.parametrize("roughness", [0.03, 0.3])
+def test_a_rough_radius_is_kept_with_no_more_points(roughness):
+    x, radius = np.linspace(0, 4, 100), np.exp(np.random.default_rng(0).normal(0, roughness, 100))
+    obj = poly(np.c_[x, 0 * x, 0 * x], radius=radius)
+    ops.simplify()
+    assert len(points_of(obj)) <= 100
+    assert np.abs(np.interp(x, points_of(obj)[:, 0], column(obj, "radius")) - radius).max() < 0.021 * radius.max()
+
+
 def test_a_shape_key_is_simplified_alike():
     obj = poly(slot(), True)
     obj.shape_key_add(name="Basis")
