@@ -54,6 +54,8 @@ class Refiller:
         spots, first, local = np.unique(self.spot[nodes], return_index=True, return_inverse=True)
         limits, nodes, needed = local[len(halves) :].reshape(-1, 2), nodes[first], len(spots)
 
+        if len(limits) == 0:  # all of it has collapsed
+            return Refill(None, edge[:0])
         if shape in RULED:
             triangles = self._unrolled(faces, self.places[spots], limits)
         elif layout.free[faces[0]] and len(faces) == 1:

@@ -125,6 +125,14 @@ def test_a_drilled_hole_changes_with_its_tip(name, count, tmp_path, capfd):
     assert count in [len(vertex_edges) for vertex_edges in measured(obj, lambda m: [v.link_edges[:] for v in m.verts])]
 
 
+def test_a_triangle_of_its_own_material_may_shrink_to_a_point(tmp_path):
+    score.load(score.Part.load(ROOT / "tests/data/parts/knob_9302.npz"), tmp_path / "part.stl", None)
+    obj = bpy.context.object
+    before, own = len(obj.data.vertices), np.random.default_rng(0).random(len(obj.data.polygons)) < 0.3
+    obj.data.polygons.foreach_set("material_index", own.tolist())
+    assert len(resample(obj, count=7)) < before and is_watertight(obj)
+
+
 def test_a_flat_card_beside_a_solid_keeps_its_corners_alone():
     card = primitive("plane", location=(5, 0, 0))
     obj = cylinder(8)
