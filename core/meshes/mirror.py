@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints, all_of, norm, running_sum
 from .graph import NONE, flagged, spread
 from .job import Pending, Size
-from .mesh import Mesh, Outcome, Refined
+from .mesh import Blend, Mesh, Outcome, Refined
 from .topology import coinciding, corner_order, edge_keys, topology
 
 SYMMETRIC = 2e-5  # of the mesh's size: how far a vertex may be from the image of another
@@ -37,6 +37,11 @@ class _Image(NamedTuple):
         """Positions, followed by those of the image."""
         images = np.where(self.held[:, None], values, _reflected(values, self.matrix))
         return np.concatenate([values, images[self.lacking]])
+
+    def corners(self, mesh: Mesh) -> Ints:
+        """Per corner of the image, whose faces run backward: its original."""
+        face = corner_order(mesh.starts)[0]
+        return (mesh.starts[face] + mesh.starts[face + 1] - 1 - np.arange(len(face)))[self.lacking[mesh.corner_vertex]]
 
 
 def plan_mirrored(mesh: Mesh, plan: Callable[[Mesh], Pending], mirrors: Sequence[Mirror]) -> Pending:
@@ -108,10 +113,8 @@ def _reflected(values: Floats, matrix: Floats) -> Floats:
 
 def _doubled(mesh: Mesh, image: _Image) -> Mesh:
     """The mesh and its image, which meet in an unwelded seam."""
-    face, _, before = corner_order(mesh.starts)
-    vertices = image.lacking
+    vertices, corners, before = image.lacking, image.corners(mesh), corner_order(mesh.starts)[2]
     edges, faces = vertices[mesh.edges[:, 0]], vertices[mesh.corner_vertex[mesh.starts[:-1]]]
-    corners = (mesh.starts[face] + mesh.starts[face + 1] - 1 - np.arange(len(face)))[faces[face]]  # backward
     vertex, edge = (len(own) + np.cumsum(own) - 1 for own in (vertices, edges))
 
     def twice(values: Floats, rows: Ints | Bools) -> Floats:
@@ -147,6 +150,8 @@ def _first_half(both: Refined, mesh: Mesh, image: _Image) -> Refined:
     edges, faces = vertices[both.edges[:, 0]], both.face_source < len(mesh.face_data)
     corners = faces[corner_order(both.starts)[0]]
     nodes = flagged(len(both.nodes.sources), both.corner_node[corners])
+    # Along the plane, a node may take its data from the face beyond.
+    original, own = np.append(np.arange(mesh.starts[-1]), image.corners(mesh)), both.nodes.take(nodes)
     point_edge = both.point_edge[new]
     on_plane = len(kept) + np.flatnonzero((point_edge != NONE) & all_of(held[mesh.edges[point_edge]]))
 
@@ -173,7 +178,7 @@ def _first_half(both: Refined, mesh: Mesh, image: _Image) -> Refined:
         corner_vertex=renumbered(vertices, both.corner_vertex[corners]),
         corner_edge=renumbered(edges, both.corner_edge[corners]),
         face_source=both.face_source[faces],
-        nodes=both.nodes.take(nodes),
+        nodes=Blend(original[own.sources], own.weights),
         corner_node=renumbered(nodes, both.corner_node[corners]),
         levels=both.levels[: len(mesh.edges)],
         kept=kept,

@@ -289,6 +289,15 @@ def test_a_whole_part_under_a_mirror_is_not_sewn_to_its_image(make, axis):
     assert regular(resample(obj, count=21), 21)
 
 
+def test_a_rim_on_the_mirror_s_plane_beside_flipped_faces():
+    obj = cylinder(12, end_fill_type="NOTHING")
+    shapes.edit(obj, lambda mesh: bmesh.ops.translate(mesh, vec=(0, 0, 1), verts=mesh.verts))
+    shapes.edit(obj, lambda mesh: bmesh.ops.reverse_faces(mesh, faces=mesh.faces[:][::3]))
+    obj.modifiers.new("Mirror", "MIRROR").use_axis = (False, False, True)
+    assert regular(resample(obj, count=17), 17)
+    assert all(0 <= value <= 1 for corner in obj.data.uv_layers[0].data for value in corner.uv)
+
+
 def test_a_half_and_a_whole_part_under_one_mirror():
     whole, obj = cylinder(12, 2, end_fill_type="NOTHING"), cylinder(16, end_fill_type="NOTHING")
     shapes.edit(obj, lambda mesh: bmesh.ops.delete(mesh, geom=[v for v in mesh.verts if v.co.x < -1e-5]))
