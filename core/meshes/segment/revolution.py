@@ -129,9 +129,9 @@ def _profile(
 ) -> Profile:
     """`entries`: the rim by which the chain enters each region."""
     bands, own = entries // 2, regions.surfaces.take(entries // 2)
-    steadiest = int(
-        np.where(regions.shape[bands] == Shape.PLANE, -1, own.section(on_rims[bands])[0].real.min(axis=1)).argmax()
-    )
+    rims = own.section(on_rims[bands])[0]  # rounding tilts the axis of a low band, however wide it is
+    hold = np.ptp(rims.imag, axis=1) * rims.real.min(axis=1)
+    steadiest = int(np.where(regions.shape[bands] == Shape.PLANE, -1, hold).argmax())
     origin, axis, tolerance = own.origin[steadiest], own.axis[steadiest], float(regions.tolerance[bands].max())
     ends = on_rims.reshape(-1, 3)[np.stack([entries, entries ^ 1], axis=1)]
     ends = own.take(np.full(len(bands), steadiest)).section(ends)[0]

@@ -65,6 +65,26 @@ def test_the_shallowest_band_of_a_bevel_is_found_in_any_numbering(seed):
     assert message(obj).startswith("2 revolved curves, 1 cylinder: 140 to 2,000 points")
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_small_fillet_at_the_widest_rim_is_exact_in_any_pose(seed):
+    t, turn = np.linspace(0, pi / 2, 5), np.linalg.qr(np.random.default_rng(seed).normal(size=(3, 3)))[0]
+    obj = lathe(
+        [
+            (1, 0),
+            (1, 1),
+            *zip(2 + 0.03 * sin(t), 1.03 - 0.03 * cos(t)),
+            *zip(2 + 0.03 * cos(t[1:]), 1.03 + 0.03 * sin(t[1:])),
+            (1.5, 1.06),
+            (1.5, 2),
+        ],
+        12,
+    )
+    obj.data.transform(Matrix(turn.tolist()).to_4x4())
+    points = refine(obj) @ turn
+    lip = points[radii(points) > 1.99]
+    assert len(lip) == 48 * 33 and np.abs(np.hypot(radii(lip) - 2, lip[:, 2] - 1.03) - 0.03).max() < EXACT
+
+
 @pytest.mark.parametrize("smooth", [False, True])
 @pytest.mark.parametrize("segments", [1, 2, 3, 12])
 @pytest.mark.parametrize(("sides", "width"), [(8, 0.1), (12, 0.05), (32, 0.2), (32, 0.6), (48, 0.02)])
