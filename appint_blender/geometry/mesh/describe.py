@@ -25,6 +25,9 @@ def describe(stored: Stored, selected_only: bool, symmetry: Sequence[bool] = ())
     chosen = (stored.column(".select_edge", "EDGE") > 0) | (not selected_only)
     for axis in np.flatnonzero(symmetry).tolist():
         chosen = with_images(points, edges, chosen, axis)
+    normals = _custom_normals(stored, corner_vertex)
+    # Custom normals overrule flat shading, which the glTF importer sets triangle by triangle, as rounding has it.
+    face_data = _table(stored, "FACE", *["sharp_face"] * bool(normals.size))
     return Mesh(
         points=points,
         edges=edges,
@@ -41,20 +44,20 @@ def describe(stored: Stored, selected_only: bool, symmetry: Sequence[bool] = ())
         hidden_edges=hidden_edges,
         hidden_faces=(stored.column(".hide_poly", "FACE") > 0) & selected_only,
         flat_faces=stored.column("sharp_face", "FACE") > 0,
-        normals=_custom_normals(stored, corner_vertex),
-        face_data=np.column_stack([_table(stored, "FACE"), stored.column(".hide_poly", "FACE")]),
+        normals=normals,
+        face_data=np.column_stack([face_data, stored.column(".hide_poly", "FACE")]),
         corner_data=_table(stored, "CORNER"),
     )
 
 
-def _table(stored: Stored, domain: str) -> Floats:
+def _table(stored: Stored, domain: str, *ignored: str) -> Floats:
     """The user's data on one domain, side by side."""
     columns = [
         np.nan_to_num(layer.values.astype(float))
         for name, layer in stored.layers.items()
         if layer.domain == domain
         and (not name.startswith(".") or name in (".uv_seam", ".sculpt_face_set"))
-        and name not in ("sharp_edge", "custom_normal")
+        and name not in ("sharp_edge", "custom_normal", *ignored)
         and layer.kind.dtype is not object
     ]
     return np.hstack([np.zeros((stored.count(domain), 0)), *columns])

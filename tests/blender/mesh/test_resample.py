@@ -271,6 +271,13 @@ def test_an_imported_cylinder_keeps_its_seams_closed_and_its_normals(ending, cou
     assert np.abs(normals[wall, :2] - corners[wall, :2]).max() < 0.02 and np.abs(normals[~wall, :2]).max() < 1e-3
 
 
+def test_a_flat_shaded_gltf_changes_as_its_quads_would(tmp_path):
+    obj = through(primitive("torus", major_segments=16, minor_segments=10), "glb", tmp_path)
+    points = resample(obj, count=23)
+    assert regular(points[radii(points) > 1.249], 23, 1.25)
+    assert np.abs(np.hypot(radii(points) - 1, points[:, 2]) - 0.25).max() < EXACT
+
+
 def test_half_a_model_gets_half_the_sides():
     obj = cylinder(16, end_fill_type="NOTHING")
     shapes.edit(obj, lambda mesh: bmesh.ops.delete(mesh, geom=[v for v in mesh.verts if v.co.x < -1e-5]))
