@@ -69,14 +69,17 @@ class Checker:
             return Faults(*(np.zeros(len(each), bool) for each in (topo.sides, topo.ends, topo.points)))
         new = Shapes(draft.refiller().places, draft.refiller().spot[tiles.nodes], tiles.starts)
         changed = self._changed(draft)[tiles.source]
-        bad = flagged(len(changed), new.folded()) | (
-            (new.thin | self._turned(draft, new)) & ~self.old.thin[tiles.source]
-        )
-        bad &= ~(new.thin & self._at_doubled(new)) & changed & ~self.flawed[tiles.source] & ~draft.failed[tiles.source]
-        faces = flagged(len(topo.sides), tiles.source[bad]) | tangled(draft.refiller(), _reshaped(draft))
+        folds, warped = new.folded(), (new.thin | self._turned(draft, new)) & ~self.old.thin[tiles.source]
+        judged = ~(new.thin & self._at_doubled(new)) & changed & ~(self.flawed | draft.failed)[tiles.source]
+        bad = (warped | flagged(len(changed), folds)) & judged
+        knotted = tangled(draft.refiller(), _reshaped(draft))
+        faces = flagged(len(topo.sides), tiles.source[bad]) | knotted
         mendable = faces & ~troubled & ~draft.refilled & ~(layout.gridded | layout.free) & ~topo.mesh.hidden_faces
-        bad &= ~mendable[tiles.source]
-        stuck = (faces & ~mendable & draft.points.filling.whole) | draft.failed
+        # A fold goes with the face that has turned over, so its partner is not to blame if that one can be mended.
+        mended = mendable[tiles.source]
+        bad &= ~mended & (warped | flagged(len(bad), folds[~any_of((mended & warped)[folds])]))
+        stuck = (flagged(len(faces), tiles.source[bad]) | knotted) & ~mendable & draft.points.filling.whole
+        stuck |= draft.failed
         if not faces.any() and not stuck.any():
             bad = flagged(len(bad), self.new_crossings(tiles, new, changed))
         return Faults(mendable, *_blamed(draft, tiles.take(np.flatnonzero(bad)), stuck))

@@ -368,3 +368,14 @@ def test_four_pairs_of_mirror_images_prove_no_surface(sag, skew, wide):
     quads += [(rim[i], rim[i - 1], 8 + (i - 1) % 4, 8 + i) for i in range(4)]
     points = refine(triangulated(shapes.build(np.vstack([top, top[rim] - [0, 0, 1]]) + 100, quads))) - 100
     assert points[np.abs(points[:, :2] / [1, wide]).max(axis=1) > 0.99, 2].max() < 1e-4
+
+
+@pytest.mark.parametrize("seed", range(10, 19))
+def test_a_triangle_that_turns_over_is_mended_before_its_neighbour_is_blamed(seed):
+    rng = np.random.default_rng(seed)
+    middles, turns = rng.uniform(1.5, 2.5, 3) * [(1, 1, 0), (-1, 1, 0), (-1, -1, 0), (1, -1, 0)], np.arange(3) * pi / 4
+    outline = np.vstack([shapes.ring(turns + k * pi / 2, 0.4) + middle for k, middle in enumerate(middles)])
+    plate = shapes.loft([outline, outline + np.array([0, 0, 0.5])], caps=True)
+    hole = cylinder(8, 0.32, location=(*rng.uniform(-0.9, 0.9, 2), 0))
+    said = message(shapes.applied(combined(plate, hole), "TRIANGULATE", ngon_method="CLIP"), move_strays=True)
+    assert said.startswith("5 cylinders") and "left" not in said
