@@ -78,6 +78,17 @@ def combined(obj: Object, *tools: Object, operation: str = "DIFFERENCE") -> Obje
     return obj
 
 
+def with_stray(obj: Object, share: float) -> Object:
+    """With a vertex that far along its shortest level edge, as a Boolean leaves them on a rim."""
+
+    def split(mesh: bmesh.types.BMesh) -> None:
+        level = (edge for edge in mesh.edges if edge.verts[0].co.z == edge.verts[1].co.z)
+        edge = min(level, key=lambda edge: edge.calc_length())
+        bmesh.utils.edge_split(edge, edge.verts[0], share)
+
+    return edit(obj, split)
+
+
 def ring(angles: Any, radius: Any = 1.0, height: Any = 0.0) -> np.ndarray:
     """Points about the z axis; a whole number stands for that many even angles."""
     angles = np.arange(angles) * 2 * pi / angles if isinstance(angles, int) else np.asarray(angles)

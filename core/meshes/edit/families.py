@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Bools, Ints, all_of, any_of, dot, norm, ragged, unit
-from ..graph import NONE, Rows, components, flagged, lookup
+from ..graph import NONE, Rows, components, flagged, lookup, spread
 from ..job import Job
 from ..regions import CURVED
 
@@ -44,6 +44,9 @@ class Parallels:
         edges, proven = topo.edge[facing], bent * (1 + (job.curves.loops.exact | job.curves.exact))
         # Across a plane, a hole does not take the square loop around it along.
         alike = ~layout.flat[topo.face[facing[:, 0]]] | (proven[edges[:, 0]] == proven[edges[:, 1]])
+        # Nor does it take a bit of another outline along, over a quad that a Boolean happened to leave between them.
+        patchy = layout.flat & spread(layout.regions.label, ~layout.cells.faces(topo))
+        alike &= ~(patchy[topo.face[facing[:, 0]]] & all_of(layout.outline[edges]))
         alike &= job.method.carry_across | all_of(topo.any_side(topo.mesh.chosen)[edges])
         starts = (2 * edges + ~topo.forward[facing])[alike]
         # The ends that a rung joins lie on one rail.

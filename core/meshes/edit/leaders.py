@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...arrays import Bools, Ints, all_of, any_of, turns
-from ..graph import NONE, Rows, flagged, spread, walks
+from ..graph import NONE, Rows, flagged, highest, spread, walks
 from ..job import Job
 from ..place.loops import join_ends
 from ..regions import CURVED, RULED
@@ -14,6 +14,7 @@ from .families import Family, Parallels
 from .patches import Patch, find_patches
 
 ROUND_A_WALL = 0.05  # the least angle about its axis between the ends of a loop that runs round a wall
+STUB = 0.05  # of the curved edges beside it: an edge that is shorter may be too short to show its bend
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Group:
 class Leaders:
     def __init__(self, job: Job) -> None:
         layout, topo, regions = job.layout, job.layout.topo, job.layout.regions
-        self.job, self.bent = job, job.bent(job.moving) & ~topo.any_side(topo.mesh.hidden_edges)
+        self.job, self.bent = job, _with_stubs(job, job.bent(job.moving)) & ~topo.any_side(topo.mesh.hidden_edges)
         self.walls = spread(regions.label % max(len(regions.label), 1), layout.unrolled) & regions.faces(*RULED)
         self.patches = find_patches(layout) if len(topo.sides) and job.method.carry_across else []
         self.patch_of = np.full(len(topo.sides) + 1, NONE)
@@ -176,3 +177,11 @@ class Leaders:
         angles = np.arctan2(np.cross(*flat) @ axis, (flat[0] * flat[1]).sum(axis=1))
         sweeps = np.abs(np.bincount(self.arc_of[topo.edge[halves]], angles, 1))
         return {rim: float(sweeps[rim]) for rim in np.flatnonzero(sweeps > ROUND_A_WALL).tolist()}
+
+
+def _with_stubs(job: Job, bent: Bools) -> Bools:
+    """With the bits of a round rim that a Boolean has cut off next to a vertex."""
+    layout, topo = job.layout, job.layout.topo
+    rims = layout.outline & topo.edges_of(layout.regions.faces(*CURVED))
+    beside = highest(len(topo.points), topo.ends[rims & bent].ravel(), np.repeat(topo.lengths[rims & bent], 2))
+    return bent | (rims & (topo.lengths < STUB * beside[topo.ends].min(axis=1)))

@@ -75,7 +75,7 @@ def plan_resampling(job: Job, amount: Amount) -> Pending:
     if not groups:
         return Pending(Size(), lambda: _left(job, [], []))
     entries = np.concatenate([member.family.entries for group in groups for member in group.members])
-    curves = _Curves(job, entries, leaders.bent)
+    curves = _Curves(job, entries, leaders.bent & job.curves.curved)
     divided = [_divided(leaders, curves, group, own) for group, own in zip(groups, _amounts(groups, amount))]
     gained = sum(float(each.steps[family.place].sum()) for own in divided for family, each in own)
     gained += sum(

@@ -316,6 +316,27 @@ def test_a_half_and_a_whole_part_under_one_mirror():
     assert regular(points[radii(points) > 1.5], 22, 2) and regular(np.vstack([half, half * (-1, 1, 1)]), 22)
 
 
+@pytest.mark.parametrize("share", [5e-4, 0.01, 0.5])
+def test_a_stray_anywhere_on_a_rim_leaves_no_trace(share):
+    points = resample(shapes.with_stray(cylinder(24), share), count=17)
+    turns = np.exp(17j * np.arctan2(points[:, 1], points[:, 0]))
+    assert len(points) == 34 and np.abs(turns - turns[0]).max() < 0.01
+
+
+def test_a_quad_between_two_holes_does_not_tie_them_together():
+    obj = shapes.combined(plate(12), cylinder(12, 0.5, location=(2, 0, 0)))
+
+    def bridge(mesh):
+        bmesh.ops.triangulate(mesh, faces=[face for face in mesh.faces if face.normal.z > 0.9])
+        between = [face for face in mesh.faces if all(0.8 < v.co.x < 1.6 and v.co.z > 0.4 for v in face.verts)]
+        bmesh.ops.join_triangles(mesh, faces=between, angle_face_threshold=0.1, angle_shape_threshold=pi)
+
+    old = positions(shapes.edit(obj, bridge))
+    points = resample(obj, on_the_hole, count=30)
+    assert regular(points[radii(points) < 1.01], 30) and is_watertight(obj)
+    assert np.array_equal(points[radii(points) > 1.01], old[radii(old) > 1.01])
+
+
 def test_without_carry_across_one_loop_changes_alone():
     obj = lathe([(1, 0), (1, 1), (1, 2)], 12)
     points = resample(obj, at_height(1), count=30, carry_across=False)
