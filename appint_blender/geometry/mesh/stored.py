@@ -93,7 +93,9 @@ def edited_contents(mesh: Any) -> list[Floats]:
 
 def write_mesh(mesh: Any, stored: Stored) -> None:
     """The mesh changes in place, so its materials, its active layers and all that refers to it stay as they are."""
-    if stored.keys or len(stored.weights.vertex) or not stored.grown:
+    # Blender forgets which faces meet at a vertex only when elements come or go, and crashes on a stale list.
+    as_many = all(stored.count(domain) == len(getattr(mesh, name)) for domain, name in _ELEMENTS.items())
+    if stored.keys or len(stored.weights.vertex) or as_many or not stored.grown:
         _add_vertices(mesh, stored)
     for domain, name in _ELEMENTS.items():
         elements = getattr(mesh, name)

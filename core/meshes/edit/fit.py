@@ -52,10 +52,11 @@ def _fitted(job: Job, fitter: Fitter) -> Outcome:
     shaped = [loop for loop in loops if len(loop.vertices) > 2 and not lifted[loop.vertices[0]]]
     if fitter.fit is None and loops and not surfaces:
         raise ValueError(NO_SURFACE)
-    paths = [loop.path(job.layout)._replace(points=topo.points[loop.vertices] @ back) for loop in shaped]
+    true = job.moved(job.strays.movable)  # a stray would pull its hole off centre
+    paths = [loop.path(job.layout)._replace(points=true[loop.vertices] @ back) for loop in shaped]
     fitted = fitter.fit(paths, job.method.sharp_turn if len(topo.sides) else None) if fitter.fit and paths else []
-    for loop, path, found in zip(shaped, paths, fitted):
-        moves[loop.vertices] += found.points - path.points
+    for loop, found in zip(shaped, fitted):
+        moves[loop.vertices] += found.points - topo.points[loop.vertices] @ back
         shares[loop.vertices] += 1
     moves = fitter.damp(moves / np.maximum(shares, 1)[:, None]) @ np.linalg.inv(back)
     plans = tuple(each.plan for each in fitted)

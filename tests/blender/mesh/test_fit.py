@@ -88,6 +88,23 @@ def test_a_hole_gets_the_radius_that_is_typed(radius, triangles):
     assert volume(obj) == pytest.approx(24 - 10 * sin(pi / 10) * radius**2, rel=1e-3)
 
 
+def test_a_stray_does_not_pull_its_hole_off_centre():
+    obj = shapes.with_stray(cylinder(12), 0.5)
+    assert np.abs(radii(fit(obj, lambda a, b: True, radius=0.5)) - 0.5).max() < EXACT
+
+
+def test_custom_normals_hold_on_as_many_new_triangles():
+    obj = shapes.applied(plate(), "TRIANGULATE", ngon_method="CLIP")
+    mesh = obj.data
+    mesh.shade_smooth()
+    mesh.set_sharp_from_angle(angle=0.1)
+    mesh.normals_split_custom_set([face.normal for face in mesh.polygons for _ in face.vertices])
+    before = snapshot(obj)[1]
+    fit(obj, hole, radius=1.9)
+    assert snapshot(obj)[1] != before and len(mesh.polygons) == len(before)
+    assert all(mesh.corner_normals[i].vector @ face.normal > 0.999 for face in mesh.polygons for i in face.loop_indices)
+
+
 def test_a_wire_spring_gets_a_pitch():
     t = np.linspace(0, 6 * pi, 40)
     points = fit(shapes.wire(ring(t, 1, t / 10), closed=False), pitch=2 * pi)
