@@ -31,10 +31,10 @@ from .exact import Supports
 from .lathed import Lathed, find_lathed
 from .limit import START_SLOPE, Limit, find_limit
 from .smooth import Normals, smooth_normals, wedges
+from .strays import SHORTEST
 
 QUARTERS = np.arange(1, 4) / 4
 UNSEEN = 1e-4  # of an edge's length: less of a sag is straight
-SHORTEST = 100  # times the noise: a shorter edge is never cut
 
 
 @dataclass(frozen=True)

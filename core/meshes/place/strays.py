@@ -1,11 +1,14 @@
-"""Strays: vertices that a Boolean left on the facets of a curved surface, rather than on the surface itself."""
+"""Strays: vertices that a Boolean left on the facets of a curved surface, rather than on the surface itself.
+
+Where edges of both its shapes meet, it also leaves several vertices in one place, which no triangles can join.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats, any_of, dot, norm, unit
-from ..graph import distinct, flagged, highest, totals
+from ...arrays import TINY, Bools, Floats, any_of, dot, norm, unit
+from ..graph import components, distinct, flagged, highest, spread, totals
 from ..layout import Layout
 from ..regions import CURVED, INEXACT, Shape
 
@@ -16,6 +19,9 @@ FURTHEST = 30  # times its distance from the surface, which a shallow crossing m
 PLANE_WEIGHT = 100
 SPREADINGS = 6
 SHRUNK = 0.3  # of its length: what an edge at a stray must keep
+SHORTEST = 100  # times the noise: a shorter edge has no direction, and is never cut
+GAP = 0.02  # of the shortest edge beside them: how far such doubles are drawn apart
+RELAXINGS, RELAXED = 40, 0.25  # steps, and the share of its way that a double goes in each
 
 
 class Strays(NamedTuple):
@@ -34,11 +40,13 @@ def find_strays(layout: Layout) -> Strays:
     misses = np.zeros(len(keys))
     misses[curved] = np.abs(regions.surfaces.take(region[curved]).distances(topo.points[vertex[curved], None])[:, 0])
     astray = flagged(count, vertex[misses > ASTRAY * regions.tolerance[region]])
-    if not astray.any():
+    parting = _parting(layout)
+    loose = astray | any_of(parting != 0)
+    if not loose.any():
         return Strays(astray, astray, topo.points)
 
     bound = flagged(count, vertex[np.isin(regions.shape[region], INEXACT)])
-    rows = (astray & ~bound)[vertex]
+    rows = (loose & ~bound)[vertex]
     (moved, row), region = np.unique(vertex[rows], return_inverse=True), region[rows]
     surfaces, points, planar = regions.surfaces.take(region), topo.points[moved], regions.shape[region] == Shape.PLANE
     weights, level = np.where(planar, PLANE_WEIGHT, 1.0), planar * surfaces.distances(points[row, None])[:, 0]
@@ -53,21 +61,45 @@ def find_strays(layout: Layout) -> Strays:
         return points
 
     targets = topo.points.copy()
-    targets[moved] = settled(points)
+    targets[moved] = settled(points + parting[moved])
     for _ in range(SPREADINGS):
-        if not (pushes := _pushes(layout, astray & ~bound, targets)).any():
+        if not (pushes := _pushes(layout, loose & ~bound, targets)).any():
             break
         targets[moved] = settled((targets + pushes)[moved])
     points = targets[moved]
     left = np.abs(surfaces.distances(points[row, None])[:, 0] - level) > regions.tolerance[region]
-    near = norm(points - topo.points[moved]) <= FURTHEST * highest(count, vertex, misses)[moved]
+    near = norm(points - topo.points[moved]) <= (FURTHEST * highest(count, vertex, misses) + 2 * norm(parting))[moved]
     return Strays(astray, flagged(count, moved[near & ~flagged(len(moved), row[left])]), targets)
+
+
+def _parting(layout: Layout) -> Floats:
+    """Per vertex: the way that parts it from its doubles. The rim of a curved surface pulls on them from both sides."""
+    topo, count = layout.topo, len(layout.topo.points)
+    short, ways = topo.lengths <= SHORTEST * topo.noise, np.zeros((count, 3))
+    if not short.any():
+        return ways
+    pairs, rims = topo.ends[short], layout.outline & topo.edges_of(layout.regions.faces(*CURVED)) & ~short
+    # A double that slivers have put inside a surface is pulled by all its edges, and so goes further in.
+    inside = flagged(count, pairs) & ~flagged(count, topo.ends[layout.outline])
+    inside &= spread(heap := components(count, *pairs.T), flagged(count, topo.ends[rims]))
+    edge, end = np.nonzero(rims[:, None] | (inside[topo.ends] & ~short[:, None]))
+    here, there = topo.ends[edge, end], topo.ends[edge, 1 - end]
+    sides = topo.points[there] - topo.points[here]
+    gaps = GAP / np.maximum(highest(count, heap[here], 1 / norm(sides)), TINY)
+    pulls = totals(count, here, unit(sides) * gaps[heap[here], None])
+    pulls -= (totals(count, heap, pulls) / np.maximum(np.bincount(heap, minlength=count), 1)[:, None])[heap]
+    ends, row = np.unique(pairs, return_inverse=True)
+    (a, b), own = row.reshape(-1, 2).T, ways[ends]
+    for _ in range(RELAXINGS):
+        own += RELAXED * (pulls[ends] + totals(len(ends), np.append(a, b), own[np.append(b, a)] - own[np.append(a, b)]))
+    ways[ends] = own
+    return ways
 
 
 def _pushes(layout: Layout, moving: Bools, targets: Floats) -> Floats:
     """Per vertex: the way that parts it from the neighbours on a border that it has run into, or past."""
     topo = layout.topo
-    edges = np.flatnonzero(any_of(moving[topo.ends]) & layout.outline)
+    edges = np.flatnonzero(any_of(moving[topo.ends]) & layout.outline & (topo.lengths > SHORTEST * topo.noise))
     ends = topo.ends[edges]
     along = unit(topo.points[ends[:, 1]] - topo.points[ends[:, 0]])
     lacking = SHRUNK * topo.lengths[edges] - dot(targets[ends[:, 1]] - targets[ends[:, 0]], along)
