@@ -20,6 +20,7 @@ ROUNDS = 8
 FEW_FACES = 3  # a facet of more is no chance
 NEARLY = 0.3  # of that depth: how far a kernel may have put a border's vertex off its surface
 DEEPER = 1.6  # than the middle of the region's deepest facet, no point of a cut facet lies under the surface
+WIDER_ROW = 1.25  # the next row of a ball's cap has larger facets, which leave it so much more steeply
 
 
 def with_borders(hinges: Hinges, regions: Regions, yielding: Bools, flat: Bools) -> Regions:
@@ -84,7 +85,8 @@ def _with_cut_facets(hinges: Hinges, regions: Regions, yielding: Bools, measures
     under = ((distances < 0) | (shape[own] == Shape.TORUS)) & (np.abs(distances) <= DEEPER * deepest[own])
     stepped = ~ruled | (np.abs(angles - usual[own]) <= costs.SAME_WIDTH * usual[own])
     stepped &= (angles >= costs.SOME * usual[own]) | (angles == 0) & ruled  # a tangent flat is no chord
-    fitting = np.where(on, stepped, creased & under) & (angles <= (1 + costs.SAME_WIDTH) * steepest[own])
+    steeper = np.where(shape[own] == Shape.SPHERE, WIDER_ROW, 1 + costs.SAME_WIDTH)
+    fitting = np.where(on, stepped, creased & under) & (angles <= steeper * steepest[own])
     cut = np.logical_and.reduceat(fitting, first) & ~np.logical_and.reduceat(on, first)
     cut &= (
         np.abs(regions.surfaces.take(region).distances(hinges.centres[facet, None])[:, 0]) <= DEEPER * deepest[region]

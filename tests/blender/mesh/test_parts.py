@@ -146,6 +146,15 @@ def test_a_countersink_whose_edges_meet_those_of_its_hole_is_round(sides):
     assert np.abs(radii(hole) - np.maximum(0.34, hole[:, 2] + 0.12)).max() < 1e-5
 
 
+@pytest.mark.parametrize(("sides", "height"), [(12, 0.3), (24, 0.2), (32, 0.45)])
+def test_the_row_that_a_boolean_cut_belongs_to_its_dimple(sides, height):
+    ball = shapes.primitive("uv_sphere", segments=sides, ring_count=sides // 2, location=(0, 0, 1 + height))
+    obj = combined(box(3, 4, 2), ball)
+    bpy.ops.appint.refine(move_strays=True)
+    dimple = positions(obj)[radii(positions(obj)) < 1.1] - (0, 0, 1 + height)
+    assert np.abs(np.linalg.norm(dimple, axis=1) - 1).max() < 1e-5 and is_watertight(obj)
+
+
 def knob(sides, hole_sides):
     return combined(cylinder(sides, 2, 1), cylinder(hole_sides, 0.5))
 
