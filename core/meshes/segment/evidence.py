@@ -8,7 +8,7 @@ import numpy as np
 from ...arrays import Bools, Floats, Ints, cross, dot, norm, ragged, rows_of
 from .. import costs
 from ..graph import NONE, flagged, highest, lookup, medians, totals
-from ..regions import Shape
+from ..regions import RULED, Shape
 from ..surfaces import wrapped
 from .candidates import Candidates, Members, enclosing, vertices_on
 from .hinges import Hinges
@@ -168,7 +168,10 @@ def _without_flats(hinges: Hinges, members: Members, shape: Shape) -> tuple[Bool
     usual = medians(count, members.owner, members.spread, np.ones(count))[members.owner]
     regular = np.bincount(members.owner, (even & hinges.strips[members.facet]) - costs.MOSTLY)[members.owner] > 0
     lone &= (members.spread > costs.LONE_FLAT * usual) & regular & (shape == Shape.CYLINDER)
-    coarse = (2 * members.spread > costs.KINK) & (members.spread > 2 * usual) & (shape != Shape.TORUS)
+    # A triangle on a cylinder spreads from its centroid by two thirds of a step, and a strip by half a step.
+    halves = members.spread * np.where(hinges.triangular[members.facet] & (shape in RULED), 3 / 4, 1)
+    half_step = medians(count, members.owner, halves, np.ones(count))[members.owner]
+    coarse = (2 * members.spread > costs.KINK) & (members.spread > 2 * half_step) & (shape != Shape.TORUS)
     astride = coarse & (members.spread > costs.CREASE * usual) & (shape == Shape.CYLINDER)  # in the plane of a flat
     kept = ~(((lone | coarse) & hinges.strips[members.facet]) | astride)
     return kept, even
