@@ -107,6 +107,8 @@ def seen_from_another_scene(obj):
     with bpy.context.temp_override(selected_objects=[twin]):
         yield
     bpy.context.window.scene = first
+    # What the second scene evaluated must not outlive Edit Mode: Blender 4.2 can crash when the file is closed.
+    bpy.data.batch_remove([second, twin])
 
 
 @pytest.mark.parametrize("kind", BUILDERS)
