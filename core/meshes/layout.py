@@ -11,7 +11,7 @@ from .cells import Cells, bent_pairs, flat_pairs, poles, quads
 from .facets import Facets, find_facets
 from .graph import NONE, flagged
 from .mesh import Method
-from .regions import DOUBLY_ROUND, INEXACT, RULED, Regions, Shape
+from .regions import CURVED, DOUBLY_ROUND, INEXACT, RULED, Regions, Shape
 from .segment import segment
 from .shading import Shading, read_shading
 from .step import Step
@@ -65,6 +65,11 @@ class Layout:
     def solid(self) -> Bools:
         """Per edge: whether a face at it bends against another, as those of wires and flat shapes do not."""
         return self.topo.edges_of(self.topo.faces_at(self.facets.bends > UNBENT))
+
+    @cached_property
+    def curved_rims(self) -> Bools:
+        """Per edge: whether it bounds a curved exact surface."""
+        return self.outline & self.topo.edges_of(self.regions.faces(*CURVED))
 
     def on_both_sides(self, faces: Bools) -> Bools:
         """(edges, 2): the mask of the faces at each edge; false where there is none."""

@@ -35,8 +35,7 @@ class _Image(NamedTuple):
 
     def added(self, values: Floats) -> Floats:
         """Positions, followed by those of the image."""
-        images = np.where(self.held[:, None], values, _reflected(values, self.matrix))
-        return np.concatenate([values, images[self.lacking]])
+        return np.concatenate([values, _images(values, self.matrix, self.held)[self.lacking]])
 
     def corners(self, mesh: Mesh) -> Ints:
         """Per corner of the image, whose faces run backward: its original."""
@@ -75,8 +74,7 @@ def _image_of(mesh: Mesh, mirror: Mirror) -> _Image | None:
     held, open_ = mirror.holds(mesh.points), np.bincount(mesh.corner_edge, minlength=len(mesh.edges)) < 2
     if not held[mesh.edges[open_]].any():
         return None
-    images = np.where(held[:, None], mesh.points, _reflected(mesh.points, mirror.matrix))
-    own, theirs = _edge_places(mesh.points, images, mesh.edges)
+    own, theirs = _edge_places(mesh.points, _images(mesh.points, mirror.matrix, held), mesh.edges)
     covered, topo = np.isin(theirs, own), topology(mesh)
 
     def parts_with(edges: Bools) -> Bools:
@@ -109,6 +107,11 @@ def _reflected(values: Floats, matrix: Floats) -> Floats:
     return (values.reshape(len(values), values.shape[1] // 3, 3) @ matrix[:3, :3].T + matrix[:3, 3]).reshape(
         values.shape
     )
+
+
+def _images(values: Floats, matrix: Floats, held: Bools) -> Floats:
+    """Points that are held on the plane are their own images, exactly."""
+    return np.where(held[:, None], values, _reflected(values, matrix))
 
 
 def _doubled(mesh: Mesh, image: _Image) -> Mesh:

@@ -27,7 +27,7 @@ def describe(stored: Stored, selected_only: bool, symmetry: Sequence[bool] = ())
         chosen = with_images(points, edges, chosen, axis)
     normals = _custom_normals(stored, corner_vertex)
     # Custom normals overrule flat shading, which the glTF importer sets triangle by triangle, as rounding has it.
-    face_data = _table(stored, "FACE", *["sharp_face"] * bool(normals.size))
+    face_data = _table(stored, "FACE", ignored=("sharp_face",) if normals.size else ())
     return Mesh(
         points=points,
         edges=edges,
@@ -50,7 +50,7 @@ def describe(stored: Stored, selected_only: bool, symmetry: Sequence[bool] = ())
     )
 
 
-def _table(stored: Stored, domain: str, *ignored: str) -> Floats:
+def _table(stored: Stored, domain: str, ignored: Sequence[str] = ()) -> Floats:
     """The user's data on one domain, side by side."""
     columns = [
         np.nan_to_num(layer.values.astype(float))

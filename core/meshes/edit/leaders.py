@@ -181,7 +181,6 @@ class Leaders:
 
 def _with_stubs(job: Job, bent: Bools) -> Bools:
     """With the bits of a round rim that a Boolean has cut off next to a vertex."""
-    layout, topo = job.layout, job.layout.topo
-    rims = layout.outline & topo.edges_of(layout.regions.faces(*CURVED))
+    topo, rims = job.layout.topo, job.layout.curved_rims
     beside = highest(len(topo.points), topo.ends[rims & bent].ravel(), np.repeat(topo.lengths[rims & bent], 2))
     return bent | (rims & (topo.lengths < STUB * beside[topo.ends].min(axis=1)))

@@ -78,10 +78,11 @@ def _parting(layout: Layout) -> Floats:
     short, ways = topo.lengths <= SHORTEST * topo.noise, np.zeros((count, 3))
     if not short.any():
         return ways
-    pairs, rims = topo.ends[short], layout.outline & topo.edges_of(layout.regions.faces(*CURVED)) & ~short
+    pairs, rims = topo.ends[short], layout.curved_rims & ~short
+    heap = components(count, *pairs.T)
     # A double that slivers have put inside a surface is pulled by all its edges, and so goes further in.
     inside = flagged(count, pairs) & ~flagged(count, topo.ends[layout.outline])
-    inside &= spread(heap := components(count, *pairs.T), flagged(count, topo.ends[rims]))
+    inside &= spread(heap, flagged(count, topo.ends[rims]))
     edge, end = np.nonzero(rims[:, None] | (inside[topo.ends] & ~short[:, None]))
     here, there = topo.ends[edge, end], topo.ends[edge, 1 - end]
     sides = topo.points[there] - topo.points[here]
