@@ -37,6 +37,7 @@ EVEN_ELLIPSE, ANY_ELLIPSE, MOST_TIPS = 6, 10, 4
 CONVEX = 0.01  # radians by which the turns of a flat convex loop may miss a whole turn
 CORNER_ROUNDS = 3
 ALTERNATING = 1.2  # the ratio from which edges are long and short
+ABRUPT = 2 / 3  # of the larger turn: by so much the two ends of an edge differ at an inflection, or on a tooth's flank
 PROVING_EDGES, UNEVEN_PROVING_EDGES = 4, 8  # of a piece; fewer fit a circle, or a conic, by symmetry or by chance
 
 
@@ -77,6 +78,9 @@ class _Steps:
         self.bends = (
             unit(normals) * (2 * self.turns / np.maximum(self.lengths + self.lengths[self.previous], TINY))[:, None]
         )
+        own = unit(normals) * self.turns[:, None]
+        larger = np.maximum(self.turns, self.following(self.turns))
+        self.abrupt = norm(self.following(own) - own) > np.maximum(ABRUPT * larger, costs.LEAST_CORNER)
         kinked = self.turns > costs.KINK
         self.zigzag = self.at_ends(kinked & self.following(kinked) & (dot(normals, self.following(normals)) < 0))
 
@@ -229,7 +233,9 @@ def _pieces(steps: _Steps, plans: list[Plan], doubt: Doubt, step: Step) -> _Piec
     sure = curved & ~free & (certain | even) & (smooth | ~symmetric) & (evident | ~doubt.judged)
     mean_turn = np.bincount(first, steps.turns * inside, total)[first] / np.maximum(count - ~cyclic, 1)
     meant = sure & doubt.judged & ~smooth & (tangents == 0) & ~bezier & step.meant(mean_turn, chord)
-    supported = (count >= costs.FEWEST_FREE_EDGES) | smooth | ((tangents == 2) & ((count > 1) | fine))
+    # No exporter divides a curve so coarsely that every other edge is an inflection.
+    toothed = (np.bincount(first, steps.abrupt, total)[first] >= count / 2) & (count >= UNEVEN_PROVING_EDGES)
+    supported = smooth | (((count >= costs.FEWEST_FREE_EDGES) | ((tangents == 2) & ((count > 1) | fine))) & ~toothed)
     return _Pieces(curved, sure, meant, one_way, cornered, supported)
 
 

@@ -6,7 +6,6 @@ from functools import cached_property, partial
 import numpy as np
 
 from ...arrays import (
-    TINY,
     Bools,
     Floats,
     Ints,
@@ -21,15 +20,17 @@ from ...arrays import (
     unit,
 )
 from ...curves.adaptive import GUESSED_LEVELS, JUST
-from ..graph import NONE, flagged, highest
+from ..graph import NONE, flagged
 from ..layout import Layout
 from ..mesh import Fineness, Method
 from ..regions import CURVED, RULED, Shape
 from .blends import Blends, blended_edges, find_blends
+from .cubics import edge_weights, fitted_leads
 from .curves import Curves, read_loops
 from .exact import Supports
 from .lathed import Lathed, find_lathed
 from .limit import START_SLOPE, Limit, find_limit
+from .ridges import without_ridges
 from .smooth import Normals, smooth_normals, wedges
 from .strays import SHORTEST
 
@@ -52,7 +53,7 @@ class EdgeCurves:
     bound: Bools  # and those are not overruled by hand
     exact: Bools  # it has no loop to follow, but a curved exact surface
     smooth: Bools  # it has neither, and lies inside a free surface
-    shares: Floats  # of its bulge on a free surface, that it takes
+    leads: Floats  # of its cubic there
 
     @property
     def curved(self) -> Bools:
@@ -119,8 +120,7 @@ class EdgeCurves:
         points, own = np.stack([1 - shares, shares], axis=1) @ ends, ~self.limit.edges[edges]
         points[~own] = self.limit.along(edges[~own], shares)
         if own.any():
-            bulges = self.normals.along(self.layout, edges[own], shares) - points[own]
-            points[own] += self.shares[edges[own], None, None] * bulges
+            points[own] += edge_weights(shares) @ self.leads[edges[own]]
         return points
 
 
@@ -148,8 +148,8 @@ def edge_curves(layout: Layout, ring: Ints, active: Bools, points: Floats, stray
     limit = find_limit(layout, wedge, (inside & ~looped) | open_rims)
     looped &= ~limit.edges
 
-    masks, whole = (looped, bound, bowed & ~looped, (inside & ~looped) | limit.edges), np.ones(len(looped))
-    curves = EdgeCurves(layout, supports, loops, Normals.none(), limit, blends, lathed, points, *masks, whole)
+    masks, leads = (looped, bound, bowed & ~looped, (inside & ~looped) | limit.edges), np.zeros((0, 2, 3))
+    curves = EdgeCurves(layout, supports, loops, Normals.none(), limit, blends, lathed, points, *masks, leads)
     if (layout.free & ~layout.scanned).any():
         curves = _with_normals(curves, wedge, points, inside, usable)
     return _without_straight(curves) if curves.smooth.any() else curves
@@ -164,29 +164,18 @@ def _with_normals(curves: EdgeCurves, wedge: Ints, points: Floats, inside: Bools
     fine = curves.quarters(points, known)
     fine = np.where(np.isnan(fine), np.linspace(fine[:, 0], fine[:, -1], 5, axis=1), fine)
     tangents = unit(np.stack([START_SLOPE @ fine, START_SLOPE @ fine[:, ::-1]], axis=1))
-    curves = replace(curves, normals=smooth_normals(layout, wedge, np.flatnonzero(known), tangents))
-    return replace(curves, shares=_spanning_shares(curves, points, known & ~inside, gap_to_chord(fine[~inside[known]])))
+    normals, leads = smooth_normals(layout, wedge, np.flatnonzero(known), tangents), np.zeros((len(known), 2, 3))
+    guessed = curves.smooth & ~curves.limit.edges & ~_rungs(layout, normals, known & ~inside)
+    leads[known], leads[guessed] = fitted_leads(fine), normals.leads(layout, np.flatnonzero(guessed))
+    return replace(curves, normals=normals, leads=without_ridges(layout, normals, leads, guessed))
 
 
-def _spanning_shares(curves: EdgeCurves, points: Floats, border: Bools, border_sags: Floats) -> Floats:
-    """An edge from border to border has no vertex to tell its bend. It gets what they and its twist explain.
-
-    Across a band of quads that is nothing.
-    """
-    layout, topo = curves.layout, curves.layout.topo
-    told = flagged(len(points), topo.vertex[np.append(curves.normals.pinned, False)[curves.normals.wedge]])
-    spanning = curves.smooth & all_of(flagged(len(points), topo.ends[border])[topo.ends]) & ~all_of(told[topo.ends])
-    rungs = spanning & ~any_of(told[topo.ends]) & ~layout.shading.smooth & ~topo.edges_of(layout.loose)
-    spanning &= topo.edges_of(layout.machined) & ~topo.edges_of(curves.blends.label != NONE)
-    at_ends = highest(len(points), topo.ends[border].ravel(), np.repeat(border_sags, 2))[topo.ends[spanning]].max(
-        axis=1
-    )
-    twist = layout.facets.bends[spanning] * (topo.areas[layout.beside[spanning]].min(axis=1) / topo.lengths[spanning])
-    shares = 1.0 - rungs
-    shares[spanning] = np.minimum(
-        1, (2 * at_ends + twist) / np.maximum(_sags(layout, curves.quarters(points, spanning)), TINY)
-    )
-    return shares
+def _rungs(layout: Layout, normals: Normals, border: Bools) -> Bools:
+    """The edges across a band of quads, from border to border. Nothing tells that they bend."""
+    topo = layout.topo
+    told = flagged(len(topo.points), topo.vertex[np.append(normals.pinned, False)[normals.wedge]])
+    spanning = all_of((flagged(len(told), topo.ends[border]) & ~told)[topo.ends])
+    return spanning & ~layout.shading.smooth & ~topo.edges_of(layout.loose)
 
 
 def _sags(layout: Layout, fine: Floats) -> Floats:

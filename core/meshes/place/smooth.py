@@ -3,27 +3,37 @@
 Each edge is the cubic that meets the tangent planes at its ends. Those planes are chosen together, so that every edge
 comes as near to a circular arc as it can: (n₁ + n₂) · (p₂ − p₁) = 0. That holds exactly on spheres, cylinders and
 paraboloids. Where a free region runs smoothly into an exact one, it takes that one's normals.
+
+Where the edges at a vertex disagree, its plane is in doubt. An exporter or a decimator keeps all sags below some
+tolerance, so an edge is then long because it is straight. Its risk is the sag that the doubt could give it, over the
+usual sag of its part. A risky edge holds the planes at its ends to itself. It also takes less of what bulge is left,
+unless it is shaded smooth.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, all_of, angle_between, dot, norm, unit
+from ...arrays import TINY, Bools, Floats, Ints, all_of, angle_between, dot, norm, unit
 from ..graph import NONE, components, flagged, medians, totals
 from ..layout import Layout
 from ..regions import CURVED, DOUBLY_ROUND, Shape
 from ..topology import edge_keys
+from .cubics import both_chords, leads_in_planes, triangle_weights
+from .solver import conjugate_gradients
 
-# The weight of an edge's bend, against that of the difference between its ends. A third gives the least bending
-# energy; the faces of a CAD part, which meet exact surfaces, are nearer to even curvature.
-FLATNESS, FLATNESS_MACHINED = 1 / 3, 0.1
+# An edge's flatness is the weight of its bend, against that of the difference between its ends. A third gives the
+# least bending energy. It starts near that; then doubt and risk set it, within these bounds.
+FIRST_FLATNESS, LEAST_FLATNESS, MOST_FLATNESS = 0.25, 0.004, 3.0
+SHADED_FLATNESS = 0.6  # the upper bound where the shading says that a surface is meant to be round
+USUAL_SLOPE = 0.12  # radians between an edge and its surface; a doubt of as much gives a flatness of 1
+RISKY_FLATNESS = 2.0  # for each square of the risk
+WARINESS = 0.5  # against a bulge, for each unit of risk
+REWEIGHINGS = 2
 DIAGONAL = 0.3  # the weight of a quad's diagonals
 KNOWN_TANGENT = 3.0  # and of an edge whose curve is known
-WARY_ARCH, WARY_WIGGLE = 1.0, 4.0  # the weight of the doubt against each
-ROUNDS, STEPS = 2, 40  # of linearising, and of conjugate gradients
+STEPS = 20  # of conjugate gradients
 TANGENT_SHARE, TANGENT_SLACK = 0.6, np.radians(1.5)  # how far a tangent border's own normals may be off
-CONVERGED = 1e-10  # of the first squared residual
 
 
 @dataclass(frozen=True)
@@ -31,59 +41,34 @@ class Normals:
     """A wedge is a set of corners around one vertex with no sharp edge between them."""
 
     wedge: Ints  # per corner: its wedge, or NONE outside free regions
+    # Per wedge.
     normals: Floats
-    doubt: Floats  # per wedge: about how far its normal may be off
-    pinned: Bools  # per wedge: it has the normal of an exact neighbour
+    risk: Floats  # for each unit of an edge's length
+    pinned: Bools  # it has the normal of an exact neighbour
 
     @staticmethod
     def none() -> "Normals":
         return Normals(np.zeros(0, np.int64), np.zeros((0, 3)), np.zeros(0), np.zeros(0, bool))
 
-    def along(self, layout: Layout, edges: Ints, shares: Floats) -> Floats:
-        """(edges, shares, 3) points of edges inside free regions."""
-        topo = layout.topo
-        half = topo.half[edges]
+    def risks(self, wedges: Ints, lengths: Floats) -> Floats:
+        """Of edges between (n, 2) wedges."""
+        return _between(self.risk, wedges) * lengths
+
+    def leads(self, layout: Layout, edges: Ints) -> Floats:
+        """(edges, 2, 3), of edges inside free regions."""
+        topo, half = layout.topo, layout.topo.half[edges]
         corners = np.where(topo.forward[half], [half, topo.after[half]], [topo.after[half], half]).T
-        return cubics(
-            topo.points[topo.ends[edges]], self.normals[self.wedge[corners]], self.doubt[self.wedge[corners]], shares
-        )
+        return self._leads(topo.points[topo.ends[edges]], self.wedge[corners])
 
     def inside(self, points: Floats, corners: Ints, weights: Floats) -> Floats:
         """The bulges at these weights of (n, 3) corners, whose points are given: the cubic triangle of their edges."""
-        normals, doubt, bulges = (
-            self.normals[self.wedge[corners]],
-            self.doubt[self.wedge[corners]],
-            np.zeros((len(points), 3)),
-        )
-        for i, j in ((0, 1), (1, 2), (2, 0)):
-            start, stop = _leads(points[:, [i, j]], normals[:, [i, j]], doubt[:, [i, j]]).swapaxes(0, 1)
-            a, b = weights[:, i, None], weights[:, j, None]
-            bulges += a * b * ((1 + a - b) * start + (1 + b - a) * stop) / 2
-        return bulges
+        leads = [self._leads(points[:, side], self.wedge[corners[:, side]]) for side in ([0, 1], [1, 2], [2, 0])]
+        return (triangle_weights(weights[:, :3])[:, None] @ np.concatenate(leads, axis=1))[:, 0]
 
-
-def cubics(ends: Floats, normals: Floats, doubt: Floats, shares: Floats) -> Floats:
-    t = shares[:, None]
-    weights = np.hstack([1 - t, t])
-    return weights @ ends + (t * (1 - t) * weights) @ _leads(ends, normals, doubt)
-
-
-def _leads(ends: Floats, normals: Floats, doubt: Floats) -> Floats:
-    """How the velocity at each end, towards the other, differs from the chord's. The speeds are those of an arc.
-
-    The arch and the wiggle of an edge each shrink as they near the doubt, so that noise leaves it straight.
-    """
-    chords = ends[:, ::-1] - ends
-    tangents = unit(chords - dot(chords, normals)[..., None] * normals)
-    slopes = angle_between(chords, tangents)
-    leads = tangents * (norm(chords) / np.cos(slopes.mean(axis=1, keepdims=True) / 2) ** 2)[..., None] - chords
-    along = dot(leads, unit(chords))[..., None] * unit(chords)
-    across, noise = leads - along, (doubt**2).mean(axis=1, keepdims=True) * dot(chords, chords) + 1e-200
-    arch, wiggle = (across + across[:, ::-1]) / 2, (across - across[:, ::-1]) / 2
-    sure = [
-        dot(part, part) / (dot(part, part) + wary * noise) for part, wary in ((arch, WARY_ARCH), (wiggle, WARY_WIGGLE))
-    ]
-    return sure[0][..., None] * (arch + along) + sure[1][..., None] * wiggle
+    def _leads(self, ends: Floats, wedges: Ints) -> Floats:
+        chords = both_chords(ends)
+        shares = 1 / (1 + WARINESS * self.risks(wedges, norm(chords[:, 0])))
+        return shares[:, None, None] * leads_in_planes(chords, self.normals[wedges])
 
 
 def smooth_normals(layout: Layout, wedge: Ints, known: Ints, tangents: Floats) -> Normals:
@@ -98,17 +83,43 @@ def smooth_normals(layout: Layout, wedge: Ints, known: Ints, tangents: Floats) -
     own = tangents[place[topo.edge[halves]]]
     own = np.where(topo.forward[halves, None, None], own, own[:, ::-1]).reshape(-1, 3)
     touching = wedge[np.stack([halves, topo.after[halves]], axis=1).ravel()]
-    machined = flagged(count, wedge[corners[layout.machined[topo.face[corners]]]])
-    flatness = np.where(machined[pairs[:, 0]], FLATNESS_MACHINED, FLATNESS)
-    system = _System(count, pairs, chords, weights, flatness, touching, own * KNOWN_TANGENT**0.5)
+    flatness = np.full(len(pairs), FIRST_FLATNESS)
+    system = _System(count, pairs, unit(chords), weights, flatness, touching, own * KNOWN_TANGENT**0.5)
 
-    start = _mean_normals(layout, wedge, corners, count)
-    normals = system.solved(start, np.zeros(count, bool))
-    pinned, exact = _tangent_borders(layout, wedge, normals)
-    if len(pinned):
-        normals[pinned] = exact
-        normals = system.solved(normals, flagged(count, pinned))
-    return Normals(wedge, normals, system.doubt(normals) * machined * ~flagged(count, pinned), flagged(count, pinned))
+    normals = system.solved(_mean_normals(layout, wedge, corners, count), np.zeros(count, bool))
+    borders, exact = _tangent_borders(layout, wedge, normals)
+    pinned, part = flagged(count, borders), np.zeros(count, np.int64)
+    part[wedge[corners]] = topo.part[topo.vertex[corners]]
+    if len(borders):
+        normals[borders] = exact
+        normals = system.solved(normals, pinned)
+
+    def judged(normals: Floats) -> tuple[Floats, Normals]:
+        doubt = system.doubt(normals)
+        usual = _usual_sags(layout, part[pairs[:, 0]], chords, normals[pairs], _between(doubt, pairs))[part]
+        return _between(doubt, pairs), Normals(wedge, normals, doubt / usual, pinned)
+
+    shaded = flagged(count, wedge[corners[layout.shading.smooth[topo.edge[corners]]]])
+    most = np.where(all_of(shaded[pairs]), SHADED_FLATNESS, MOST_FLATNESS)
+    doubts, found = judged(normals)
+    for _ in range(REWEIGHINGS):
+        flatness = (doubts / USUAL_SLOPE) ** 2 + RISKY_FLATNESS * found.risks(pairs, norm(chords)) ** 2
+        system = replace(system, flatness=np.minimum(LEAST_FLATNESS + flatness, most))
+        doubts, found = judged(system.solved(found.normals, pinned))
+    return replace(found, risk=found.risk * ~shaded)
+
+
+def _between(values: Floats, wedges: Ints) -> Floats:
+    """The root mean square over (n, 2) wedges."""
+    return np.hypot(*values[wedges.T]) / 2**0.5
+
+
+def _usual_sags(layout: Layout, part: Ints, chords: Floats, normals: Floats, doubts: Floats) -> Floats:
+    """Per part, and four times over: the sag of the edges that are sure to bend; or that of the file's circles."""
+    slopes = np.abs(dot(normals[:, 0] - normals[:, 1], unit(chords))) / 2
+    sure = slopes**3 / np.maximum(slopes**2 + doubts**2, TINY)
+    circles = 4 * layout.step.sag if layout.step.sag < np.inf else 0
+    return np.maximum(medians(len(layout.topo.points), part, sure * norm(chords), sure), circles + layout.topo.noise)
 
 
 def wedges(layout: Layout) -> Ints:
@@ -138,7 +149,7 @@ def _mean_normals(layout: Layout, wedge: Ints, corners: Ints, count: int) -> Flo
 
 
 def _chords(layout: Layout, wedge: Ints, known: Ints) -> tuple[Ints, Floats, Floats]:
-    """The edges and diagonals that are to be near arcs: their wedges, their directions and their weights."""
+    """The edges and diagonals that are to be near arcs: their wedges, their vectors and their weights."""
     topo, cells = layout.topo, layout.cells
     diagonal = flagged(len(topo.ends), topo.edge[topo.before[cells.sides[cells.paired, 0]]])
     halves = np.flatnonzero((wedge != NONE) & ~(diagonal | flagged(len(diagonal), known))[topo.edge])
@@ -147,7 +158,7 @@ def _chords(layout: Layout, wedge: Ints, known: Ints) -> tuple[Ints, Floats, Flo
     corners = np.concatenate([np.stack([halves, topo.after[halves]], axis=1), quads[:, 0::2], quads[:, 1::2]])
     chords = np.diff(topo.points[topo.vertex[corners]], axis=1)[:, 0]
     weights = np.append(np.ones(len(halves)), np.full(2 * len(quads), DIAGONAL))
-    return wedge[corners], unit(chords), weights
+    return wedge[corners], chords, weights
 
 
 @dataclass(frozen=True)
@@ -181,33 +192,21 @@ class _System:
         )
 
     def solved(self, normals: Floats, pinned: Bools) -> Floats:
-        """The normals of least energy, from a guess."""
+        """The normals of least energy, by a step in the tangent planes of a guess."""
         rows = np.concatenate([np.repeat(self.chords * np.sqrt(self.weights)[:, None], 2, axis=0), self.tangents])
         owners = np.append(self.pairs, self.touching)
         blocks = totals(self.count, owners, (rows[:, :, None] * rows[:, None]).reshape(-1, 9)).reshape(-1, 3, 3)
         stiffness = 1e-4 * np.trace(blocks, axis1=1, axis2=2)[:, None, None] + 1e-200
         signs = np.where(dot(*normals[self.pairs.T]) < -0.5, -1.0, 1.0)
-        for _ in range(ROUNDS):
-            tangential = (np.eye(3) - normals[:, :, None] * normals[:, None]) * ~pinned[:, None, None]
-            inverse = tangential @ np.linalg.inv(tangential @ blocks @ tangential + stiffness * np.eye(3)) @ tangential
-            normals = unit(normals + self._step(normals, inverse, stiffness[:, 0], signs))
-        return normals
-
-    def _step(self, normals: Floats, inverse: Floats, stiffness: Floats, signs: Floats) -> Floats:
-        """Conjugate gradients in the tangent planes."""
-        residual, step = -self.gradient(normals, signs), np.zeros_like(normals)
-        way = np.einsum("nij,nj->ni", inverse, residual)
-        size = first = (residual * way).sum()
-        for _ in range(STEPS):
-            if size <= CONVERGED * first:
-                break
-            pushed = self.gradient(way, signs) + stiffness * way
-            length = size / (way * pushed).sum()
-            step, residual = step + length * way, residual - length * pushed
-            scaled = np.einsum("nij,nj->ni", inverse, residual)
-            size, before = (residual * scaled).sum(), size
-            way = scaled + size / before * way
-        return step
+        tangential = (np.eye(3) - normals[:, :, None] * normals[:, None]) * ~pinned[:, None, None]
+        inverse = tangential @ np.linalg.inv(tangential @ blocks @ tangential + stiffness * np.eye(3)) @ tangential
+        step = conjugate_gradients(
+            lambda way: self.gradient(way, signs) + stiffness[:, 0] * way,
+            lambda residual: np.einsum("nij,nj->ni", inverse, residual),
+            -self.gradient(normals, signs),
+            STEPS,
+        )
+        return unit(normals + step)
 
 
 def _tangent_borders(layout: Layout, wedge: Ints, normals: Floats) -> tuple[Ints, Floats]:

@@ -5,7 +5,7 @@ import bpy
 import mesh_shapes as shapes
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from mathutils import Matrix
 from mathutils.bvhtree import BVHTree
@@ -102,6 +102,8 @@ def test_a_bevelled_cylinder_keeps_its_wall_and_its_caps(sides, width, segments,
 
 @settings(max_examples=25)
 @given(st.integers(7, 40), st.floats(1.04, 1.3), st.floats(0.06, 0.2), st.floats(0.1, 0.3), st.booleans())
+@example(7, 1.043, 0.125, 0.25, False)
+@example(13, 1.047, 0.197, 0.173, True)
 def test_any_gear_keeps_its_flanks(teeth, tip, flank, crest, triangles):
     bpy.data.batch_remove(list(bpy.data.objects))
     turns = (np.arange(teeth)[:, None] + np.cumsum([0, flank, crest, flank])).ravel() * 2 * pi / teeth
