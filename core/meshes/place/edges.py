@@ -53,7 +53,9 @@ class EdgeCurves:
     bound: Bools  # and those are not overruled by hand
     exact: Bools  # it has no loop to follow, but a curved exact surface
     smooth: Bools  # it has neither, and lies inside a free surface
-    leads: Floats  # of its cubic there
+    guessed: Bools  # and follows the normals there
+    guesses: Floats  # the leads of its cubic on a free surface, taken alone
+    leads: Floats  # and as it agrees with its neighbours
 
     @property
     def curved(self) -> Bools:
@@ -106,6 +108,16 @@ class EdgeCurves:
             )[:, 0]
         return found
 
+    def yielding_to(self, shares: Floats) -> "EdgeCurves":
+        """The same, for where some edges take only these shares of their bulges: their neighbours come down too."""
+        short = (shares < 1) & self.curved
+        if not (self.layout.topo.faces_at(short) & self.layout.topo.faces_at(self.guessed)).any():
+            return self
+        yielding, scale = self.guessed & self.smooth & (shares > 0), shares[:, None, None]
+        leads = scale * np.where(yielding[:, None, None], self.guesses, self.leads)
+        leads = without_ridges(self.layout, self.normals, leads, yielding)
+        return replace(self, leads=np.divide(leads, scale, out=leads, where=scale > 0))
+
     def quarters(self, old: Floats, edges: Bools) -> Floats:
         """(n, 5, 3): the ends and quarter points of these edges."""
         ends, first = old[self.layout.topo.ends[edges]], 3 * np.append(0, np.cumsum(edges))
@@ -148,8 +160,10 @@ def edge_curves(layout: Layout, ring: Ints, active: Bools, points: Floats, stray
     limit = find_limit(layout, wedge, (inside & ~looped) | open_rims)
     looped &= ~limit.edges
 
-    masks, leads = (looped, bound, bowed & ~looped, (inside & ~looped) | limit.edges), np.zeros((0, 2, 3))
-    curves = EdgeCurves(layout, supports, loops, Normals.none(), limit, blends, lathed, points, *masks, leads)
+    masks = looped, bound, bowed & ~looped, (inside & ~looped) | limit.edges, np.zeros(len(looped), bool)
+    curves = EdgeCurves(
+        layout, supports, loops, Normals.none(), limit, blends, lathed, points, *masks, *np.zeros((2, 0, 2, 3))
+    )
     if (layout.free & ~layout.scanned).any():
         curves = _with_normals(curves, wedge, points, inside, usable)
     return _without_straight(curves) if curves.smooth.any() else curves
@@ -167,7 +181,8 @@ def _with_normals(curves: EdgeCurves, wedge: Ints, points: Floats, inside: Bools
     normals, leads = smooth_normals(layout, wedge, np.flatnonzero(known), tangents), np.zeros((len(known), 2, 3))
     guessed = curves.smooth & ~curves.limit.edges & ~_rungs(layout, normals, known & ~inside)
     leads[known], leads[guessed] = fitted_leads(fine), normals.leads(layout, np.flatnonzero(guessed))
-    return replace(curves, normals=normals, leads=without_ridges(layout, normals, leads, guessed))
+    agreed = without_ridges(layout, normals, leads, guessed)
+    return replace(curves, normals=normals, guessed=guessed, guesses=leads, leads=agreed)
 
 
 def _rungs(layout: Layout, normals: Normals, border: Bools) -> Bools:

@@ -22,7 +22,7 @@ STEPS = 200  # of conjugate gradients; each reaches one triangle further
 _SPOTS = np.array([np.roll([a, a, 1 - 2 * a], turn) for a in (0.445948490916, 0.091576213510) for turn in range(3)])
 _AREAS = np.repeat([0.223381589678, 0.109951743655], 3)
 # (spots, corners, leads): the derivatives of the leads' weights by the corners', from a complex step.
-_SLOPES = triangle_weights(_SPOTS[:, None] + 1e-9j * np.eye(3)).imag * 1e9
+_SLOPES = np.imag(triangle_weights(_SPOTS[:, None] + 1e-9j * np.eye(3))) * 1e9
 
 
 def without_ridges(layout: Layout, normals: Normals, leads: Floats, guessed: Bools) -> Floats:

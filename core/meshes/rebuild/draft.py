@@ -45,7 +45,7 @@ def make_draft(curves: EdgeCurves, levels: Ints, shares: Floats, old: Floats, tr
     layout, topo = curves.layout, curves.layout.topo
     cuts = cut_edges(topo, 1 << levels.astype(np.int64))
     filling, tiles = fill(layout, cuts, method)
-    points = place_points(curves, cuts, filling, shares, old, method)
+    points = place_points(curves.yielding_to(shares), cuts, filling, shares, old, method)
     moved = flagged(len(topo.sides), topo.face[any_of(old != topo.points)[topo.vertex]])
     walls = layout.unrolled & spread(topo.joined_across(layout.inner), topo.faces_at(levels > 0) | moved)
     needed = bool((walls | troubled | points.filling.afresh).any())
