@@ -28,7 +28,7 @@ class Traits(NamedTuple):
     step: Floats  # the angle about its axis that a facet spans
     radius: Floats  # the largest
     certain: Bools  # it cannot be a piece of a free surface that fits by chance
-    rough: Bools  # it is small, and its points are further off than their rounding
+    rough: Bools  # it is small, and its points are further off than their rounding, or that hides much
     scant: Bools  # it has hardly more points than a sphere has freedoms, or none inside
     closed: Bools  # it goes all the way round, in even steps
     banded: Bools  # it is one band of facets, so that its profile may as well be curved
@@ -137,11 +137,14 @@ def _proven(kind: Kind, evidence: Evidence, fit: _Fit, sharp_turn: float) -> Boo
 def _traits(found: Candidates, evidence: Evidence, fit: _Fit) -> Traits:
     kind = found.kind
     half_round = kind.ruled & (evidence.columns * evidence.step > np.pi)
-    rough = ~fit.rounded & ~(fit.exact & ((evidence.points > costs.LOOSE_POINTS) | half_round))
+    # Any short row of a fillet is a cone, to within the digits of a text file.
+    tapering = evidence.taper > 2 * found.tolerance
+    blurred = (kind.ruled & tapering) & (fit.sharpness < costs.EXACT_SHARPNESS) & (fit.saving < costs.ISLAND_SAVING)
+    rough = (blurred | ~fit.rounded) & ~(fit.exact & ((evidence.points > costs.LOOSE_POINTS) | half_round))
     closed = np.abs(evidence.meridians * evidence.step - 2 * np.pi) < CLOSING * evidence.step
     banded = ((evidence.parallels <= 2) | (evidence.irregular < costs.SOME)) & kind.ruled
     return Traits(
-        shape=np.where((evidence.taper <= 2 * found.tolerance) & kind.ruled, Shape.CYLINDER, kind.shape),
+        shape=np.where(~tapering & kind.ruled, Shape.CYLINDER, kind.shape),
         tolerance=found.tolerance,
         worth=evidence.points * kind.worth * np.where(closed & banded, costs.WHOLE_RING, 1),
         step=evidence.step,
