@@ -56,6 +56,8 @@ def summary(changes: Sequence[Change], skipped: Counter[str], verb: str = "refin
     if departures := [change.departure for change in written if change.surfaces and change.departure is not None]:
         found += f", up to {length(max(departures))} from the old surface"
     moved = [f"{counted(len(moves), 'stray vertex')} moved by up to {length(moves.max())}"] if len(moves) else []
+    if dissolved := sum(change.dissolved for change in written):
+        moved.append(f"{counted(dissolved, 'doubled vertex')} dissolved")
     return "; ".join([found, *moved, *notes(changes, skipped)])
 
 
@@ -74,7 +76,10 @@ def notes(changes: Sequence[Change], skipped: Counter[str]) -> list[str]:
     """What was left as it was, and why."""
     left = sum((change.left for change in changes), Counter[str]())
     return [
-        *(f"{count:,} left {reason}" for reason, count in left.items()),
+        *(
+            f"{count:,} left {reason.replace('as they were', 'as it was') if count == 1 else reason}"
+            for reason, count in left.items()
+        ),
         *(f"{counted(count, 'object')} skipped ({reason})" for reason, count in skipped.items()),
     ]
 

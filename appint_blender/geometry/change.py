@@ -43,6 +43,7 @@ class Change:
     renumbers: bool = True  # False where nothing that refers to the old points is affected
     sketches: tuple[Sketch, ...] = ()
     moves: Floats = field(default_factory=lambda: np.zeros(0))  # how far each stray or fitted point moved
+    dissolved: int = 0  # vertices that were doubles of others
     # Meshes. Lengths are in world units.
     surfaces: tuple[Surface, ...] = ()
     rims: tuple[Plan, ...] = ()  # the loops of those surfaces, which the report does not count

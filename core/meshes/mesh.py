@@ -35,7 +35,7 @@ class Mesh:
     hidden_edges: Bools  # never cut
     hidden_faces: Bools  # no refinement is carried across them
     flat_faces: Bools  # shaded flat
-    normals: Floats  # per corner: custom normals, or no columns
+    normals: Floats  # per corner: its custom normal, or zeros where that says nothing; or no columns
     # One row per face and per corner. Edges where these jump are kept, like marked ones.
     face_data: Floats
     corner_data: Floats
@@ -198,4 +198,5 @@ class Outcome:
     left_edges: Ints = field(default_factory=lambda: np.zeros((0, 2), np.int64))  # their old vertices
     departure: float = 0.0  # the largest distance of a new point from the old surface
     moves: Floats = field(default_factory=lambda: np.zeros(0))  # per old vertex: how far it moved; or empty
+    dissolved: Ints = field(default_factory=lambda: np.zeros(0, np.int64))  # the old vertices that were doubles
     sketch: Sketch | None = None

@@ -93,6 +93,7 @@ def _halved(outcome: Outcome, mesh: Mesh, image: _Image) -> Outcome:
         surfaces=tuple(each for each in outcome.surfaces if each.face < len(mesh.face_data)),
         left_edges=outcome.left_edges[all_of(outcome.left_edges < count)],
         moves=outcome.moves[:count],
+        dissolved=outcome.dissolved[outcome.dissolved < count],
     )
     if sketch := outcome.sketch:
         labels = [label for label in sketch.labels if label[0] < len(mesh.edges)]

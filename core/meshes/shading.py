@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, angle_between
+from ..arrays import Bools, angle_between, any_of
 from . import costs
 from .facets import Facets
 from .graph import flagged
@@ -41,9 +41,13 @@ def read_shading(topo: Topology, facets: Facets) -> Shading:
             [topo.after[topo.twin[halves]], topo.twin[halves]],
             [topo.twin[halves], topo.after[topo.twin[halves]]],
         )
-        jumps = angle_between(normals[[halves, topo.after[halves]]], normals[twins]).max(axis=0)
-        hard = broken = marked | flagged(count, topo.edge[halves[jumps > SEEN]])
-        varying = flagged(len(part), topo.face[angle_between(normals, normals[topo.after]) > SEEN])
+        known, own = any_of(normals != 0), np.array([halves, topo.after[halves]])
+        told = known[own] & known[twins]
+        jumps = (angle_between(normals[own], normals[twins]) * told).max(axis=0)
+        untold = flagged(count, topo.edge[halves[~told.any(axis=0)]])
+        hard = marked | flagged(count, topo.edge[halves[jumps > SEEN]]) | (untold & (bends > costs.KINK))
+        broken, turning = hard | untold, angle_between(normals, normals[topo.after]) > SEEN
+        varying = flagged(len(part), topo.face[turning & known & known[topo.after]])
         faceted = (np.bincount(part, topo.areas * (varying - HARDLY_ANY), len(topo.points)) <= 0)[edge_part]
     else:
         # A Boolean with a flat-shaded cutter leaves a flat-shaded hole, which is round all the same.

@@ -17,6 +17,7 @@ from ....core.curves.plan import Plan
 from ....core.curves.polyline import Polyline, Polylines
 from ....core.curves.recognise.stretch import Family
 from ....core.curves.spacing import Amount
+from ....core.meshes.doubles import plan_without_doubles
 from ....core.meshes.edit.fit import Fitter, plan_fitting
 from ....core.meshes.edit.resample import plan_resampling
 from ....core.meshes.job import Job, Pending, read_job
@@ -63,9 +64,15 @@ def forecast(obj: bpy.types.Object, settings: Settings) -> Forecast:
     if not described.chosen.any():
         return Forecast()
 
-    def plan(whole: Mesh) -> Pending:
+    def read(whole: Mesh) -> Job:
         source, size = [matrix, method.every_loop, *vars(whole).values()], len(whole.points) + len(whole.corner_vertex)
-        return _planned(remembered(source, settings, size, partial(read_job, whole, method)), matrix, settings, family)
+        return remembered(source, settings, size, partial(read_job, whole, method))
+
+    def plan(whole: Mesh) -> Pending:
+        planned = partial(_planned, matrix=matrix, settings=settings, family=family)
+        # Fit keeps all vertices, and a shape key may part those that the basis has in one place.
+        dissolving = settings.move_strays and not isinstance(settings.task, Fitting) and not before.keys
+        return plan_without_doubles(whole, read, planned) if dissolving else planned(read(whole))
 
     pending = plan_mirrored(described, plan, mirrors(obj))
     return Forecast(mesh_need(before, pending.size, settings), partial(_change, before, pending, matrix, settings))
@@ -117,6 +124,7 @@ def _change(before: Stored, pending: Pending, matrix: Floats, settings: Settings
         left_edges=_located(outcome.refined.heirs[outcome.left_edges], after),
         departure=None if settings.task else scale * outcome.departure,
         moves=scale * outcome.moves[outcome.moves > 0],
+        dissolved=len(outcome.dissolved),
     )
 
 

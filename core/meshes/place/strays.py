@@ -1,14 +1,11 @@
-"""Strays: vertices that a Boolean left on the facets of a curved surface, rather than on the surface itself.
-
-Where edges of both its shapes meet, it also leaves several vertices in one place, which no triangles can join.
-"""
+"""Strays: vertices that a Boolean left on the facets of a curved surface, rather than on the surface itself."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import TINY, Bools, Floats, any_of, dot, norm, unit
-from ..graph import components, distinct, flagged, highest, spread, totals
+from ...arrays import Bools, Floats, any_of, dot, norm, unit
+from ..graph import distinct, flagged, highest, totals
 from ..layout import Layout
 from ..regions import CURVED, INEXACT, Shape
 
@@ -20,8 +17,6 @@ PLANE_WEIGHT = 100
 SPREADINGS = 6
 SHRUNK = 0.3  # of its length: what an edge at a stray must keep
 SHORTEST = 100  # times the noise: a shorter edge has no direction, and is never cut
-GAP = 0.02  # of the shortest edge beside them: how far such doubles are drawn apart
-RELAXINGS, RELAXED = 40, 0.25  # steps, and the share of its way that a double goes in each
 
 
 class Strays(NamedTuple):
@@ -40,13 +35,11 @@ def find_strays(layout: Layout) -> Strays:
     misses = np.zeros(len(keys))
     misses[curved] = np.abs(regions.surfaces.take(region[curved]).distances(topo.points[vertex[curved], None])[:, 0])
     astray = flagged(count, vertex[misses > ASTRAY * regions.tolerance[region]])
-    parting = _parting(layout)
-    loose = astray | any_of(parting != 0)
-    if not loose.any():
+    if not astray.any():
         return Strays(astray, astray, topo.points)
 
     bound = flagged(count, vertex[np.isin(regions.shape[region], INEXACT)])
-    rows = (loose & ~bound)[vertex]
+    rows = (astray & ~bound)[vertex]
     (moved, row), region = np.unique(vertex[rows], return_inverse=True), region[rows]
     surfaces, points, planar = regions.surfaces.take(region), topo.points[moved], regions.shape[region] == Shape.PLANE
     weights, level = np.where(planar, PLANE_WEIGHT, 1.0), planar * surfaces.distances(points[row, None])[:, 0]
@@ -61,40 +54,15 @@ def find_strays(layout: Layout) -> Strays:
         return points
 
     targets = topo.points.copy()
-    targets[moved] = settled(points + parting[moved])
+    targets[moved] = settled(points)
     for _ in range(SPREADINGS):
-        if not (pushes := _pushes(layout, loose & ~bound, targets)).any():
+        if not (pushes := _pushes(layout, astray & ~bound, targets)).any():
             break
         targets[moved] = settled((targets + pushes)[moved])
     points = targets[moved]
     left = np.abs(surfaces.distances(points[row, None])[:, 0] - level) > regions.tolerance[region]
-    near = norm(points - topo.points[moved]) <= (FURTHEST * highest(count, vertex, misses) + 2 * norm(parting))[moved]
+    near = norm(points - topo.points[moved]) <= FURTHEST * highest(count, vertex, misses)[moved]
     return Strays(astray, flagged(count, moved[near & ~flagged(len(moved), row[left])]), targets)
-
-
-def _parting(layout: Layout) -> Floats:
-    """Per vertex: the way that parts it from its doubles. The rim of a curved surface pulls on them from both sides."""
-    topo, count = layout.topo, len(layout.topo.points)
-    short, ways = topo.lengths <= SHORTEST * topo.noise, np.zeros((count, 3))
-    if not short.any():
-        return ways
-    pairs, rims = topo.ends[short], layout.curved_rims & ~short
-    heap = components(count, *pairs.T)
-    # A double that slivers have put inside a surface is pulled by all its edges, and so goes further in.
-    inside = flagged(count, pairs) & ~flagged(count, topo.ends[layout.outline])
-    inside &= spread(heap, flagged(count, topo.ends[rims]))
-    edge, end = np.nonzero(rims[:, None] | (inside[topo.ends] & ~short[:, None]))
-    here, there = topo.ends[edge, end], topo.ends[edge, 1 - end]
-    sides = topo.points[there] - topo.points[here]
-    gaps = GAP / np.maximum(highest(count, heap[here], 1 / norm(sides)), TINY)
-    pulls = totals(count, here, unit(sides) * gaps[heap[here], None])
-    pulls -= (totals(count, heap, pulls) / np.maximum(np.bincount(heap, minlength=count), 1)[:, None])[heap]
-    ends, row = np.unique(pairs, return_inverse=True)
-    (a, b), own = row.reshape(-1, 2).T, ways[ends]
-    for _ in range(RELAXINGS):
-        own += RELAXED * (pulls[ends] + totals(len(ends), np.append(a, b), own[np.append(b, a)] - own[np.append(a, b)]))
-    ways[ends] = own
-    return ways
 
 
 def _pushes(layout: Layout, moving: Bools, targets: Floats) -> Floats:

@@ -153,7 +153,7 @@ def test_only_the_selected_points_go_onto_a_line():
 
 def test_a_curve_on_its_shape_is_left(capfd):
     poly(ring(12), True)
-    assert "Nothing to fit: 1 left as they were: curves that lie on their shape" in said(capfd, ops.fit)
+    assert "Nothing to fit: 1 left as it was: curves that lie on their shape" in said(capfd, ops.fit)
 
 
 # ---- Simplify

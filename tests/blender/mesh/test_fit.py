@@ -154,7 +154,7 @@ def test_a_loop_that_was_cut_into_a_box_stays(capfd):
     obj = primitive("cube")
     which, old = cut(obj, lambda a, b: a[2] != b[2]), positions(obj)
     assert np.array_equal(fit(obj, which), old) and face_sizes(obj) == {4: 10}
-    assert "Nothing to fit: 1 left as they were: loops that lie on their shape" in "".join(capfd.readouterr())
+    assert "Nothing to fit: 1 left as it was: loops that lie on their shape" in "".join(capfd.readouterr())
 
 
 def test_half_a_loop_is_fitted_with_its_image():

@@ -127,25 +127,6 @@ def test_a_hole_through_a_ball_made_by_a_boolean():
     assert radii(points - [0.2, 0, 0]).min() > 0.3 - EXACT and is_watertight(obj)
 
 
-@pytest.mark.parametrize("sides", [12, 32])
-def test_a_bead_whose_hole_meets_its_meridians_is_round(sides):
-    obj = combined(shapes.primitive("uv_sphere", segments=sides, ring_count=sides // 2), cylinder(sides, 0.43, 4))
-    bpy.ops.appint.refine(move_strays=True)
-    points = positions(obj)
-    assert np.abs(np.linalg.norm(points, axis=1) - 1).max() < 1e-5 and is_watertight(obj)
-    assert (np.abs(radii(points) - 0.43) < EXACT).sum() >= 8 * sides
-
-
-@pytest.mark.parametrize("sides", [12, 32])
-def test_a_countersink_whose_edges_meet_those_of_its_hole_is_round(sides):
-    sink = shapes.primitive("cone", vertices=sides, radius1=0.17, radius2=1.17, depth=1, location=(0, 0, 0.55))
-    obj = combined(box(3, 4, 1), cylinder(sides, 0.34, 3), sink)
-    bpy.ops.appint.refine(move_strays=True)
-    hole = positions(obj)[radii(positions(obj)) < 1]
-    assert len(hole) >= 12 * sides and is_watertight(obj)
-    assert np.abs(radii(hole) - np.maximum(0.34, hole[:, 2] + 0.12)).max() < 1e-5
-
-
 @pytest.mark.parametrize(("sides", "height"), [(12, 0.3), (24, 0.2), (32, 0.45)])
 def test_the_row_that_a_boolean_cut_belongs_to_its_dimple(sides, height):
     ball = shapes.primitive("uv_sphere", segments=sides, ring_count=sides // 2, location=(0, 0, 1 + height))

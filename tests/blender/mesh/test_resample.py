@@ -399,8 +399,6 @@ def test_the_report_names_what_changed_and_what_was_left(capfd):
     cylinder(20)
     assert "1 cylinder: 40 to 72 points" in said(capfd, bpy.ops.appint.resample, count=36)
     primitive("ico_sphere")
-    assert "Nothing to resample: 1 left as they were: round surfaces of irregular" in said(
-        capfd, bpy.ops.appint.resample
-    )
+    assert "Nothing to resample: 1 left as it was: round surfaces of irregular" in said(capfd, bpy.ops.appint.resample)
     primitive("cube")
     assert "Nothing to resample: 1 left as it was: no round surface" in said(capfd, bpy.ops.appint.resample)
