@@ -38,7 +38,7 @@ INNER = 0.1  # the least share of a torus's points that are not on its border
 MOSTLY, SOME = 0.5, 0.3
 LONE_FLAT = 1.1  # a facet that is this much wider than its even neighbours was milled
 WHOLE_RING = 3.0  # the worth of a point in one: the columns of a bevelled cylinder are cylinders too
-LEAST_OWN = 0.3, 0.75  # the share of its facets that better ones must leave to a certain candidate, and to another
+LEAST_OWN = 0.3, 0.75  # of its facets or its area: what better ones must leave to a certain candidate, and to another
 
 # ---- The file's own step
 KINK = radians(31)  # twelve sides make a circle in any file, and a sharper turn needs a reason to be smooth

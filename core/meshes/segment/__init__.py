@@ -43,6 +43,7 @@ def segment(topo: Topology, facets: Facets, shading: Shading, sharp: Bools, meth
     with stage(0, 0.8):
         winners = find_surfaces(hinges, method)
     step, polygons = _step_and_polygons(hinges, winners, method)
+    winners = winners.without(polygons)  # each row of the fillets around a polygon is a pyramid too
     traits, meant, sculpted = winners.traits, winners.facets(polygons), hinges.in_organic | _scans(hinges, winners)
     scant = (traits.shape == Shape.SPHERE) & traits.scant  # `_with_corners` finds the true ones again
     left = winners.facets(polygons | scant | _given_up(hinges, winners, method)) | _lost_in_sculpts(

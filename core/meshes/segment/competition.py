@@ -13,7 +13,7 @@ from ...progress import reached
 from .. import costs
 from ..graph import NONE, Rows, lookup, ranked
 from ..mesh import Method
-from ..regions import DOUBLY_ROUND
+from ..regions import DOUBLY_ROUND, Shape
 from ..surfaces import Surfaces
 from .candidates import WHOLE_PATCH, Members, fit_seeds, grown
 from .cone import CONE
@@ -39,6 +39,7 @@ class Winners:
     owner: Ints  # per facet: the surface that won it, or NONE
     surfaces: Surfaces
     traits: Traits
+    rival: Ints  # per facet: a cylinder among the others that it lies on as well, or NONE
 
     def __len__(self) -> int:
         return len(self.surfaces)
@@ -46,6 +47,11 @@ class Winners:
     def facets(self, which: Bools) -> Bools:
         """Per facet: whether one of these surfaces has won it."""
         return np.append(which, False)[self.owner]
+
+    def without(self, which: Bools) -> "Winners":
+        """These surfaces leave to their rivals what those can take."""
+        ceded = self.facets(which) & ~np.append(which, True)[self.rival]
+        return replace(self, owner=np.where(ceded, self.rival, self.owner))
 
 
 def find_surfaces(hinges: Hinges, method: Method, rounds: int = MOST_ROUNDS) -> Winners:
@@ -146,23 +152,26 @@ def _entrants(
 def _compete(hinges: Hinges, entrants: list[Weighed]) -> Winners:
     """Whichever explains the most points takes its facets first."""
     if not entrants:
-        return Winners(np.full(len(hinges), NONE), Surfaces.joined([]), Traits.none())
+        return Winners(np.full(len(hinges), NONE), Surfaces.joined([]), Traits.none(), np.full(len(hinges), NONE))
     traits = Traits(*map(np.concatenate, zip(*(each.traits for each in entrants))))
     firsts = np.cumsum([0, *(len(each.found) for each in entrants)])
     numbered = (each.found.members._replace(owner=each.found.members.owner + at) for each, at in zip(entrants, firsts))
     claims = Members.joined(list(numbered))
     by_candidate, least = Rows.by_label(firsts[-1], claims.owner), np.where(traits.certain, *costs.LEAST_OWN)
-    owner, won = np.full(len(hinges), NONE), []
+    owner, won, areas = np.full(len(hinges), NONE), [], hinges.areas
     for candidate in np.argsort(-traits.worth, kind="stable").tolist():
         facets = claims.facet[by_candidate.row(candidate)]
         left = facets[owner[facets] == NONE]
-        if len(left) > max(1, least[candidate] * len(facets)):
+        share = least[candidate]
+        if len(left) > 1 and (len(left) > share * len(facets) or areas[left].sum() > share * areas[facets].sum()):
             owner[left] = len(won)
             won.append(candidate)
     rows = np.array(won, np.int64)
     surfaces = Surfaces.joined([each.found.surfaces for each in entrants]).take(rows)
     claims = claims._replace(owner=lookup(rows, claims.owner))
-    return _shared_out(Winners(owner, surfaces, traits.take(rows)), claims.take(claims.owner != NONE))
+    return _shared_out(
+        Winners(owner, surfaces, traits.take(rows), np.full(len(hinges), NONE)), claims.take(claims.owner != NONE)
+    )
 
 
 def _shared_out(winners: Winners, claims: Members) -> Winners:
@@ -174,4 +183,9 @@ def _shared_out(winners: Winners, claims: Members) -> Winners:
     doubly = np.isin(traits.shape, DOUBLY_ROUND)
     price[winners.facets(traits.conical_band)[claims.facet] & doubly[claims.owner]] = 0
     best = ranked(len(winners.owner), claims.facet, price)[0]
-    return replace(winners, owner=np.where(winners.owner == NONE, NONE, np.append(claims.owner, NONE)[best]))
+    owner, rival = np.where(winners.owner == NONE, NONE, np.append(claims.owner, NONE)[best]), winners.rival.copy()
+    lost = claims.take(
+        claims.whole & (claims.owner != owner[claims.facet]) & (traits.shape == Shape.CYLINDER)[claims.owner]
+    )
+    rival[lost.facet] = lost.owner
+    return replace(winners, owner=owner, rival=rival)

@@ -41,7 +41,7 @@ def test_every_curved_face_is_round_and_every_flat_stays(name, tmp_path):
 
 
 @pytest.mark.parametrize("via", ["obj", "ply", "glb", "fbx", "ascii", "turned"])
-@pytest.mark.parametrize("name", ["drilled_pin", "boolean_cross", "nut_slot", "elbow", "letter_d"])
+@pytest.mark.parametrize("name", ["drilled_pin", "boolean_cross", "nut_slot", "elbow", "letter_d", "ball_corners"])
 def test_the_file_format_and_the_pose_make_no_difference(name, via, tmp_path):
     skip_unsafe_format(via)
     part, result, _, _ = scored(name, tmp_path, None if via == "turned" else via, via == "turned")
