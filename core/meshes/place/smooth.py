@@ -19,7 +19,7 @@ from ..graph import NONE, components, flagged, medians, totals
 from ..layout import Layout
 from ..regions import CURVED, DOUBLY_ROUND, Shape
 from ..topology import edge_keys
-from .cubics import both_chords, leads_in_planes, triangle_weights
+from .cubics import both_chords, leads_in_planes
 from .solver import conjugate_gradients
 
 # An edge's flatness is the weight of its bend, against that of the difference between its ends. A third gives the
@@ -58,17 +58,12 @@ class Normals:
         """(edges, 2, 3), of edges inside free regions."""
         topo, half = layout.topo, layout.topo.half[edges]
         corners = np.where(topo.forward[half], [half, topo.after[half]], [topo.after[half], half]).T
-        return self._leads(topo.points[topo.ends[edges]], self.wedge[corners])
+        chords, wedges = both_chords(topo.points[topo.ends[edges]]), self.wedge[corners]
+        return self.shares(wedges, topo.lengths[edges])[:, None, None] * leads_in_planes(chords, self.normals[wedges])
 
-    def inside(self, points: Floats, corners: Ints, weights: Floats) -> Floats:
-        """The bulges at these weights of (n, 3) corners, whose points are given: the cubic triangle of their edges."""
-        leads = [self._leads(points[:, side], self.wedge[corners[:, side]]) for side in ([0, 1], [1, 2], [2, 0])]
-        return (triangle_weights(weights[:, :3])[:, None] @ np.concatenate(leads, axis=1))[:, 0]
-
-    def _leads(self, ends: Floats, wedges: Ints) -> Floats:
-        chords = both_chords(ends)
-        shares = 1 / (1 + WARINESS * self.risks(wedges, norm(chords[:, 0])))
-        return shares[:, None, None] * leads_in_planes(chords, self.normals[wedges])
+    def shares(self, wedges: Ints, lengths: Floats) -> Floats:
+        """How much of their bulges such edges take."""
+        return 1 / (1 + WARINESS * self.risks(wedges, lengths))
 
 
 def smooth_normals(layout: Layout, wedge: Ints, known: Ints, tangents: Floats) -> Normals:

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, all_of, any_of, frame
+from ...arrays import Bools, Ints, all_of, any_of
 from ..cells import Cells
 from ..graph import flagged, highest
 from ..layout import Layout
 from ..mesh import Blend, Method
+from ..place.polygons import chart_of
 from .cuts import Cuts
 from .tiles import Lattice, Tiles, fans, grid_steps, grids, ladders, lattice, polygons
 
@@ -62,21 +63,12 @@ def fill(layout: Layout, cuts: Cuts, method: Method) -> tuple[Filling, Tiles]:
     return Filling(nodes, inner, cells, steps[gridded], lattices, whole & ~afresh, afresh), Tiles.joined(tiles)
 
 
-def regular_polygon(sides: int) -> Floats:
-    """The chart of a warped n-gon, which no projection may show without a fold."""
-    turns = 2 * np.pi * np.arange(sides) / sides
-    return np.stack([np.cos(turns), np.sin(turns)], axis=1)
-
-
 def _scattered(layout: Layout, face: int, steps: int, method: Method) -> Blend:
     """Points inside an n-gon: the lattices of some triangles of its corners, but for those on its edges."""
     topo = layout.topo
     corners = np.arange(*topo.mesh.starts[face : face + 2])
-    points = topo.points[topo.vertex[corners]]
-    plane = (points - points.mean(axis=0)) @ np.stack(frame(topo.normals[face]), axis=1)
-    plane = regular_polygon(len(corners)) if layout.free[face] else plane
     sides = np.stack([corners, topo.after[corners]], axis=1) - corners[0]
-    triangles = method.triangulate(plane / (np.abs(plane).max() or 1), sides)
+    triangles = method.triangulate(chart_of(layout, face), sides)
     triangles = np.sort(triangles[all_of(triangles >= 0)], axis=1)
     j, k = np.indices((steps + 1, steps + 1)).reshape(2, -1)
     counts = np.stack([steps - j - k, j, k], axis=1)[(j + k <= steps)]

@@ -7,12 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import BLOCK, Bools, Floats, Ints, all_of, blocks, norm, put_rows, rows_of, running_sum
-from ..graph import NONE, distinct
+from ..graph import NONE, distinct, leaders
 from ..mesh import Blend, Method
 from ..place.edges import EdgeCurves
 from ..place.exact import onto_faces
 from ..place.keys import carried
 from ..place.lathed import parallels
+from ..place.polygons import inside_polygon
 from ..place.rails import Rails, lay_rails
 from ..regions import CURVED
 from .cuts import Cuts
@@ -73,9 +74,8 @@ class Points:
         points[: len(bulges)] += bulges
         points[: len(lift)] += lift
         del bulges, lift
-        if len(scattered):
-            own = inner.sources[scattered, :3]
-            points[scattered] += self.curves.normals.inside(corners[own], own, inner.weights[scattered])
+        for rows in np.split(scattered, leaders(self.inner_face[scattered]))[1:]:
+            points[rows] = self._in_polygon(int(self.inner_face[rows[0]]), inner.take(rows))
         rounded, blends = (
             layout.regions.faces(*CURVED) & ~self.held,
             np.where(self.held, NONE, self.curves.blends.label),
@@ -87,6 +87,16 @@ class Points:
             if len(rows := np.flatnonzero(blends[face] != NONE)):
                 own[rows] = self.curves.blends.onto(blends[face[rows]], own[rows, None])[:, 0]
         return points
+
+    def _in_polygon(self, face: int, inner: Blend) -> Floats:
+        cuts, halves = self.cuts, self.cuts.topo.halves_of(np.array([face]))[:, None]
+        shares = np.arange(most := cuts.steps(halves).max()) / most
+        step, part = np.divmod(shares * cuts.steps(halves), 1)
+        start, stop = (self.places[cuts.spots(cuts.node(halves, step.astype(np.int64) + on))] for on in (0, 1))
+        rim, inner = start + part[..., None] * (stop - start), Blend(inner.sources - halves[0], inner.weights)
+        edges = cuts.topo.edge[halves]
+        share = self.shares[edges].min(where=self.curves.curved[edges], initial=1)
+        return inside_polygon(self.curves.layout, self.curves.normals, face, rim, inner, share)
 
     def place(self, values: Floats) -> Floats:
         """All positions, from (old vertices, 3 k) old ones."""

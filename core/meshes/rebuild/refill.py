@@ -10,11 +10,11 @@ from ...arrays import Bools, Floats, Ints, all_of, dot, frame, norm, ragged, uni
 from ..graph import NONE, Rows, components, flagged, lookup
 from ..layout import Layout
 from ..mesh import Blend
+from ..place.polygons import chart_of
 from ..regions import RULED
 from ..surfaces import wrapped
 from ..topology import edge_keys
 from .cuts import Cuts
-from .filling import regular_polygon
 from .tiles import Tiles
 
 CLEARANCE = 0.3  # of a border edge's length: an inner point that is nearer to it is left out
@@ -61,7 +61,7 @@ class Refiller:
         elif layout.free[faces[0]] and len(faces) == 1:
             nodes = np.append(nodes, self.inner.take(faces).items)
             spots, blend = self.spot[nodes], self.nodes.take(nodes)
-            chart = Blend(blend.sources - halves[0], blend.weights).mix(regular_polygon(len(halves)))
+            chart = Blend(blend.sources - halves[0], blend.weights).mix(chart_of(layout, faces[0]))
             triangles = self.triangulate(chart, limits)
         else:
             spare = self._spare_nodes(faces, halves[free]) if not layout.flat[faces[0]] else nodes[:0]

@@ -74,3 +74,23 @@ def test_a_small_part_is_not_judged_by_the_sags_of_another():
         bpy.ops.object.join()
     found = refine(obj)
     assert np.ptp(found[found[:, 0] < 10], axis=0) == pytest.approx(np.ptp(expected, axis=0), abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_polygons_among_triangles_follow_the_curves_of_their_edges(seed):
+    def dissolve(mesh):
+        chosen, near = [], set()
+        for vertex in (mesh.verts[i] for i in np.random.default_rng(seed).permutation(len(mesh.verts))):
+            if vertex not in near:
+                chosen.append(vertex)
+                near.update(end for edge in vertex.link_edges for end in edge.verts)
+        bmesh.ops.dissolve_verts(mesh, verts=chosen)
+
+    def axes(y):
+        return np.stack(np.broadcast_arrays(1 + y / 6, 1.4, 0.8 + y / 7), axis=1)
+
+    obj = edit(primitive("ico_sphere", subdivisions=3), dissolve)
+    obj.data.vertices.foreach_set("co", (positions(obj) * axes(1.4 * positions(obj)[:, 1])).ravel())
+    obj.data.shade_smooth()
+    points = refine(obj)
+    assert np.std(np.linalg.norm(points / axes(points[:, 1]), axis=1)) < 2.5e-3 and is_watertight(obj)
