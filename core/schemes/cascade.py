@@ -12,6 +12,7 @@ from .symbols import Mask
 
 # Multiplications in one matrix product: few enough to stay in the cache, and for BLAS to wake no threads.
 PRODUCT = 2**18
+LONG_PRODUCT = 2**21  # and on one long curve, where the steps between products would take a fifth of the time
 # Where the positive real exponents of a space sum to more, its off-centre members overshoot on other points.
 STEEP = 2.5
 # One matrix does all levels from so many times the masks' reach in edges, on a loop and on an open curve.
@@ -87,7 +88,7 @@ def _slide_long(matrix: Floats, before: int, points: Floats, edges: int) -> Floa
     """
     (width, count), (size, columns) = matrix.shape, points.shape
     spread = np.kron(np.vstack([matrix, np.zeros(count)]), np.eye(columns))[: width * columns + 1]
-    samples, block = np.empty((1, edges, count, columns)), max(64, 2 * PRODUCT // spread.size)
+    samples, block = np.empty((1, edges, count, columns)), max(64, LONG_PRODUCT // spread.size)
     near, terms = np.empty((block + width - 1, columns)), np.ones((block, len(spread)))
     windows = sliding_window_view(near.ravel(), width * columns)[::columns]
     for low in range(0, edges, block):

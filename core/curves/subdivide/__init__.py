@@ -125,8 +125,8 @@ def _batches(single: dict[int, Plan], plans: Plans, values: Floats) -> Iterator[
 
 def _rows(strands: Strands, owners: Ints, starts: Ints, edges: int) -> Ints:
     """(pieces, edges + 1): the points of pieces, round the end of their polyline."""
-    places, sizes = starts[:, None] + np.arange(edges + 1), strands.sizes[owners, None]
-    return places - sizes * (places >= sizes) + strands.offsets[owners, None]
+    rows = (strands.offsets[owners] + starts)[:, None] + np.arange(edges + 1)
+    return np.subtract(rows, strands.sizes[owners, None], out=rows, where=rows >= strands.offsets[owners + 1, None])
 
 
 def _kind(piece: Piece) -> tuple[object, ...]:
