@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Bools, Ints, all_of, any_of
+from ..arrays import TINY, Bools, Complexes, Ints, all_of, any_of, dot, frame, ragged
 from . import costs
 from .cells import Cells, bent_pairs, flat_pairs, poles, quads
 from .facets import Facets, find_facets
@@ -70,6 +70,20 @@ class Layout:
     def curved_rims(self) -> Bools:
         """Per edge: whether it bounds a curved exact surface."""
         return self.outline & self.topo.edges_of(self.regions.faces(*CURVED))
+
+    @cached_property
+    def charts(self) -> Complexes:
+        """Per corner: its place as seen along its face's normal, in the unit disc.
+
+        A free face whose corners do not go round their middle may fold in any view, and gets a regular polygon.
+        """
+        topo, face, firsts = self.topo, self.topo.face, self.topo.mesh.starts[:-1]
+        spokes = topo.corners() - (np.add.reduceat(topo.corners(), firsts) / topo.sides[:, None])[face]
+        x, y = (dot(spokes, each[face]) for each in frame(topo.normals))
+        seen = (x + 1j * y) / np.maximum(np.maximum.reduceat(np.hypot(x, y), firsts), TINY)[face]
+        turns = np.angle(seen[topo.after] * seen.conj())
+        folding = self.free & ((np.minimum.reduceat(turns, firsts) <= 0) | (np.add.reduceat(turns, firsts) > 3 * np.pi))
+        return np.where(folding[face], np.exp(2j * np.pi * ragged(topo.sides)[1] / topo.sides[face]), seen)
 
     def on_both_sides(self, faces: Bools) -> Bools:
         """(edges, 2): the mask of the faces at each edge; false where there is none."""

@@ -12,7 +12,7 @@ from ..layout import Layout
 from ..mesh import Method
 from ..place.edges import EdgeCurves
 from ..regions import RULED
-from ..topology import edge_keys
+from ..topology import edge_keys, following
 from .cuts import Cuts, cut_edges
 from .filling import fill
 from .points import Points, place_points
@@ -81,6 +81,10 @@ def _refilled(refiller: Refiller, points: Points, tiles: Tiles, walls: Bools, tr
     filled: list[tuple[Ints, Tiles]] = []
     wanted, crossed = walls | afresh | troubled, np.zeros(len(topo.ends), bool)
     growing, failed = troubled | (afresh & layout.flat), np.zeros(len(walls), bool)
+    # A face that shares two edges with a warped n-gon may have cut off the corner between them already.
+    beside = tiles.take(np.flatnonzero((topo.faces_at(topo.edges_of(afresh)) & layout.free & ~afresh)[tiles.source]))
+    spots = refiller.spot[beside.nodes]
+    refiller.taken.update(edge_keys(spots, following(spots, beside.starts)).tolist())
     for rings in WIDENINGS:
         if not wanted.any():
             break

@@ -1,6 +1,7 @@
 """The faces and inner points that each old face would get by itself, from the cuts on its edges."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,11 +10,11 @@ from ..cells import Cells
 from ..graph import flagged, highest
 from ..layout import Layout
 from ..mesh import Blend, Method
-from ..place.polygons import chart_of
 from .cuts import Cuts
 from .tiles import Lattice, Tiles, fans, grid_steps, grids, ladders, lattice, polygons
 
 ON_AN_EDGE = 1 - 1e-9  # the weight that two neighbouring corners have in a point between them
+PATTERNS = 32  # remembered; pentagons and hexagons have 19 triangulations
 
 
 @dataclass(frozen=True)
@@ -65,17 +66,22 @@ def fill(layout: Layout, cuts: Cuts, method: Method) -> tuple[Filling, Tiles]:
 
 def _scattered(layout: Layout, face: int, steps: int, method: Method) -> Blend:
     """Points inside an n-gon: the lattices of some triangles of its corners, but for those on its edges."""
-    topo = layout.topo
-    corners = np.arange(*topo.mesh.starts[face : face + 2])
-    sides = np.stack([corners, topo.after[corners]], axis=1) - corners[0]
-    triangles = method.triangulate(chart_of(layout, face), sides)
-    triangles = np.sort(triangles[all_of(triangles >= 0)], axis=1)
+    first, stop = layout.topo.mesh.starts[face : face + 2]
+    chart, sides = layout.charts[first:stop], np.stack([np.arange(stop - first), layout.topo.after[first:stop] - first])
+    triangles = method.triangulate(np.stack([chart.real, chart.imag], axis=1), sides.T)
+    triangles = sorted(map(tuple, np.sort(triangles[all_of(triangles >= 0)], axis=1).tolist()))
+    own = _lattices(tuple(triangles), len(chart), steps)
+    return Blend(first + own.sources, own.weights)
+
+
+@lru_cache(PATTERNS)
+def _lattices(triangles: tuple[tuple[int, ...], ...], sides: int, steps: int) -> Blend:
     j, k = np.indices((steps + 1, steps + 1)).reshape(2, -1)
     counts = np.stack([steps - j - k, j, k], axis=1)[(j + k <= steps)]
     counts = counts[counts.max(axis=1) < steps]
-    sources, weights = np.repeat(triangles, len(counts), axis=0), np.tile(counts / steps, (len(triangles), 1))
-    spread = np.zeros((len(sources), len(corners)))
+    sources = np.repeat(np.array(triangles, np.int64).reshape(-1, 3), len(counts), axis=0)
+    weights, spread = np.tile(counts / steps, (len(triangles), 1)), np.zeros((len(sources), sides))
     np.put_along_axis(spread, sources, weights, axis=1)
     rows = np.unique(spread, axis=0, return_index=True)[1]
     rows = rows[(spread + np.roll(spread, 1, axis=1)).max(axis=1)[rows] < ON_AN_EDGE]
-    return Blend(corners[0] + sources[rows][:, [0, 1, 2, 0]], np.pad(weights[rows], ((0, 0), (0, 1))))
+    return Blend(sources[rows][:, [0, 1, 2, 0]], np.pad(weights[rows], ((0, 0), (0, 1))))

@@ -6,14 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import BLOCK, Bools, Floats, Ints, all_of, blocks, norm, put_rows, rows_of, running_sum
-from ..graph import NONE, distinct, leaders
+from ...arrays import BLOCK, Bools, Floats, Ints, all_of, blocks, groups, norm, put_rows, rows_of, running_sum
+from ..graph import NONE, distinct, highest, leaders
 from ..mesh import Blend, Method
 from ..place.edges import EdgeCurves
 from ..place.exact import onto_faces
 from ..place.keys import carried
 from ..place.lathed import parallels
-from ..place.polygons import inside_polygon
+from ..place.polygons import inside_polygons
 from ..place.rails import Rails, lay_rails
 from ..regions import CURVED
 from .cuts import Cuts
@@ -74,8 +74,8 @@ class Points:
         points[: len(bulges)] += bulges
         points[: len(lift)] += lift
         del bulges, lift
-        for rows in np.split(scattered, leaders(self.inner_face[scattered]))[1:]:
-            points[rows] = self._in_polygon(int(self.inner_face[rows[0]]), inner.take(rows))
+        for rows, halves, steps in _alike_polygons(cuts, scattered, self.inner_face[scattered]):
+            points[rows] = self._in_polygons(rows, halves, steps)
         rounded, blends = (
             layout.regions.faces(*CURVED) & ~self.held,
             np.where(self.held, NONE, self.curves.blends.label),
@@ -88,15 +88,14 @@ class Points:
                 own[rows] = self.curves.blends.onto(blends[face[rows]], own[rows, None])[:, 0]
         return points
 
-    def _in_polygon(self, face: int, inner: Blend) -> Floats:
-        cuts, halves = self.cuts, self.cuts.topo.halves_of(np.array([face]))[:, None]
-        shares = np.arange(most := cuts.steps(halves).max()) / most
-        step, part = np.divmod(shares * cuts.steps(halves), 1)
-        start, stop = (self.places[cuts.spots(cuts.node(halves, step.astype(np.int64) + on))] for on in (0, 1))
-        rim, inner = start + part[..., None] * (stop - start), Blend(inner.sources - halves[0], inner.weights)
-        edges = cuts.topo.edge[halves]
-        share = self.shares[edges].min(where=self.curves.curved[edges], initial=1)
-        return inside_polygon(self.curves.layout, self.curves.normals, face, rim, inner, share)
+    def _in_polygons(self, rows: Ints, halves: Ints, steps: int) -> Floats:
+        curves, cuts, inner, edges = self.curves, self.cuts, self.filling.inner, self.cuts.topo.edge[halves]
+        step, part = np.divmod(np.arange(steps) * cuts.steps(halves)[..., None], steps)
+        start, stop = (self.places[cuts.spots(cuts.node(halves[..., None], step + on))] for on in (0, 1))
+        rims = start + (part / steps)[..., None] * (stop - start)
+        spots = (curves.layout.charts[inner.sources[rows]] * inner.weights[rows]).sum(axis=-1)
+        shares = self.shares[edges].min(axis=1, where=curves.curved[edges], initial=1)
+        return inside_polygons(curves.layout, curves.normals, halves, rims, spots, shares)
 
     def place(self, values: Floats) -> Floats:
         """All positions, from (old vertices, 3 k) old ones."""
@@ -176,6 +175,20 @@ def _alike(steps: Ints, cells: Bools) -> Iterator[tuple[int, int, Ints, Ints]]:
     for kind in distinct(kinds[cells]).tolist():
         (wide, high), alike = divmod(kind, 1 << 32), np.flatnonzero(kinds == kind)
         yield wide, high, alike, first[alike, None] + np.arange((wide - 1) * (high - 1))
+
+
+def _alike_polygons(cuts: Cuts, rows: Ints, faces: Ints) -> Iterator[tuple[Ints, Ints, int]]:
+    """These rows of inner points, for a few like faces at a time; with their half-edges and the most steps of those."""
+    topo, firsts = cuts.topo, leaders(faces)
+    counts, faces = np.diff(firsts, append=len(rows)), faces[firsts]
+    most = highest(len(topo.sides), topo.face, cuts.counts[topo.edge])[faces] if len(faces) else faces
+    for alike in map(np.array, groups(zip(topo.sides[faces].tolist(), most.tolist(), counts.tolist()))):
+        sides, steps, count = (int(each[alike[0]]) for each in (topo.sides[faces], most, counts))
+        at_once = 4 * BLOCK // (sides * steps) + 1
+        for own in (alike[some] for some in blocks(len(alike), at_once // count + 1)):
+            for some in blocks(count, at_once):
+                places = firsts[own, None] + np.arange(count)[some]
+                yield rows[places], topo.halves_of(faces[own]).reshape(-1, sides), steps
 
 
 def _lathed(

@@ -10,7 +10,6 @@ from ...arrays import Bools, Floats, Ints, all_of, dot, frame, norm, ragged, uni
 from ..graph import NONE, Rows, components, flagged, lookup
 from ..layout import Layout
 from ..mesh import Blend
-from ..place.polygons import chart_of
 from ..regions import RULED
 from ..surfaces import wrapped
 from ..topology import edge_keys
@@ -61,8 +60,8 @@ class Refiller:
         elif layout.free[faces[0]] and len(faces) == 1:
             nodes = np.append(nodes, self.inner.take(faces).items)
             spots, blend = self.spot[nodes], self.nodes.take(nodes)
-            chart = Blend(blend.sources - halves[0], blend.weights).mix(chart_of(layout, faces[0]))
-            triangles = self.triangulate(chart, limits)
+            chart = (layout.charts[blend.sources] * blend.weights).sum(axis=1)
+            triangles = self.triangulate(np.stack([chart.real, chart.imag], axis=1), limits)
         else:
             spare = self._spare_nodes(faces, halves[free]) if not layout.flat[faces[0]] else nodes[:0]
             nodes = np.append(nodes, spare[_clear_of(self.places[spots[limits]], self.places[self.spot[spare]])])

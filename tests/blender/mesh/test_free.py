@@ -4,6 +4,7 @@ import bmesh
 import bpy
 import numpy as np
 import pytest
+from mathutils import Vector
 from mathutils.bvhtree import BVHTree
 from mesh_checks import faces, is_watertight, measured, refine
 from mesh_shapes import applied, build, edit, positions, primitive, triangulated
@@ -94,3 +95,18 @@ def test_polygons_among_triangles_follow_the_curves_of_their_edges(seed):
     obj.data.shade_smooth()
     points = refine(obj)
     assert np.std(np.linalg.norm(points / axes(points[:, 1]), axis=1)) < 2.5e-3 and is_watertight(obj)
+
+
+@pytest.mark.parametrize("seed", [0, 34])
+def test_faces_that_share_two_edges_do_not_both_cut_off_the_corner(seed):
+    def dissolve(mesh):
+        rng = np.random.default_rng(seed)
+        for vertex in mesh.verts:
+            vertex.co += Vector(rng.normal(0, 0.2, 3))
+        for vertex in list(mesh.verts)[12::9]:  # all of its triangles but one become an n-gon
+            if all(len(face.verts) == 3 for face in vertex.link_faces):
+                bmesh.ops.dissolve_faces(mesh, faces=vertex.link_faces[1:])
+
+    obj = edit(primitive("ico_sphere", subdivisions=2), dissolve)
+    obj.data.shade_smooth()
+    assert len(refine(obj)) > 100 and is_watertight(obj)
