@@ -78,7 +78,10 @@ def _with_flat_rings(hinges: Hinges, regions: Regions) -> Regions:
     slack = APART * regions.tolerance[cone]
     ring = np.maximum.reduceat(np.minimum(np.abs(places - inner[row]), np.abs(places - outer[row])), starts) <= slack
     ring &= (np.abs((outer - inner).imag) <= slack) & (np.minimum(inner.real, (outer - inner).real) > slack)
-    ring &= hinges.turning[facets] > 4
+    # Rounding can put the corners of a disc on two circles too, but leaves no hole.
+    ring &= (hinges.turning[facets] > 4) & (
+        hinges.areas[facets] < np.pi * (outer.real**2 - costs.MOSTLY * inner.real**2)
+    )
     cones, zero = regions.surfaces.take(cone[ring]), np.zeros(ring.sum())
     rings = Surfaces.revolved(cones.origin + outer[ring, None].imag * cones.axis, cones.axis, zero, zero + 1j, zero)
     label = np.full(len(hinges), NONE)

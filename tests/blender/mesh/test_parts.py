@@ -48,6 +48,11 @@ def test_the_file_format_and_the_pose_make_no_difference(name, via, tmp_path):
     assert_round_and_unharmed(name, part, result)
 
 
+def test_a_cap_with_six_digits_is_not_taken_for_a_row_of_its_fillet(tmp_path):
+    part, result, _, _ = scored("shaft_9501", tmp_path, "ascii")
+    assert_round_and_unharmed("shaft_9501", part, result)
+
+
 @pytest.mark.parametrize(
     ("name", "census"),
     [("ball_corners", "16 cylinders, 8 spheres"), ("drilled_pin", "3 cones, 2 cylinders"), ("elbow", "1 torus")],
