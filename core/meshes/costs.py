@@ -29,6 +29,7 @@ UNEVEN_MERIDIANS = 9  # more than the eight corners of a chamfered square
 MIRRORED_PAIRS = 4  # as many as a cone has freedoms when its axis is in the mirror
 COLUMNS = 1.8  # steps; in a narrower one, a single facet makes up most of the curve
 PARALLELS = 5
+HALVED = 0.003  # any three circles about one axis lie on a torus, so its two rows have to be as wide to this share
 FEW_FACES = 6  # a surface of no more, beside a free one, is part of that
 SPHERE_ORBITS = 3  # two sets of points with one symmetry, as around the face of a bevelled cube, lie on a sphere
 SPHERE_POINTS = 9, 14  # in a patch with no inner vertex; a longer one is a band between two circles

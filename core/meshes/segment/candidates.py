@@ -144,7 +144,9 @@ def lying_on(hinges: Hinges, found: Candidates, owner: Ints, facet: Ints, widest
             own = rows_of(flat, row)
             leaving, usual = line_angle(normals[corners], own), found.spread[owners[corners]]
             stepped = (np.abs(leaving - usual) <= costs.SAME_WIDTH * usual) | ~telling
-            within = (distances[corners] < 0) & (leaving < usual) & hinges.creased(vertex, usual)
+            # Shapes may cross at a shallow angle, so with both its long sides whole a kink is crease enough.
+            creased = hinges.creased(vertex, usual) | ((counts >= 4)[row] & (hinges.sharpest[vertex] > costs.KINK))
+            within = (distances[corners] < 0) & (leaving < usual) & creased
             cut &= np.logical_and.reduceat(np.where(on, stepped, within), first) & hinges.planar[facet]
             slant = np.maximum.reduceat(np.abs(dot(probe.rulings[corners, 0], own)) * telling, first)
             cut &= slant * extent <= costs.RULING_SLACK * tolerance[middles]
