@@ -132,6 +132,18 @@ def test_a_hole_through_a_ball_made_by_a_boolean():
     assert radii(points - [0.2, 0, 0]).min() > 0.3 - EXACT and is_watertight(obj)
 
 
+@pytest.mark.parametrize("triangles", [False, True])
+@pytest.mark.parametrize("radius", [0.389, 0.395])
+def test_vertices_of_a_ball_that_lie_within_its_true_hole_make_way(radius, triangles):
+    ball = shapes.primitive("uv_sphere", segments=16, ring_count=8)  # with a ring of radius 0.383
+    obj = combined(ball, cylinder(12, radius, 4))
+    shapes.focus(triangulated(obj) if triangles else obj)
+    bpy.ops.appint.refine(move_strays=True)
+    points = positions(obj)
+    assert radii(points).min() > radius - EXACT and (radii(points) < radius + EXACT).sum() >= 96
+    assert np.abs(np.linalg.norm(points, axis=1) - 1).max() < (1 - np.cos(pi / 16)) / 8 and is_watertight(obj)
+
+
 @pytest.mark.parametrize(("sides", "height"), [(12, 0.3), (24, 0.2), (32, 0.45)])
 def test_the_row_that_a_boolean_cut_belongs_to_its_dimple(sides, height):
     ball = shapes.primitive("uv_sphere", segments=sides, ring_count=sides // 2, location=(0, 0, 1 + height))
