@@ -6,7 +6,7 @@ import bmesh
 import bpy
 import numpy as np
 import pytest
-from mesh_shapes import edit, focus, positions
+from mesh_shapes import edit, focus, positions, triangulated
 
 from appint.appint_blender import report
 from appint.appint_blender.geometry.mesh import forecast
@@ -53,6 +53,10 @@ def through(obj, ending, folder):
     obj = focus(next(each for each in bpy.data.objects if each.type == "MESH"))
     ops.object.transform_apply()
     return obj
+
+
+def in_form(obj, form, folder):
+    return obj if form == "quads" else triangulated(obj) if form == "triangles" else through(obj, form, folder)
 
 
 def edited(obj, operator, which=None, **options):

@@ -10,7 +10,7 @@ from . import costs
 from .cells import Cells, bent_pairs, flat_pairs, poles, quads
 from .facets import Facets, find_facets
 from .graph import NONE, flagged
-from .mesh import Method
+from .mesh import Blend, Method
 from .regions import CURVED, DOUBLY_ROUND, INEXACT, RULED, Regions, Shape
 from .segment import segment
 from .shading import Shading, read_shading
@@ -84,6 +84,10 @@ class Layout:
         turns = np.angle(seen[topo.after] * seen.conj())
         folding = self.free & ((np.minimum.reduceat(turns, firsts) <= 0) | (np.add.reduceat(turns, firsts) > 3 * np.pi))
         return np.where(folding[face], np.exp(2j * np.pi * ragged(topo.sides)[1] / topo.sides[face]), seen)
+
+    def charted(self, nodes: Blend) -> Complexes:
+        """The places of these blends of corners in their faces' charts."""
+        return (self.charts[nodes.sources] * nodes.weights).sum(axis=1)
 
     def on_both_sides(self, faces: Bools) -> Bools:
         """(edges, 2): the mask of the faces at each edge; false where there is none."""

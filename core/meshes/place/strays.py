@@ -81,9 +81,11 @@ def _swallowed(layout: Layout, vertex: Ints, astray: Bools, deepest: Floats) -> 
     """
     topo, regions = layout.topo, layout.regions
     curved = regions.faces(*CURVED)
-    inside = (np.bincount(vertex, minlength=len(astray)) == 1) & flagged(len(astray), topo.vertex[curved[topo.face]])
     cut = layout.curved_rims & (layout.facets.bends > costs.KINK) & all_of(layout.on_both_sides(curved))
     rims = np.flatnonzero(cut & any_of(astray[topo.ends]))
+    if len(rims) == 0:
+        return rims, rims
+    inside = (np.bincount(vertex, minlength=len(astray)) == 1) & flagged(len(astray), topo.vertex[curved[topo.face]])
     own, hole = layout.beside[rims].ravel(), regions.label[layout.beside[rims, ::-1].ravel()]
     # All corners of the faces that touch a rim, each against the surface beyond it.
     around = Rows.by_label(len(astray), topo.vertex).take(np.repeat(topo.ends[rims], 2, axis=0).ravel())

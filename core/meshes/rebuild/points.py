@@ -93,7 +93,7 @@ class Points:
         step, part = np.divmod(np.arange(steps) * cuts.steps(halves)[..., None], steps)
         start, stop = (self.places[cuts.spots(cuts.node(halves[..., None], step + on))] for on in (0, 1))
         rims = start + (part / steps)[..., None] * (stop - start)
-        spots = (curves.layout.charts[inner.sources[rows]] * inner.weights[rows]).sum(axis=-1)
+        spots = curves.layout.charted(inner.take(rows.ravel())).reshape(rows.shape)
         shares = self.shares[edges].min(axis=1, where=curves.curved[edges], initial=1)
         return inside_polygons(curves.layout, curves.normals, halves, rims, spots, shares)
 

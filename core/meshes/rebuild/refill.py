@@ -59,8 +59,7 @@ class Refiller:
             triangles = self._unrolled(faces, self.places[spots], limits)
         elif layout.free[faces[0]] and len(faces) == 1:
             nodes = np.append(nodes, self.inner.take(faces).items)
-            spots, blend = self.spot[nodes], self.nodes.take(nodes)
-            chart = (layout.charts[blend.sources] * blend.weights).sum(axis=1)
+            spots, chart = self.spot[nodes], layout.charted(self.nodes.take(nodes))
             triangles = self.triangulate(np.stack([chart.real, chart.imag], axis=1), limits)
         else:
             spare = self._spare_nodes(faces, halves[free]) if not layout.flat[faces[0]] else nodes[:0]

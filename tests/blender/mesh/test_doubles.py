@@ -11,26 +11,25 @@ from mesh_checks import (
     edge_ends,
     edited,
     gaps,
+    in_form,
     is_watertight,
     message,
     radii,
     refine,
     set_values,
-    through,
     values,
 )
-from mesh_shapes import box, combined, cylinder, positions, triangulated
+from mesh_shapes import box, combined, cylinder, positions
 
-FORMS = ["polygons", "triangles", "obj", "glb"]
+FORMS = ["quads", "triangles", "obj", "glb"]
 
 
-def in_form(obj, form, folder):
+def delivered(obj, form, folder):
     """Files get the normals of Auto Smooth, which break at every double."""
-    if form in ("polygons", "triangles"):
-        return triangulated(obj) if form == "triangles" else obj
-    obj.data.shade_smooth()
-    obj.data.set_sharp_from_angle(angle=0.6)
-    return through(obj, form, folder)
+    if form in FORMS[2:]:
+        obj.data.shade_smooth()
+        obj.data.set_sharp_from_angle(angle=0.6)
+    return in_form(obj, form, folder)
 
 
 def countersunk(sides=12):
@@ -51,18 +50,20 @@ def doubles(obj):
 @pytest.mark.parametrize("sides", [12, 32])
 def test_a_bead_whose_hole_meets_its_meridians_is_round(sides, form, tmp_path):
     ball = shapes.primitive("uv_sphere", segments=sides, ring_count=sides // 2)
-    obj = in_form(combined(ball, cylinder(sides, 0.43, 4)), form, tmp_path)
+    obj = delivered(combined(ball, cylinder(sides, 0.43, 4)), form, tmp_path)
     points = edited(obj, bpy.ops.appint.refine, move_strays=True)
     assert np.abs(np.linalg.norm(points, axis=1) - 1).max() < 1e-5 and not gaps(obj)
+    assert form == "glb" or is_watertight(obj)  # glTF splits vertices
     assert (np.abs(radii(points) - 0.43) < EXACT).sum() >= 8 * sides
 
 
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("sides", [12, 32])
 def test_a_countersink_whose_edges_meet_those_of_its_hole_is_round(sides, form, tmp_path):
-    obj = in_form(countersunk(sides), form, tmp_path)
+    obj = delivered(countersunk(sides), form, tmp_path)
     misses = off_the_hole(edited(obj, bpy.ops.appint.refine, move_strays=True))
     assert len(misses) >= 12 * sides and misses.max() < 1e-5 and not gaps(obj)
+    assert form == "glb" or is_watertight(obj)  # glTF splits vertices
 
 
 def test_the_report_counts_the_dissolved_apart_from_the_moved():
@@ -100,7 +101,7 @@ def test_doubles_stay_where_the_selection_does_not_reach():
 
 @pytest.mark.parametrize("form", FORMS[:2])
 def test_data_and_hooks_stay_with_their_vertices(form, tmp_path):
-    obj = in_form(countersunk(), form, tmp_path)
+    obj = delivered(countersunk(), form, tmp_path)
     before = positions(obj)
     set_values(obj, "height", "FLOAT", "POINT", before[:, 2])
     set_values(obj, "corner height", "FLOAT", "CORNER", corner_positions(obj)[:, 2])

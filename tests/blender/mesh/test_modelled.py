@@ -15,6 +15,7 @@ from mesh_checks import (
     edge_ends,
     face_sizes,
     faces,
+    in_form,
     is_watertight,
     message,
     radii,
@@ -32,10 +33,6 @@ def shaded(obj, below=180):
     obj.data.shade_smooth()
     obj.data.set_sharp_from_angle(angle=np.radians(below))
     return obj
-
-
-def in_form(obj, form, folder):
-    return obj if form == "quads" else triangulated(obj) if form == "triangles" else through(obj, form, folder)
 
 
 def prism(outline, height=0.4):
