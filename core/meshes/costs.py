@@ -14,6 +14,8 @@ STEEPEST_FACET = radians(45)  # against the surface's normal; a cap has all its 
 STEEPEST_TRIANGLE = radians(70)  # a sliver along a curve lies in the plane of that curve
 WIDER = radians(3)  # than half the corner angle, a facet may not spread from its middle
 PROFILE_SLACK = 5  # tolerances of a flat, for the points of a profile
+ON_THE_WALL = 0.1  # of its sags: how far a vertex may be off an extrusion whose profile is a guess
+CROWDED = 0.2  # of the edges near it: a shorter one adds only noise to a profile
 RULING_SLACK = 4  # tolerances by which a cut facet may miss the straight lines of its surface
 SAME_WIDTH = 0.03  # facets whose angles differ by less than this share are steps of one division
 

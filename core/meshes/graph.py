@@ -142,3 +142,11 @@ def walks(partner: Ints, wanted: Bools) -> tuple[Rows, Bools]:
             end = following[end ^ 1]
         starts.append(len(entries))
     return Rows(np.array(entries, np.int64), np.array(starts)), np.array(closed, bool) & (np.diff(starts) > 2)
+
+
+def walks_along(following: Ints, linked: Bools, wanted: Bools) -> tuple[Rows, Bools]:
+    """`walks`, of items that each lead to the following one where they are linked. A string lists its items."""
+    partner, links = np.full(2 * len(following), NONE), np.flatnonzero(linked)
+    partner[2 * links + 1], partner[2 * following[links]] = 2 * following[links], 2 * links + 1
+    strings, closed = walks(partner, wanted)
+    return Rows(strings.items // 2, strings.starts), closed

@@ -61,6 +61,13 @@ class Surfaces:
         return Surfaces(origin, axis, zero, zero + 1, zero, side, *spans)
 
     @staticmethod
+    def wall(origin: Floats, axis: Floats, side: Floats, samples: Floats) -> "Surfaces":
+        """One extrusion, whose profile is all these spans."""
+        return replace(
+            Surfaces.swept(origin[None], axis[None], side[None], samples), span_count=np.array([len(samples)])
+        )
+
+    @staticmethod
     def joined(many: Sequence["Surfaces"]) -> "Surfaces":
         many = [_NO_SURFACES, *many]
         found = Surfaces(*[np.concatenate([getattr(each, name) for each in many]) for name in _FIELDS])

@@ -6,6 +6,7 @@ from pathlib import Path
 import booleans
 import exported
 import numpy as np
+import trimmed
 from truth import exported as triangles_of
 from truth import write_part
 
@@ -15,7 +16,7 @@ SIDES = (12, 16, 24, 32, None)
 
 
 def make(folder: Path, seed: int) -> None:
-    for number, design in enumerate((*exported.DESIGNS, *booleans.DESIGNS)):
+    for number, design in enumerate((*exported.DESIGNS, *booleans.DESIGNS, *trimmed.DESIGNS)):
         rng, turn = np.random.default_rng([seed, number]), (seed + number) % len(EXPORTS)
         try:
             if design in booleans.DESIGNS:

@@ -14,7 +14,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import TINY, Bools, Floats, Ints, all_of, angle_between, dot, norm, unit
+from ...arrays import TINY, Bools, Floats, Ints, all_of, angle_between, dot, fade, norm, unit
 from ..graph import NONE, components, flagged, medians, totals
 from ..layout import Layout
 from ..regions import CURVED, DOUBLY_ROUND, Shape
@@ -28,7 +28,7 @@ FIRST_FLATNESS, LEAST_FLATNESS, MOST_FLATNESS = 0.25, 0.004, 3.0
 SHADED_FLATNESS = 0.6  # the upper bound where the shading says that a surface is meant to be round
 USUAL_SLOPE = 0.12  # radians between an edge and its surface; a doubt of as much gives a flatness of 1
 RISKY_FLATNESS = 2.0  # for each square of the risk
-WARINESS = 0.5  # against a bulge, for each unit of risk
+HOPELESS = 3.0  # the risk from which an edge takes no bulge at all
 REWEIGHINGS = 2
 DIAGONAL = 0.3  # the weight of a quad's diagonals
 KNOWN_TANGENT = 3.0  # and of an edge whose curve is known
@@ -63,7 +63,7 @@ class Normals:
 
     def shares(self, wedges: Ints, lengths: Floats) -> Floats:
         """How much of their bulges such edges take."""
-        return 1 / (1 + WARINESS * self.risks(wedges, lengths))
+        return fade(self.risks(wedges, lengths), 0, HOPELESS)
 
 
 def smooth_normals(layout: Layout, wedge: Ints, known: Ints, tangents: Floats) -> Normals:
@@ -89,9 +89,12 @@ def smooth_normals(layout: Layout, wedge: Ints, known: Ints, tangents: Floats) -
         normals[borders] = exact
         normals = system.solved(normals, pinned)
 
+    inner = ~all_of(flagged(count, touching)[pairs])  # an edge from border to border shows no sag of its own
+    told = pairs[inner]
+
     def judged(normals: Floats) -> tuple[Floats, Normals]:
         doubt = system.doubt(normals)
-        usual = _usual_sags(layout, part[pairs[:, 0]], chords, normals[pairs], _between(doubt, pairs))[part]
+        usual = _usual_sags(layout, part[told[:, 0]], chords[inner], normals[told], _between(doubt, told))[part]
         return _between(doubt, pairs), Normals(wedge, normals, doubt / usual, pinned)
 
     shaded = flagged(count, wedge[corners[layout.shading.smooth[topo.edge[corners]]]])

@@ -23,6 +23,7 @@ from .extrusion import with_extrusions
 from .free import with_the_rest
 from .hinges import Hinges, find_hinges
 from .revolution import with_revolutions
+from .trimmed import with_trimmed_walls
 from .walls import with_walls
 
 CORNER_ROUNDS = 2
@@ -75,7 +76,9 @@ def _with_profiles(
     regions = with_borders(hinges, regions, traits.conical_band, meant)
     unsure = np.append(~traits.certain, np.zeros(len(regions) + 1 - len(polygons), bool))
     open_ = (unsure[hinges.regions_of(regions.label)] | hinges.unclaimed(regions.label)) & ~meant & ~sculpted
-    regions = with_walls(hinges, regions, open_, step, method) if open_.any() else regions
+    if open_.any():
+        count, regions = len(regions), with_walls(hinges, regions, open_, step, method)
+        regions = with_trimmed_walls(hinges, regions, open_ & (hinges.regions_of(regions.label) < count), method)
     regions, straight, sides = with_extrusions(hinges, regions, sculpted, meant, step, method)
     if len(regions) > len(polygons):
         regions = _with_corners(hinges, regions, meant | straight | sculpted, method)

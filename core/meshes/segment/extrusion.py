@@ -88,10 +88,12 @@ def _profile(
     """`doors`: those by which the chain leaves each facet."""
     topo, crossed = hinges.topo, doors // 2
     facets = hinges.beyond[doors] if closed else np.append(hinges.here[doors[0]], hinges.beyond[doors])
-    around = polygons[facets].all()
+    returning = int(
+        not closed and facets[0] == facets[-1] and hinges.turning[facets[0]] > 4
+    )  # to the flat that it left
     if (
-        around
-        or len(np.unique(facets)) < len(facets)
+        polygons[facets].all()
+        or len(np.unique(facets)) < len(facets) - returning
         or _runs_on(hinges, facets[free[facets]], crossed, free & ~polygons)
     ):
         return None

@@ -29,7 +29,7 @@ def with_the_rest(
         open_, soft = _patches(hinges, hinges.unclaimed(regions.label) & ~flat, smooth)
     if method.doubting and method.corner_angle is None:
         smooth &= ~_creases(hinges, open_ & soft, smooth)
-    open_ &= ~(soft & _wide(hinges, open_, smooth)) | hinges.in_organic
+    open_ &= ~(soft & hinges.wide_flats(open_, smooth)) | hinges.in_organic
     open_, soft = _patches(hinges, open_, smooth)
 
     planes = np.unique(hinges.facet[(regions.label == NONE) & ~open_[hinges.facet]])
@@ -100,16 +100,3 @@ def _creases(hinges: Hinges, free: Bools, smooth: Bools) -> Bools:
     patch = hinges.patches(free, smooth)[hinges.sides[:, 0]]
     usual = medians(len(hinges), patch[inside], hinges.bends[inside], hinges.bends[inside] ** 0.5)[patch]
     return inside & ~hinges.smooth & (hinges.bends > np.maximum(costs.KINK, costs.CREASE * usual))
-
-
-def _wide(hinges: Hinges, among: Bools, smooth: Bools) -> Bools:
-    """Per facet: a flat quad that stands out from the free surface beside it, or merely touches it."""
-    doors = np.flatnonzero(np.repeat(smooth & all_of(among[hinges.sides]), 2) & hinges.strips[hinges.here])
-    here, count = hinges.here[doors], len(hinges)
-    own, beside = (
-        np.bincount(here, hinges.widths(each) * hinges.lengths[doors // 2], count) for each in (doors, doors ^ 1)
-    )
-    among_triangles = np.bincount(here, ~hinges.triangular[hinges.beyond[doors]], count) == 0
-    return hinges.strips & (
-        (own > costs.UNLIKE * beside) | (among_triangles & (np.bincount(here, minlength=count) < 2))
-    )

@@ -117,6 +117,17 @@ class Hinges:
         lined = lined[np.bincount(line, kinked[lined], 1)[line] >= costs.CHAMFER_EDGES]
         return flagged(len(bent), lined) | (flagged(len(bent), doors[self.strips[self.here[doors]]] // 2) & kinked)
 
+    def wide_flats(self, among: Bools, smooth: Bools) -> Bools:
+        """Per facet: a flat quad that stands out from the curved surface beside it, or merely touches it."""
+        doors = np.flatnonzero(np.repeat(smooth & all_of(among[self.sides]), 2) & self.strips[self.here])
+        here, count = self.here[doors], len(self)
+        own, beside = (
+            np.bincount(here, self.widths(each) * self.lengths[doors // 2], count) for each in (doors, doors ^ 1)
+        )
+        among_triangles = np.bincount(here, ~self.triangular[self.beyond[doors]], count) == 0
+        touching = among_triangles & (np.bincount(here, minlength=count) < 2)
+        return self.strips & ((own > costs.UNLIKE * beside) | touching)
+
     @cached_property
     def sharpest(self) -> Floats:
         """Per vertex: the largest bend at it."""

@@ -4,14 +4,13 @@ Such a wall has no strips to follow. Its profile is the outline of the flat that
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import FINE_LEVELS, Bools, Floats, Ints, dot, frame, running_sum
+from ...arrays import FINE_LEVELS, Bools, Floats, Ints, cross, dot, frame, running_sum
 from ...curves.subdivide import subdivide
 from .. import costs
-from ..graph import NONE, Rows, flagged, lookup, ranked, spread, walks
+from ..graph import NONE, Rows, flagged, lookup, ranked, spread, walks_along
 from ..mesh import Method
 from ..reading import Doubt
 from ..regions import Regions, Shape
@@ -21,16 +20,15 @@ from .hinges import Hinges
 from .profiles import Profile, chords, read_profiles, span_samples, squared
 
 UPRIGHT = 0.05  # the cosine between a flat and a wall that stands on it, at most
-# How far a vertex may be off the profile, in sags of its edges: to need no new profile, to be on the wall, and to be
-# worth a new profile.
-WELL_ON, ON_THE_WALL, NEAR = 0.1, 0.5, 2.0
+# Sags of its edges, within which vertices improve a profile: those of a whole patch, and those of its upright part,
+# which may hold some of a fillet's.
+NEAR = 2.0, 0.0
 MARGIN = 3  # edges by which a wall may reach past its foot
-CROWDED = 0.2  # of an edge: a point that is nearer to another adds only noise
 
 
 def with_walls(hinges: Hinges, regions: Regions, open_: Bools, step: Step, method: Method) -> Regions:
     """`open_`: the facets that no surface has won for certain."""
-    topo, smooth = hinges.topo, hinges.gentle & ~hinges.chamfered
+    smooth = hinges.gentle & ~hinges.chamfered
     rims, closed = _rims(hinges, open_, smooth)
     profiles = [_profile(hinges, rims.row(i), bool(closed[i]), open_) for i in range(len(closed))]
     if not profiles:
@@ -47,36 +45,58 @@ def with_walls(hinges: Hinges, regions: Regions, open_: Bools, step: Step, metho
         shares = np.maximum(
             (reading.curved * reading.shares)[start : start + len(profile.bands)], hinges.triangular[profile.bands]
         )
-        for edges in _runs(np.where(np.append(open_, False)[profile.bands], zone[profile.bands], NONE), profile.closed):
-            facets = zones.row(int(zone[profile.bands[edges[0]]]))
-            if done[facets[0]]:
+        samples = span_samples(fine, np.arange(len(shares)), shares)
+        read = profile._replace(corners=np.isin(range(len(shares)), plan.corners))
+        for run in _runs(np.where(np.append(open_, False)[profile.bands], zone[profile.bands], NONE), profile.closed):
+            if done[feet := profile.bands[run]].any():
                 continue
-            points, corners = topo.points[np.unique(hinges.corners(facets)[1])], np.array(plan.corners, np.int64)
-            for own in _with_margins(edges, corners, profile):
-                if found := _wall(profile, span_samples(fine, own, shares[own]), np.isin(own, corners), points, method):
-                    done[facets] = True
-                    label = np.where(flagged(len(zone), facets)[hinges.facet], 0, NONE)
-                    regions = regions.added(label, Shape.EXTRUDED, *found)
-                    break
+            facets = zones.row(int(zone[feet[0]]))
+            if found := _standing_on(hinges, read, samples, run, facets[~done[facets]], method):
+                on = flagged(len(zone), found[0])
+                regions = regions.added(np.where(on[hinges.facet], 0, NONE), Shape.EXTRUDED, *found[1:])
+                done |= on
     return regions
 
 
+def _standing_on(
+    hinges: Hinges, profile: Profile, samples: Floats, run: Ints, facets: Ints, method: Method
+) -> tuple[Ints, Surfaces, Floats] | None:
+    """The wall on a run of the profile's edges: those of the facets that lie on it, its surface and its tolerance."""
+    feet, (_, vertex, first) = profile.bands[run], hinges.corners(facets)
+    for points, near in zip(_telling_points(hinges, facets, feet, cross(profile.axis, profile.side)), NEAR):
+        for own in _with_margins(run, profile):
+            if found := _wall(profile, samples[own], profile.corners[own], points, near, method):
+                misses = np.abs(found[0].distances(hinges.topo.points[None, vertex])[0])
+                on = facets[np.maximum.reduceat(misses, first) <= found[1]]
+                if np.isin(feet, on).mean() > costs.MOSTLY:
+                    return on, *found
+    return None
+
+
+def _telling_points(hinges: Hinges, facets: Ints, feet: Ints, along: Floats) -> Iterator[Floats]:
+    """The corners of all the facets; then of the upright ones above the feet, without a chamfer or a fillet."""
+    yield hinges.topo.points[np.unique(hinges.corners(facets)[1])]
+    upright = flagged(len(hinges), facets[np.abs(hinges.normals[facets] @ along) <= UPRIGHT])
+    above = np.flatnonzero(upright & spread(hinges.patches(upright), flagged(len(hinges), feet)))
+    if 0 < len(above) < len(facets):
+        yield hinges.topo.points[np.unique(hinges.corners(above)[1])]
+
+
 def _wall(
-    profile: Profile, samples: Floats, corners: Bools, points: Floats, method: Method
+    profile: Profile, samples: Floats, corners: Bools, points: Floats, near: float, method: Method
 ) -> tuple[Surfaces, Floats] | None:
-    """The surface of these spans and its tolerance, if the points lie on it. Those inside it improve the profile."""
+    """The surface of these spans and its tolerance, if the points lie on it. Those `near` it improve it."""
 
     def surface(samples: Floats) -> tuple[Surfaces, Floats, Floats]:
-        wall = Surfaces.swept(*(each[None] for each in (profile.origin, profile.axis, profile.side)), samples=samples)
-        wall = replace(wall, span_count=np.array([len(samples)]))
+        wall = Surfaces.wall(profile.origin, profile.axis, profile.side, samples)
         _, ways, misses = wall.chart(points[None])[0].T
         return wall, (ways + 1) / 2, np.abs(misses)
 
     (wall, ways, misses), sag = surface(samples), np.abs(samples - chords(samples)).max()
-    inner = np.flatnonzero((np.abs(ways % 1 - 0.5) < 0.5 - CROWDED) & (ways > 0) & (ways < len(samples)))
-    if len(inner) and WELL_ON * sag < misses.max() <= NEAR * sag:
+    inner = np.flatnonzero((np.abs(ways % 1 - 0.5) < 0.5 - costs.CROWDED) & (ways > 0) & (ways < len(samples)))
+    if len(inner) and costs.ON_THE_WALL * sag < misses.max() <= near * sag:
         inner = inner[np.argsort(ways[inner])]
-        inner = inner[np.diff(ways[inner], prepend=-1) > CROWDED]
+        inner = inner[np.diff(ways[inner], prepend=-1) > costs.CROWDED]
         closed, count = bool(wall.rate[0]), len(samples) + (not wall.rate[0])
         places = np.append(np.append(samples[:, 0], samples[-1, -1])[:count], wall.section(points[None, inner])[0])
         order = np.argsort(np.append(np.arange(count), ways[inner]))
@@ -86,7 +106,7 @@ def _wall(
         plan = method.read_profiles([denser.path], True)[0]
         fine = subdivide(plan, np.column_stack([np.real(places), np.imag(places)]), FINE_LEVELS)
         wall, _, misses = surface(span_samples(fine, np.arange(plan.edges), np.ones(plan.edges)))
-    return (wall, np.array([misses.max() + profile.tolerance])) if misses.max() <= ON_THE_WALL * sag else None
+    return (wall, np.array([misses.max() + profile.tolerance])) if misses.max() <= costs.ON_THE_WALL * sag else None
 
 
 def _rims(hinges: Hinges, open_: Bools, smooth: Bools) -> tuple[Rows, Bools]:
@@ -106,13 +126,9 @@ def _rims(hinges: Hinges, open_: Bools, smooth: Bools) -> tuple[Rows, Bools]:
 
     keys = here.astype(np.int64) << 32
     following = lookup(keys | topo.vertex[halves], keys | topo.vertex[topo.after[halves]])
-    linked = np.flatnonzero(
-        (following != NONE) & (np.bincount(following + 1, minlength=len(halves) + 1)[following + 1] == 1)
-    )
-    partner = np.full(2 * len(halves), NONE)
-    partner[2 * linked + 1], partner[2 * following[linked]] = 2 * following[linked], 2 * linked + 1
-    loops, closed = walks(partner, standing)
-    return Rows(halves[loops.items // 2], loops.starts), closed
+    linked = (following != NONE) & (np.bincount(following + 1, minlength=len(halves) + 1)[following + 1] == 1)
+    loops, closed = walks_along(following, linked, standing)
+    return Rows(halves[loops.items], loops.starts), closed
 
 
 def _profile(hinges: Hinges, halves: Ints, closed: bool, open_: Bools) -> Profile:
@@ -134,11 +150,11 @@ def _runs(zone: Ints, closed: bool) -> Iterator[Ints]:
     return (run for run in np.split(edges, np.flatnonzero(np.diff(zone[edges])) + 1) if zone[run[0]] != NONE)
 
 
-def _with_margins(run: Ints, corners: Ints, profile: Profile) -> Iterator[Ints]:
+def _with_margins(run: Ints, profile: Profile) -> Iterator[Ints]:
     """The run; then with the smooth edges beyond its ends, since a wall's border need not be upright."""
     yield run
     count, first, stop = len(profile.bands), int(run[0]), int(run[0]) + len(run)
-    blocked = {*corners.tolist(), *(() if profile.closed else (0,))}
+    blocked = {*np.flatnonzero(profile.corners).tolist(), *(() if profile.closed else (0,))}
     for _ in range(MARGIN):
         first -= stop - first < count and first % count not in blocked
         stop += stop - first < count and stop % count not in blocked

@@ -14,7 +14,8 @@ from parts import score
 from appint.appint_blender.operators import options, recent
 
 PARTS = {path.stem: path for path in sorted((ROOT / "tests/data/parts").glob("*.npz"))}
-FREE_FORM = {"loft": 5, "countersink_in_loft": 5, "sketch_9611": 1}  # the least fall in the spline face's error
+# The least fall in the error of their spline faces.
+FREE_FORM = {"loft": 5, "countersink_in_loft": 5, "sketch_9611": 1, "rib_9806": 5, "grip_9820": 4}
 
 
 def scored(name, folder, via=None, turned=False):

@@ -1,0 +1,88 @@
+"""Extruded curves that a CAD kernel has triangulated without rows or columns."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from mesh_checks import faces, message, radii, refine
+from mesh_shapes import build, loft, positions, ring, triangulated, zipped
+from scipy.spatial import Delaunay
+from scipy.spatial.transform import Rotation
+
+
+def wave(x):
+    return 4 * np.sin(x / 6 + 0.4)
+
+
+def trimmed_wall(seed, draft=0.0, inner=6):
+    """The points and triangles of z = wave(x), between two curved borders with steps of their own."""
+    rng = np.random.default_rng(seed)
+    rows = [(np.arange(count) + np.pad(rng.uniform(-0.2, 0.2, count - 2), 1)) * 30 / (count - 1) for count in (11, 14)]
+    x = np.concatenate([*rows, rng.uniform(2, 28, inner)])
+    y = np.concatenate([np.full(11, -1.0), np.ones(14), rng.uniform(-0.4, 0.4, inner)])
+    triangles = Delaunay(np.column_stack([x, 2 * y])).simplices
+    y = y * (5 + np.cos(x / 9))
+    return np.column_stack([x, y, wave(x) * (1 + draft * y)]), triangles.tolist()
+
+
+def error(obj, back, draft=0.0):
+    centres, _, areas = faces(obj)
+    x, y, z = back.apply(centres).T
+    return np.sqrt(np.average((z - wave(x) * (1 + draft * y)) ** 2, weights=areas))
+
+
+@settings(max_examples=12)
+@given(st.integers(0, 10**6), st.sampled_from([0, 6]))
+def test_a_wall_on_no_flat_comes_far_nearer_in_any_pose(seed, inner):
+    (points, triangles), turn = trimmed_wall(seed, inner=inner), Rotation.random(random_state=seed)
+    obj = build(turn.apply(points), triangles)
+    before = error(obj, turn.inv())
+    assert message(obj).startswith("1 extruded curve")
+    refine(obj)
+    assert error(obj, turn.inv()) < before / 5
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_drafted_wall_is_no_extrusion(seed):
+    obj = build(*trimmed_wall(seed, draft=0.02))
+    before = error(obj, Rotation.identity(), 0.02)
+    assert "extruded" not in message(obj)
+    refine(obj)
+    assert error(obj, Rotation.identity(), 0.02) < before
+
+
+def test_a_flat_that_a_wall_runs_into_stays_flat():
+    points, triangles = trimmed_wall(0)
+    ends = points[[10, 24]] + 3 * np.array([1, 0, 4 / 6 * np.cos(5.4)])
+    obj = build(np.vstack([points, ends]), [*triangles, (10, len(points), len(points) + 1, 24)])
+    x, _, z = refine(obj)[:, :3].T
+    assert np.abs(z - wave(30) - (x - 30) * 4 / 6 * np.cos(5.4))[x >= 30].max() < 1e-5
+    assert np.abs(z - wave(x))[x < 30].max() < 0.13 / 4  # of the largest sag
+
+
+def test_a_closed_wall_takes_its_profile_from_both_rims():
+    def cam(points):
+        angles = np.arctan2(points[:, 1], points[:, 0])
+        return 1 + 0.12 * np.cos(3 * angles) + 0.05 * np.sin(2 * angles)
+
+    lower, upper = np.arange(21) * 2 * np.pi / 21, (np.arange(26) + 0.3) * 2 * np.pi / 26
+    tube = zipped((lower, 1, 0.1 * np.cos(2 * lower)), (upper, 1, 1 + 0.2 * np.sin(upper)))
+    points, walls = positions(tube), [face.vertices[:] for face in tube.data.polygons if abs(face.normal.z) < 0.3]
+    points[:, :2] *= cam(points)[:, None]
+    obj = build(np.vstack([points, ring(4, 3, -1)]), [*walls, range(47, 51)])
+    assert message(obj).startswith("1 extruded curve")
+    after = refine(obj)
+    after = after[after[:, 2] > -1]
+    assert np.abs(radii(after) - cam(after)).max() < (2 * np.pi / 21) ** 2 / 8 / 10  # a tenth of a side's sag
+
+
+def test_a_lobe_may_leave_a_flat_and_return_to_it():
+    angles = np.linspace(0, np.pi, 12)
+    lobe = ring(angles, 1 + 0.2 * np.sin(angles) ** 3)
+    plate = [(-2, 0, -1), (2, 0, -1), (2, 0, 2), (-2, 0, 2)]
+    obj = loft([lobe, lobe + np.array([0, 0, 1])], closed=False)
+    walls = [face.vertices[:] for face in obj.data.polygons]
+    around = [(24, 25, 0, 11), (25, 26, 12, 0), (26, 27, 23, 12), (27, 24, 11, 23)]
+    caps = [tuple(range(11, -1, -1)), tuple(range(12, 24))]
+    obj = triangulated(build(np.vstack([positions(obj), plate]), [*walls, *caps, *(face[::-1] for face in around)]))
+    assert message(obj).startswith("1 extruded curve")
