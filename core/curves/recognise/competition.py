@@ -1,6 +1,7 @@
 """The competition: a stretch is one whole shape, an outline of pieces, or one smooth curve, whichever costs least."""
 
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Ints, turns
 from ...progress import counted, stage
+from ...threads import mapped
 from ..plan import LINE
 from ..plans import Plans
 from . import costs
@@ -22,6 +24,7 @@ from .survey import Survey, Verdict
 
 # Points to survey together. Each takes some 10 KB, which beside a single curve's own points would be a lot.
 BATCH, SECTION_BATCH = 5000, 600
+SURVEYED = 5  # points of other work, whose arrays are as long as those of one point here
 KEPT_BATCHES = 3  # whose candidates are kept for the second search
 SIDES_OF_AN_OUTLINE = 3  # so many lines between given corners speak for an outline as one clear outline does
 CURVES_TO_AN_OUTLINE = 2  # and an outline outweighs so many other curves
@@ -32,7 +35,8 @@ Fits = dict[int, Fit]
 
 
 def read_stretches(stretches: Stretches, read_as: str) -> Plans:
-    fits, closed = fit_whole(stretches), stretches.strands.closed.tolist()
+    with stage(0, 0.1):
+        fits, closed = fit_whole(stretches), stretches.strands.closed.tolist()
     if read_as == SMOOTH:
         fits = {i: fit for i, fit in fits.items() if fit.settled and len(fit.pieces) == 1}
     readings: dict[int, Reading | None] = {i: shape_reading(fit, closed[i]) for i, fit in fits.items()}
@@ -67,7 +71,8 @@ def _challenged(stretches: Stretches, fits: Fits, asked: bool, batch: int) -> di
 
     family = np.unique(stretches.family, return_inverse=True)[1]
     searchable = (stretches.edges <= LONGEST) & stretches.searchable
-    hopeful = promising(stretches, searchable & ~whose_fit(lambda fit: fit.settled))
+    with stage(0, 0):
+        hopeful = promising(stretches, searchable & ~whose_fit(lambda fit: fit.settled), family)
     surveys = _surveys(stretches, hopeful, batch)
     # Among outlines, the conventions for few points give way to the evidence.
     among = _among_outlines(stretches, fits, family, surveys) | asked
@@ -119,8 +124,10 @@ def _odds(stretch: Stretch, among_outlines: bool) -> float:
 
 
 def _surveys(stretches: Stretches, wanted: Bools, batch: int) -> list[Survey]:
-    keep = stretches.strands.sizes[wanted].sum() <= KEPT_BATCHES * batch
-    return [Survey(stretches, members, keep) for members in counted(list(batches(stretches, wanted, batch)), 0, 0.6)]
+    points = int(stretches.strands.sizes[wanted].sum())
+    survey = partial(Survey, stretches, keep=points <= KEPT_BATCHES * batch)
+    with stage(0, 0.6):
+        return mapped(survey, batches(stretches, wanted, batch), SURVEYED * points)
 
 
 def _among_outlines(stretches: Stretches, fits: Fits, family: Ints, surveys: list[Survey]) -> Bools:

@@ -17,6 +17,7 @@ TRIED = 3  # of the shortest edges; a point that is off the grid spoils two
 FEWEST_EDGES = 3
 NEARLY = 0.025  # of a step
 ALIKE = 0.005  # squares that differ by less are of one length
+SIEVED = 2e-7  # what float32 adds to the blur of a fraction
 TELLING, SURELY_TELLING = 0.1, 0.05  # the most blur at which a number can be called whole
 
 
@@ -24,7 +25,7 @@ def decimal_grids(points: Floats, strands: Strands, log_size: Floats, rounding: 
     """Per polyline: the largest power of ten of which all coordinates are multiples, and their largest common step."""
     units = 10.0 ** (-((log_size / np.log(10)) % 1) - np.arange(DECIMALS)[:, None])
     blurs, (decimal, grid) = np.minimum(rounding, 1) / units, np.zeros((2, len(log_size)))
-    few = points.T.take(_witnesses(strands.offsets[:-1], strands.sizes)[1:], axis=1).reshape(-1, 1, len(log_size))
+    few = points.T.take(_witnesses(strands.offsets[:-1], strands.sizes)[2::2], axis=1).reshape(-1, 1, len(log_size))
     possible = np.asarray(_whole(few / units, blurs).all(axis=0))
     for place in np.flatnonzero(possible.any(axis=1)).tolist():
         members = np.flatnonzero(possible[place] & (decimal == 0))
@@ -51,7 +52,12 @@ def turned_grids(chords: Floats, strands: Strands, rounding: Floats) -> Floats:
 
     witnesses = _witnesses(strands.offsets[:-1], edges)
     ratios = squares[witnesses].max(axis=0) / cell
-    counts, members = np.nonzero(_whole(np.outer(cells, ratios), np.outer(cells, blur * (1 + ratios))) & (edges > 2))
+    # Only their fractions count, and as a first sieve those can do with float32.
+    parts, blurs = (
+        np.outer(cells.astype(np.float32), each.astype(np.float32))
+        for each in (ratios % 1, np.minimum(blur * (1 + ratios), 1) + SIEVED)
+    )
+    counts, members = np.nonzero(_whole(parts, blurs) & (edges > 2))
     counts = cells[counts]
     for rows in witnesses:
         kept = holds(members, rows[members], counts)

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints, cross, dot, norm, unit
+from ...threads import POINTS, even_blocks, mapped
 from . import costs, smooth
 from .chains import Chains
 from .pieces import arc, bezier, ellipse
 from .stretch import Stretches
 
-BATCH = 12_000  # points at a time, which stay in the processor's cache
 NO_EVIDENCE = 3.8  # nats that a point costs, at the least, in a piece or a junction that predicts nothing
 ALLOWANCE = {1: 4.7, 2: 4.0}  # and what a prediction of so many numbers pays for being one of many that were tried
 SURPRISE = 6.0  # by this much the cost of a smooth curve may rise within a few points
@@ -20,36 +20,43 @@ LUCK = 0.03  # nats a point that a rough curve may gather by chance
 IN_SPACE, TWISTED = 1.0, 0.15  # and more on one whose plane turns by this much from point to point
 SCRIBBLED, LONG_SCRIBBLE, WILD_TURN = 2.0, 60, 1.2  # and on one of so many points, with this mean turn
 ENOUGH = 1.3  # times the logarithm of the number of points, each of which is a chance for a coincidence
+CROWD = 20  # stretches of one family, beyond which each is such a chance too, as the hairs of a groom are
 
 
-def promising(stretches: Stretches, wanted: Bools) -> Bools:
+def promising(stretches: Stretches, wanted: Bools, family: Ints) -> Bools:
     """Which of the wanted stretches have a run of points that pieces might explain better than a smooth curve."""
-    hopeful = np.zeros(len(stretches), bool)
-    for members in batches(stretches, wanted, BATCH):
-        chains = Chains.of(stretches.take(members))
-        least, nearest = smooth.finest(chains), {}
-        for numbers, miss in _misses(chains):
-            nearest[numbers] = np.minimum(nearest.get(numbers, miss), miss)
-        best = np.full(len(least), NO_EVIDENCE)
-        for numbers, miss in nearest.items():
-            best = np.minimum(best, numbers * costs.discounted(np.log(np.maximum(miss, least))) + ALLOWANCE[numbers])
-        sampled = smooth.point_costs(chains)
-        # A shape that a smooth curve announces exactly, such as a helix, shows where it ends.
-        after, before = (step(step(step(sampled))) for step in (chains.next, chains.previous))
-        surprise = np.minimum(sampled, NO_EVIDENCE) - np.minimum(after, before) - SURPRISE
-        gains = np.maximum(smooth.better_costs(chains, sampled) - best, surprise) - _chance(chains)[chains.owner]
-        runs, sizes = _best_runs(chains, np.maximum(gains, -DRIFT) * chains.inner), chains.strands.sizes
-        hopeful[members] = runs > ENOUGH * np.log(sizes) + LUCK * sizes
-    return hopeful
+    margins, blocks = np.zeros(len(stretches)), batches(stretches, wanted, POINTS)
+    points = int(stretches.strands.sizes[wanted].sum())
+    for members, found in zip(blocks, mapped(lambda own: _margins(Chains.of(stretches.take(own))), blocks, points)):
+        margins[members] = found
+    return margins > ENOUGH * np.log(np.maximum(np.bincount(family)[family] / CROWD, 1))
 
 
-def batches(stretches: Stretches, wanted: Bools, points: int) -> Iterator[Ints]:
+def _margins(chains: Chains) -> Floats:
+    """Per stretch: what its best run gains beyond chance."""
+    least, nearest = smooth.finest(chains), {}
+    for numbers, miss in _misses(chains):
+        nearest[numbers] = np.minimum(nearest.get(numbers, miss), miss)
+    best = np.full(len(least), NO_EVIDENCE)
+    for numbers, miss in nearest.items():
+        best = np.minimum(best, numbers * costs.discounted(np.log(np.maximum(miss, least))) + ALLOWANCE[numbers])
+    sampled = smooth.point_costs(chains)
+    # A shape that a smooth curve announces exactly, such as a helix, shows where it ends.
+    after, before = (step(step(step(sampled))) for step in (chains.next, chains.previous))
+    surprise = np.minimum(sampled, NO_EVIDENCE) - np.minimum(after, before) - SURPRISE
+    gains = np.maximum(smooth.better_costs(chains, sampled) - best, surprise) - _chance(chains)[chains.owner]
+    runs, sizes = _best_runs(chains, np.maximum(gains, -DRIFT) * chains.inner), chains.strands.sizes
+    return runs - ENOUGH * np.log(sizes) - LUCK * sizes
+
+
+def batches(stretches: Stretches, wanted: Bools, points: int) -> list[Ints]:
     """The wanted stretches, about so many points at a time. Those of like size go together."""
     members = np.flatnonzero(wanted)
     sizes = stretches.strands.sizes[members]
     order = np.argsort(sizes, kind="stable")
-    if len(members):
-        yield from np.split(members[order], np.flatnonzero(np.diff(np.cumsum(sizes[order]) // points)) + 1)
+    firsts = [block.start for block in even_blocks(int(sizes.sum()), points)]
+    cuts = np.unique(np.searchsorted(np.cumsum(sizes[order]), firsts, side="right"))
+    return np.split(members[order], cuts)[1:]
 
 
 def _chance(chains: Chains) -> Floats:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints
+from ...arrays import BLOCK, Bools, Floats, Ints, blocks
 from ...stacked import direction, inner, length
 from . import costs
 from .chains import Chains
@@ -17,7 +17,7 @@ from .costs import Sort
 from .habits import Habits
 from .pieces.candidates import Candidates
 
-BLOCK = 8192  # pairs at a time, which stay in the processor's cache
+MOST_BLOCKS = 16  # of pairs: longer ones are quicker where threads share the work, and take more memory
 BLURS = (1e-6, 1e12)  # the range in which float32 can hold their squares
 # All that a junction needs to know of the sort of a piece.
 _GRADES = _STRAIGHT, _FREE, _BARE, _CONFIRMED = range(4)
@@ -57,7 +57,7 @@ class Junctions:
     def costs(self, pairs: Pairs) -> Floats:
         """(levels, pairs): as a smooth junction or as a corner, whichever is less."""
         cheapest = np.empty((len(self.noise), len(pairs.first)), np.float32)
-        for rows in (slice(low, low + BLOCK) for low in range(0, len(pairs.first), BLOCK)):
+        for rows in blocks(len(pairs.first), max(BLOCK, len(pairs.first) // MOST_BLOCKS + 1)):
             options = self._options(pairs.take(rows))
             np.minimum(options.exact, np.minimum(options.smooth, options.corner), out=cheapest[:, rows])
         return cheapest

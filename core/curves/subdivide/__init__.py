@@ -1,14 +1,16 @@
 """Subdivision by a plan. It is linear in the values, so positions, shape keys, radius and tilt all take it alike."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import FINE_LEVELS, START_SLOPE, Floats, Ints, groups, put_rows
 from ...limits import check_output
+from ...threads import mapped
 from ..plan import FREE, LINE, Piece, Plan
-from ..plans import Plans
+from ..plans import FreeStack, Plans
 from ..polyline import moved
 from ..strands import Cuts, Strands
 from . import hermite, masks, windows
@@ -55,23 +57,17 @@ def subdivide_all(plans: Plans, values: Floats, levels: Levels) -> Floats:
     cut = strands.reduced(np.maximum, cuts.levels) > 0
     plain = {i: plan for i, plan in plans.single.items() if cut[i] and plan.distinct is None and plan.interpolatory}
     others = {i: plan for i, plan in plans.single.items() if cut[i] and i not in plain}
-    result = None
-    for batch in _batches(plain, plans, values):
-        depths = cuts.levels[batch.edges]
-        deepest, alike = int(depths.max()), depths.min() == depths.max()
-        if alike and deepest and batch.edges.size == len(values) and _in_order(batch, strands):
-            result = batch.sample(deepest, None).reshape(-1, values.shape[1])  # with no copying
-            if batch.exact:
-                return result
-            break
-        result = np.empty((int(total), values.shape[1])) if result is None else result
-        for depth in [deepest] if alike else np.unique(depths).tolist():
-            if depth:
-                which = None if alike else depths == depth
-                put_rows(result, cuts.kept[batch.edges[which]].ravel(), batch.sample(depth, which))
     if len(others) == len(plans) == 1:
         return next(_indirect(others, cuts, values))[1]
-    result = np.empty((int(total), values.shape[1])) if result is None else result
+    makers = [partial(_stacked, each, strands, values) for each in plans.stacks] + _like_pieces(plain, strands, values)
+    lone = makers[0]() if len(makers) == 1 else None
+    if lone and _is_everything(lone, cuts):
+        result = lone.sample(int(cuts.levels[0]), None).reshape(-1, values.shape[1])  # with no copying
+        if lone.exact:
+            return result
+    else:
+        result = np.empty((int(total), values.shape[1]))
+        mapped(lambda make: _put(result, cuts, lone or make()), makers, len(values))
     put_rows(result, cuts.kept, values[:, None])
     for i, rows in _indirect(others, cuts, values):
         result[cuts.after.rows(i)] = rows
@@ -98,15 +94,29 @@ def piece_rows(piece: Piece, values: Floats) -> Floats:
     return np.concatenate([values[piece.start :], values[: piece.stop + 1 - len(values)]])
 
 
-def _in_order(batch: _Batch, strands: Strands) -> bool:
-    return np.array_equal(batch.edges[:, 0], strands.offsets[:-1])
+def _is_everything(batch: _Batch, cuts: Cuts) -> bool:
+    """Whether its samples are all rows of the result, in order."""
+    in_order = batch.edges.size == len(cuts.levels) and np.array_equal(batch.edges[:, 0], cuts.before.offsets[:-1])
+    return in_order and cuts.levels.min() == cuts.levels.max() > 0
 
 
-def _batches(single: dict[int, Plan], plans: Plans, values: Floats) -> Iterator[_Batch]:
-    strands = plans.strands
-    for members, closed, knots, shaping, _ in plans.stacks:
-        rows = _rows(strands, members, 0 * members, len(knots) - 1)
-        yield _Batch(rows[:, :-1], hermite.stack_sampler(knots, shaping, closed, values.take(rows, 0), None), False)
+def _put(result: Floats, cuts: Cuts, batch: _Batch) -> None:
+    depths = cuts.levels[batch.edges]
+    alike = depths.min() == depths.max()
+    for depth in [int(depths.max())] if alike else np.unique(depths).tolist():
+        if depth:
+            which = None if alike else depths == depth
+            put_rows(result, cuts.kept[batch.edges[which]].ravel(), batch.sample(depth, which))
+
+
+def _stacked(stack: FreeStack, strands: Strands, values: Floats) -> _Batch:
+    members, closed, knots, shaping, _ = stack
+    rows = _rows(strands, members, 0 * members, len(knots) - 1)
+    return _Batch(rows[:, :-1], hermite.stack_sampler(knots, shaping, closed, values.take(rows, 0), None), False)
+
+
+def _like_pieces(single: dict[int, Plan], strands: Strands, values: Floats) -> list[Callable[[], _Batch]]:
+    """What makes each batch, so that only those in work take memory."""
     jobs = []
     for i, plan in single.items():
         pieces = plan.pieces
@@ -115,12 +125,15 @@ def _batches(single: dict[int, Plan], plans: Plans, values: Floats) -> Iterator[
             pieces = [part for own in parts for part in own]
         jobs += [_Job(i, piece, pieces, position) for position, piece in enumerate(pieces)]
     joins = _joins(jobs, strands, values)
-    for members in groups(_kind(job.piece) for job in jobs):
+
+    def batch(members: list[int]) -> _Batch:
         pieces = [jobs[member].piece for member in members]
         owners, starts = np.array([(jobs[member].polyline, piece.start) for member, piece in zip(members, pieces)]).T
         rows = _rows(strands, owners, starts, pieces[0].stop - pieces[0].start)
         sample = _sampler(pieces, values.take(rows, axis=0), None if joins is None else joins[members])
-        yield _Batch(rows[:, :-1], sample, pieces[0].knots is None and pieces[0].name != LINE)
+        return _Batch(rows[:, :-1], sample, pieces[0].knots is None and pieces[0].name != LINE)
+
+    return [partial(batch, members) for members in groups(_kind(job.piece) for job in jobs)]
 
 
 def _rows(strands: Strands, owners: Ints, starts: Ints, edges: int) -> Ints:

@@ -130,24 +130,26 @@ def _newton_terms(
         steps, chords = steps.take(around, axis=0), chords.take(around, axis=1)
     low = centres = np.arange(edges + 1)
 
-    def at(table: Floats, shift: int) -> Floats:
-        """The entry of each point's window, which starts `shift` before it where there is room."""
+    def divided(rises: Floats, spans: Floats, shift: int) -> tuple[Floats, Floats]:
+        """The quotients; and that of each point's window, which starts `shift` before it where there is room."""
         if cyclic:
-            return table[..., half - shift : half - shift + edges + 1, :]
-        return table.take(centres - shift, axis=-2, mode="clip")
+            return (table := rises / spans), table[:, half - shift : half - shift + edges + 1]
+        found, stop = np.empty((len(rises), edges + 1, rises.shape[2])), shift + len(spans)
+        table = np.divide(rises, spans, out=found[:, shift:stop])
+        found[:, :shift], found[:, stop:] = table[:, :1], table[:, -1:]
+        return table, found
 
-    knots = ways(steps)
-    here, spans, differences, slope, curve = at(knots, 0), steps, chords / steps, 1.0, 0.0
-    yield at(differences, 0), slope, curve
+    knots, spans, slope, curve = ways(steps), steps, 1.0, 0.0
+    here, (differences, term) = knots[half * cyclic :][: edges + 1], divided(chords, steps, 0)
+    yield term, slope, curve
     for order in range(2, min(width, len(steps) + 1)):
         if cyclic:
-            newest = at(knots, order // 2 if order % 2 else -(order // 2))
+            newest = knots[half + (-1) ** order * (order // 2) :][: edges + 1]
         else:
             grown = np.minimum(np.maximum(centres - (order - 1) // 2, 0), edges - order + 1)
             newest, low = knots.take(np.where(grown < low, grown, grown + order - 1), axis=0), grown
         gap = here - newest
         slope, curve = slope * gap, curve * gap + 2 * slope
         spans = spans[:-1] + steps[order - 1 :]
-        differences = differences[:, 1:] - differences[:, :-1]
-        differences /= spans
-        yield at(differences, order // 2), slope, curve
+        differences, term = divided(differences[:, 1:] - differences[:, :-1], spans, order // 2)
+        yield term, slope, curve

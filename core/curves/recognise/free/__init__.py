@@ -5,13 +5,14 @@ Where the points sample a smooth curve well, it is one of high order on the best
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from ....arrays import TINY, Bools, Floats, Ints, groups
-from ....progress import reached
 from ....stacked import at_both_ends, changes, length, ways
+from ....threads import POINTS, even_blocks, mapped
 from ...plan import Piece, Shaping
 from ...plans import FreeStack
 from ...subdivide.hermite import edge_terms
@@ -20,8 +21,7 @@ from .fairing import Fair, Polygon, fair
 from .knots import MOST_SLID, knot_steps
 from .trust import rough_all_over, trusted_tangents
 
-BLOCK = 12_000  # points at a time, which stay in the processor's cache
-MOST_ENTRIES = 2**19  # and the entries of their linear systems
+MOST_ENTRIES = 2**21  # of the linear systems of a block
 
 
 class Loose(NamedTuple):
@@ -47,16 +47,19 @@ def free_stacks(
     """The curves through (d, n, batch) points, with (d, 2, batch) velocities at the `ends` that have one."""
     width, count, batch = points.shape
     ends = np.zeros((width, 2, batch)) if ends is None else ends
-    block = max(1, min(BLOCK // count, MOST_ENTRIES // min(count, MOST_SLID) ** 2))
-    for some in [slice(low, low + block) for low in range(0, batch, block)]:
-        reached(some.start / batch)
+
+    def stacks(some: slice) -> list[FreeStack]:
         chords, speeds = changes(np.ascontiguousarray(points[..., some]), closed), length(ends[..., some])
         size, joined = np.maximum(np.abs(chords).max(axis=(0, 1)), TINY), speeds > 0
         chords /= size
         joins, directions = joined * size / np.where(joined, speeds, 1), ends[..., some] / np.maximum(speeds, TINY)
         curves = _graphs(chords, closed) if width == 1 else _curves(chords, closed, directions, joined, supple)
-        for rows, steps, shaping in curves:
-            yield FreeStack(members[some][rows], closed, ways(steps), shaping, joins[:, rows])
+        return [
+            FreeStack(members[some][rows], closed, ways(steps), form, joins[:, rows]) for rows, steps, form in curves
+        ]
+
+    block = min(POINTS // count, MOST_ENTRIES // min(count, MOST_SLID) ** 2)
+    return chain.from_iterable(mapped(stacks, even_blocks(batch, block), count * batch))
 
 
 def _graphs(chords: Floats, closed: bool) -> Iterator[tuple[Ints, Floats, Shaping]]:

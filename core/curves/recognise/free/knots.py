@@ -66,7 +66,8 @@ def _slid(start: Floats, chords: Floats, closed: bool) -> Floats:
             bands[0, end : end + edges] += tie * (1 + 1e-6)
             push[end : end + edges] += sign * stretch
         shift = _solved(bands, push, count, closed)
-        steps = steps * np.exp(FURTHEST * np.tanh(changes(shift, closed) / steps / FURTHEST))
+        growth = np.exp(np.minimum(changes(shift, closed) / steps * (2 / FURTHEST), 40))
+        steps = steps * np.exp(FURTHEST * (growth - 1) / (growth + 1))  # numpy's own tanh takes thrice as long
     return steps
 
 

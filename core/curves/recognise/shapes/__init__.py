@@ -1,9 +1,12 @@
 """Reading stretches as one whole shape each. Every module here offers fits, and the cheapest is kept."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
+from ....arrays import Ints
+from ....threads import POINTS, even_blocks, mapped
 from .. import costs
 from ..stretch import Stretches
 from .batch import Batch, Fit, Recogniser
@@ -20,19 +23,26 @@ def fit_whole(stretches: Stretches) -> dict[int, Fit]:
     """The cheapest fit of each stretch that has one, with lengths in the stretch's own units."""
     fits: dict[int, Fit] = {}
     for members, points, closed in stretches.strands.alike(np.arange(len(stretches))):
-        batch = Batch.of(stretches.points.T.take(points, axis=1), closed, stretches.noise.of(members))
-        best: dict[int, Fit] = {}
-        unsettled = np.ones(len(batch), bool)
-        # Single values are samples of a function, so geometry has no say.
-        for recogniser in SHAPES if batch.points.shape[2] > 1 else (even_samples,):
-            rows = np.flatnonzero(unsettled)
-            for fit in recogniser(batch[rows]) if len(rows) else ():
-                row = int(rows[fit.row])
-                if _counts(fit, batch.tolerance[row]) and (row not in best or fit.saving > best[row].saving):
-                    best[row], unsettled[row] = fit, fit.residual > batch.rounding[row]
-        if best:
-            fits.update(zip(members[list(best)].tolist(), _finished(batch, best)))
+        blocks = [(members[some], points[some]) for some in even_blocks(len(members), POINTS // points.shape[1])]
+        for found in mapped(partial(_fit_alike, stretches, closed), blocks, points.size):
+            fits.update(found)
     return fits
+
+
+def _fit_alike(stretches: Stretches, closed: bool, block: tuple[Ints, Ints]) -> dict[int, Fit]:
+    """`block`: stretches of one size, and their points."""
+    members, points = block
+    batch = Batch.of(stretches.points.T.take(points, axis=1), closed, stretches.noise.of(members))
+    best: dict[int, Fit] = {}
+    unsettled = np.ones(len(batch), bool)
+    # Single values are samples of a function, so geometry has no say.
+    for recogniser in SHAPES if batch.points.shape[2] > 1 else (even_samples,):
+        rows = np.flatnonzero(unsettled)
+        for fit in recogniser(batch[rows]) if len(rows) else ():
+            row = int(rows[fit.row])
+            if _counts(fit, batch.tolerance[row]) and (row not in best or fit.saving > best[row].saving):
+                best[row], unsettled[row] = fit, fit.residual > batch.rounding[row]
+    return dict(zip(members[list(best)].tolist(), _finished(batch, best))) if best else {}
 
 
 def _finished(batch: Batch, best: dict[int, Fit]) -> Iterator[Fit]:
