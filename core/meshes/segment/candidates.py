@@ -16,7 +16,7 @@ from .seeds import Seeds
 
 FIRST_REACH = 3  # facets to grow by before the first new fit; each time doubles it
 BAND = 8  # facets
-FIT_POINTS = 40
+FIT_POINTS, FIT_FACETS = 40, 1000  # of a new fit, and about the most facets that they are picked from
 AT_ONCE = 4096  # facets that are tried in one pass, which then stays in the processor's cache
 WHOLE_PATCH, PROBES = 400, 24  # facets: of a patch that is worth trying as a whole, and of those that tell
 WIDEST = 300.0  # the radius of a surface over the size of its seed; a wider one is a plane
@@ -234,7 +234,9 @@ def _distinct(found: Candidates) -> Bools:
 
 
 def _fitted_again(hinges: Hinges, found: Candidates) -> Candidates:
-    owner, vertex, _ = vertices_on(hinges, found)
+    strides = np.bincount(found.members.owner)[found.members.owner] // FIT_FACETS + 1
+    spread = found.members.take(np.arange(len(strides)) % strides == 0)
+    owner, vertex, _ = vertices_on(hinges, replace(found, members=spread))
     rows = Rows.by_label(len(found), owner)
     enough = np.flatnonzero(rows.sizes > found.kind.freedoms)
     picks = rows.starts[enough, None] + np.arange(FIT_POINTS) * rows.sizes[enough, None] // FIT_POINTS

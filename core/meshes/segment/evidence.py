@@ -159,6 +159,8 @@ def _traits(found: Candidates, evidence: Evidence, fit: _Fit) -> Traits:
 
 def _without_flats(hinges: Hinges, members: Members, shape: Shape) -> tuple[Bools, Bools]:
     """Per member: whether it is no wide flat, and whether it is as wide as a neighbour. A shaft has narrow flats."""
+    if shape == Shape.TORUS:  # no flat has its corners on one by chance
+        return np.ones(len(members.owner), bool), np.zeros(len(members.owner), bool)
     doors = hinges.doors.take(members.facet)
     row = ragged(doors.sizes)[0]
     other = lookup(members.keys, members.owner[row].astype(np.int64) << 32 | hinges.beyond[doors.items])
@@ -174,7 +176,7 @@ def _without_flats(hinges: Hinges, members: Members, shape: Shape) -> tuple[Bool
     # A triangle on a cylinder spreads from its centroid by two thirds of a step, and a strip by half a step.
     halves = members.spread * np.where(hinges.triangular[members.facet] & (shape in RULED), 3 / 4, 1)
     half_step = medians(count, members.owner, halves, np.ones(count))[members.owner]
-    coarse = (2 * members.spread > costs.KINK) & (members.spread > 2 * half_step) & (shape != Shape.TORUS)
+    coarse = (2 * members.spread > costs.KINK) & (members.spread > 2 * half_step)
     astride = coarse & (members.spread > costs.CREASE * usual) & (shape == Shape.CYLINDER)  # in the plane of a flat
     kept = ~(((lone | coarse) & hinges.strips[members.facet]) | astride)
     return kept, even
