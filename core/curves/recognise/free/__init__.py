@@ -75,25 +75,37 @@ def _graphs(chords: Floats, closed: bool) -> Iterator[tuple[Ints, Floats, Shapin
 def _curves(
     chords: Floats, closed: bool, ends: Floats, joined: Bools, supple: bool
 ) -> Iterator[tuple[Ints, Floats, Shaping]]:
-    """Curves that are convex, and those that are rough all over, take other steps than the rest."""
-    polygon = Polygon.of(chords, closed, ends, joined)
-    kinds = 2 * (polygon.convexity.degree > 0) + rough_all_over(polygon.turns)
-    for kind in np.unique(kinds).tolist():
-        rows = np.flatnonzero(kinds == kind)
-        own = polygon if len(rows) == len(kinds) else polygon.take(rows)
-        yield rows, *_curve(own, ends[..., rows], supple, rough=bool(kind % 2))
+    """Curves that are rough all over, and of the others those that are convex, take other steps than the rest."""
+    whole = Polygon.of(chords, closed, ends, joined)
+    for rough, rows, polygon in _parted(whole, rough_all_over(whole.turns)):
+        lengths = polygon.sides[1:-1]
+        mean = lengths.mean(axis=0)
+        if rough:
+            angles = np.zeros((2, *lengths.shape))
+            lean, reach = fair(polygon, angles, 0 * polygon.turns, supple)
+            yield rows, lengths / mean, Shaping(np.concatenate([lean, 0 * lean[:1]]), reach, angles)
+            continue
+        scaled = polygon.chords / mean
+        steps = knot_steps(scaled, lengths / mean, closed)
+        trust, tangents = trusted_tangents(steps, scaled, closed)
+        for _, some, own in _parted(polygon, polygon.convexity.degree > 0):
+            found = (each.take(some, axis=-1) for each in (steps, trust, tangents, ends[..., rows]))
+            yield rows[some], *_shaped(own, *found, supple=supple)
 
 
-def _curve(polygon: Polygon, ends: Floats, supple: bool, rough: bool) -> tuple[Floats, Shaping]:
+def _parted(polygon: Polygon, flags: Bools) -> Iterator[tuple[bool, Ints, Polygon]]:
+    """Those without the flag, and those with it."""
+    for flag in (False, True):
+        if len(rows := np.flatnonzero(flags == flag)):
+            yield flag, rows, polygon if len(rows) == len(flags) else polygon.take(rows)
+
+
+def _shaped(
+    polygon: Polygon, steps: Floats, trust: Floats, tangents: Floats, ends: Floats, *, supple: bool
+) -> tuple[Floats, Shaping]:
+    """`tangents`: those of high order, for edges of a mean length of 1."""
     chords, closed, convexity, joined = polygon.chords, polygon.closed, polygon.convexity, polygon.joined
-    lengths, angles = polygon.sides[1:-1], np.zeros((2, *chords.shape[1:]))
-    mean = lengths.mean(axis=0)
-    if rough:
-        lean, reach = fair(polygon, angles, 0 * polygon.turns, supple)
-        return lengths / mean, Shaping(np.concatenate([lean, 0 * lean[:1]]), reach, angles)
-    scaled = chords / mean
-    steps = knot_steps(scaled, lengths / mean, closed)
-    trust, tangents = trusted_tangents(steps, scaled, closed)
+    mean, angles = polygon.sides[1:-1].mean(axis=0), np.zeros((2, *chords.shape[1:]))
     trust[[0, -1]] *= ~joined
     speed, guarded = np.maximum(length(tangents) * mean, 1e-30), (convexity.degree * trust).any()
     if guarded:
