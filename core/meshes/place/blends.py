@@ -11,6 +11,7 @@ from itertools import combinations
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints, all_of, any_of, cross, dot, norm, ragged, running_sum, unit
+from .. import costs
 from ..graph import NONE, Rows, medians
 from ..layout import Layout
 from ..regions import CURVED
@@ -21,6 +22,7 @@ NEIGHBOURS = 4  # of a free surface, that are tried in pairs
 FEWEST_FACES, FEWEST_AGREEING = 6, 3  # on a blend; and vertices of a border that agree on its radius
 NEARLY = 3e-3  # of the radius: how near to the blend a kernel's spline keeps
 FLAT = 0.02  # and of a triangle's size, since a huge ball comes near any flat band
+BRIDGING = 0.9  # of a blend's width
 DAMPING = 1e-6
 PAST_THE_TOUCH = 10 * NEARLY  # in the cosine: how far a corner may lie beyond the line where the ball touches
 
@@ -84,7 +86,9 @@ def _tried(layout: Layout, halves: Ints, borders: Rows, members: Rows) -> Iterat
     faces = members.take(regions[rolling])
     trial = np.repeat(rolling, faces.sizes)
     corners = topo.points[topo.vertex[topo.mesh.starts[faces.items, None] + np.arange(3)]]
-    on = _lying_on(layout.regions.surfaces, pairs[trial], offsets[trial], corners) & (topo.sides[faces.items] == 3)
+    on, bridging = _lying_on(layout.regions.surfaces, pairs[trial], offsets[trial], corners)
+    # The rims of a chamfer are where some ball touches, too.
+    on &= (topo.sides[faces.items] == 3) & (np.bincount(trial, on & ~bridging)[trial] >= FEWEST_FACES)
     yield from zip(regions[rolling].tolist(), pairs[rolling], offsets[rolling], np.split(on, faces.starts[1:-1]))
 
 
@@ -111,15 +115,17 @@ def _balls(layout: Layout, pairs: Ints, along_first: Rows, along_second: Rows) -
     return (radius * (agreeing >= FEWEST_AGREEING) * senses).T
 
 
-def _lying_on(surfaces: Surfaces, pairs: Ints, offsets: Floats, corners: Floats) -> Bools:
-    """Per triangle: whether its corners are on its blend, between the lines where the ball touches."""
+def _lying_on(surfaces: Surfaces, pairs: Ints, offsets: Floats, corners: Floats) -> tuple[Bools, Bools]:
+    """Per triangle: is it on its blend, between the lines where the ball touches; and does it cut across."""
     sides, radius = [surfaces.take(side) for side in pairs.T], np.abs(offsets[:, :1])
     centres, normals = _centres(sides, offsets, corners)
     spokes, (a, b) = corners - centres, (-np.sign(at)[:, None, None] * own for at, own in zip(offsets.T, normals))
     between = dot(unit(spokes), unit(a + b)) >= dot(a, unit(a + b)) - PAST_THE_TOUCH
     misses = [norm(spokes) - radius, *(side.distances(centres) - at[:, None] for side, at in zip(sides, offsets.T))]
     slack = np.minimum(NEARLY * radius, FLAT * norm(np.ptp(corners, axis=1))[:, None])
-    return all_of((np.abs(misses).max(axis=0) <= slack) & between)
+    sideways = dot(unit(spokes), unit(a - b))
+    bridging = (np.ptp(sideways, axis=1) > BRIDGING * norm(a - b).min(axis=1)) & any_of(dot(a, b) < np.cos(costs.KINK))
+    return all_of((np.abs(misses).max(axis=0) <= slack) & between), bridging
 
 
 def _centres(sides: list[Surfaces], offsets: Floats, points: Floats) -> tuple[Floats, list[Floats]]:

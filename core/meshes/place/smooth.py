@@ -15,6 +15,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...arrays import TINY, Bools, Floats, Ints, all_of, angle_between, dot, fade, norm, unit
+from .. import costs
 from ..graph import NONE, components, flagged, medians, totals
 from ..layout import Layout
 from ..regions import CURVED, DOUBLY_ROUND, Shape
@@ -113,11 +114,15 @@ def _between(values: Floats, wedges: Ints) -> Floats:
 
 
 def _usual_sags(layout: Layout, part: Ints, chords: Floats, normals: Floats, doubts: Floats) -> Floats:
-    """Per part, and four times over: the sag of the edges that are sure to bend; or that of the file's circles."""
+    """Per part, and four times over: the sag of the edges that are sure to bend; or that of the file's circles.
+
+    Those count only as far as the edges bear them out, since one wide cone may be a chance fit.
+    """
     slopes = np.abs(dot(normals[:, 0] - normals[:, 1], unit(chords))) / 2
     sure = slopes**3 / np.maximum(slopes**2 + doubts**2, TINY)
     circles = 4 * layout.step.sag if layout.step.sag < np.inf else 0
-    return np.maximum(medians(len(layout.topo.points), part, sure * norm(chords), sure), circles + layout.topo.noise)
+    own = medians(len(layout.topo.points), part, sure * norm(chords), sure)
+    return np.maximum(own, np.where(own > 0, np.minimum(circles, costs.FAR_COARSER * own), circles) + layout.topo.noise)
 
 
 def wedges(layout: Layout) -> Ints:

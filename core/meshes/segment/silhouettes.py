@@ -17,7 +17,8 @@ from ..surfaces import Places
 FEWEST_POINTS = 6
 WINDOW = np.arange(4)  # the points that foresee another, by the cubic through them
 FORESEEN = 0.35  # of the bulge there: how far it may be off that cubic
-HIDDEN_KINK = np.radians(12)  # beside a far longer edge, a corner does not show in what is foreseen
+CORNER = 2 / 3  # the same share, by which it misses a corner between straight lines
+HIDDEN_KINK = np.radians(12)  # a smaller corner does little harm
 
 
 class Silhouette(NamedTuple):
@@ -74,7 +75,7 @@ def _smooth_runs(chain: Places, kept: Ints, closed: bool, noise: float) -> Itera
     chain, kept = np.tile(chain, laps), (kept + len(chain) * np.arange(laps)[:, None]).ravel()
     first, last, savings = _foresight(chain, kept, noise)
     begun, ended = (np.bincount(each, savings >= 0, len(kept)) for each in (first + 1, last))
-    smooth = (np.cumsum(begun - ended) > 0) & ~_kinked(chain[kept])
+    smooth = (np.cumsum(begun - ended) > 0) & ~_kinked(chain[kept], savings[kept[1:-1] - kept[0] - 1])
     whole = closed and bool(smooth[count : 2 * count].all())
     breaks = [count, 2 * count - 1] if whole else np.flatnonzero(~smooth).tolist()
     for start, stop in pairwise(breaks):
@@ -83,11 +84,13 @@ def _smooth_runs(chain: Places, kept: Ints, closed: bool, noise: float) -> Itera
             yield Silhouette(chain[kept[start : stop + 1]], whole)
 
 
-def _kinked(points: Places) -> Bools:
+def _kinked(points: Places, savings: Floats) -> Bools:
+    """Corners that the windows around them hide: beside a far longer edge, or in a tight bend."""
     edges = np.diff(points)
     before, after = _longest_beside(np.abs(edges), False)
     long = (np.abs(edges) > costs.UNLIKE * before)[1:] | (np.abs(edges) > costs.UNLIKE * after)[:-1]
-    return np.pad(long & (np.abs(np.angle(edges[1:] / edges[:-1])) > HIDDEN_KINK), 1)
+    unforeseen = savings < np.log(FORESEEN / CORNER)
+    return np.pad((long | unforeseen) & (np.abs(np.angle(edges[1:] / edges[:-1])) > HIDDEN_KINK), 1)
 
 
 def _longest_beside(lengths: Floats, closed: bool) -> tuple[Floats, Floats]:

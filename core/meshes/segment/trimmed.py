@@ -21,6 +21,7 @@ SAME_WAY = 1e-3  # radians
 LEANING, UPRIGHT = 0.6, 0.08
 FEWEST_TRIANGLES = 4
 MOST_POINTS = 1000  # all pairs of them are compared; so dense a wall does well as a free surface
+BOLD = 4.0  # usual sags of a wall's facets: no more is to be guessed between the points of its profile
 FINEST = 7  # levels, at which a polygon stands for the profile
 
 
@@ -78,10 +79,11 @@ def _walls(
         wall = _surface(curve, side, axis, method)
         misses = np.maximum.reduceat(np.abs(wall.distances(points[None])[0])[corner], first)
         _, ways, heights = wall.chart(hinges.centres[None, facets])[0].T
-        allowed = costs.ON_THE_WALL * np.abs(heights)
-        if (misses <= allowed).sum() < FEWEST_TRIANGLES:
+        if (through := misses <= costs.ON_THE_WALL * np.abs(heights)).sum() < FEWEST_TRIANGLES:
             continue
-        on = misses <= noise + np.median(allowed[misses <= allowed])
+        guessed = np.abs(heights - _prism(curve, side, axis).distances(hinges.centres[None, facets])[0])
+        usual = np.median(np.abs(heights[through]))
+        on = (misses <= noise + costs.ON_THE_WALL * usual) & (guessed <= BOLD * usual)
         # An end that is one vertex of a surface that goes on may fit by chance.
         for end in () if curve.closed else curve.points[[0, -1]]:
             there = np.abs(places - end) <= noise
@@ -90,6 +92,11 @@ def _walls(
         if len(told := ways[on & hinges.triangular[facets]]) >= FEWEST_TRIANGLES:
             on &= curve.closed | ((ways >= told.min()) & (ways <= told.max()))  # strips past those may be flats
             yield facets[on], wall, np.array([misses[on].max() + noise])
+
+
+def _prism(curve: Silhouette, side: Floats, axis: Floats) -> Surfaces:
+    ends = np.append(curve.points, curve.points[: int(curve.closed)])
+    return Surfaces.wall(np.zeros(3), axis, side, np.linspace(ends[:-1], ends[1:], SPAN_SAMPLES, axis=1))
 
 
 def _surface(curve: Silhouette, side: Floats, axis: Floats, method: Method) -> Surfaces:

@@ -49,6 +49,13 @@ def test_the_file_format_and_the_pose_make_no_difference(name, via, tmp_path):
     assert_round_and_unharmed(name, part, result)
 
 
+def test_the_flats_of_a_decimated_housing_do_not_bulge(tmp_path):
+    part, path = score.Part.load(ROOT / "tests/data/decimated_housing.npz"), tmp_path / "housing.stl"
+    score.refine(part, path)
+    before, after = score.score(part, *score.read_stl(path)).rms
+    assert after < before
+
+
 def test_a_cap_with_six_digits_is_not_taken_for_a_row_of_its_fillet(tmp_path):
     part, result, _, _ = scored("shaft_9501", tmp_path, "ascii")
     assert_round_and_unharmed("shaft_9501", part, result)

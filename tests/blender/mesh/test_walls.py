@@ -76,6 +76,21 @@ def test_a_closed_wall_takes_its_profile_from_both_rims():
     assert np.abs(radii(after) - cam(after)).max() < (2 * np.pi / 21) ** 2 / 8 / 10  # a tenth of a side's sag
 
 
+def test_a_chamfer_along_a_curved_wall_is_no_fillet():
+    def rim(count, inset, height):
+        t = (np.arange(count) + 0.1 * np.sin(np.arange(count))) * 2 * np.pi / count
+        normals = np.cos(t) + 1.5j * np.sin(t)
+        places = 1.5 * np.cos(t) + 1j * np.sin(t) - inset * normals / np.abs(normals)
+        return np.angle(places), np.abs(places), height
+
+    obj = zipped(rim(32, 0, -0.6), rim(32, 0, 0), rim(27, 0.5, 0.5))
+    after = refine(obj)
+    x, y, z = after[(after[:, 2] > 0.01) & (after[:, 2] < 0.49)].T
+    angles, reach, _ = rim(2000, 0, 0)
+    insets = np.abs((x + 1j * y)[:, None] - reach * np.exp(1j * angles)).min(axis=1)
+    assert np.abs(insets - z).max(initial=0) < 0.05  # a fillet is off by 0.2
+
+
 def test_a_lobe_may_leave_a_flat_and_return_to_it():
     angles = np.linspace(0, np.pi, 12)
     lobe = ring(angles, 1 + 0.2 * np.sin(angles) ** 3)
