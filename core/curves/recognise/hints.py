@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints, cross, dot, norm, unit
-from ...threads import POINTS, even_blocks, mapped
+from ...threads import FEWEST_POINTS, POINTS, mapped
 from . import costs, smooth
 from .chains import Chains
 from .pieces import arc, bezier, ellipse
@@ -25,8 +25,8 @@ CROWD = 20  # stretches of one family, beyond which each is such a chance too, a
 
 def promising(stretches: Stretches, wanted: Bools, family: Ints) -> Bools:
     """Which of the wanted stretches have a run of points that pieces might explain better than a smooth curve."""
-    margins, blocks = np.zeros(len(stretches)), batches(stretches, wanted, POINTS)
-    points = int(stretches.strands.sizes[wanted].sum())
+    margins, points = np.zeros(len(stretches)), int(stretches.strands.sizes[wanted].sum())
+    blocks = batches(stretches, wanted, min(POINTS, max(FEWEST_POINTS, points // 2 + 1)))
     for members, found in zip(blocks, mapped(lambda own: _margins(Chains.of(stretches.take(own))), blocks, points)):
         margins[members] = found
     return margins > ENOUGH * np.log(np.maximum(np.bincount(family)[family] / CROWD, 1))
@@ -54,9 +54,8 @@ def batches(stretches: Stretches, wanted: Bools, points: int) -> list[Ints]:
     members = np.flatnonzero(wanted)
     sizes = stretches.strands.sizes[members]
     order = np.argsort(sizes, kind="stable")
-    firsts = [block.start for block in even_blocks(int(sizes.sum()), points)]
-    cuts = np.unique(np.searchsorted(np.cumsum(sizes[order]), firsts, side="right"))
-    return np.split(members[order], cuts)[1:]
+    cuts = np.flatnonzero(np.diff(np.cumsum(sizes[order]) // points)) + 1
+    return np.split(members[order], cuts) if len(members) else []
 
 
 def _chance(chains: Chains) -> Floats:
