@@ -78,7 +78,7 @@ def _with_cut_facets(hinges: Hinges, regions: Regions, yielding: Bools, measures
     row, vertex, first, distances, angles = _against(hinges, regions, region, facet)
     own = region[row]
     on, ruled = np.abs(distances) <= regions.tolerance[own], np.isin(shape[own], RULED)
-    cutting = np.flatnonzero((hinges.planar & (hinges.turning > 4)) | (shape[owner] == Shape.CYLINDER))
+    cutting = np.flatnonzero(hinges.plain | (shape[owner] == Shape.CYLINDER))
     creased = hinges.creased(vertex, usual[own]) | (
         flagged(len(hinges.sharpest), hinges.corners(cutting)[1])[vertex] & ~ruled
     )

@@ -159,7 +159,7 @@ def _traits(found: Candidates, evidence: Evidence, fit: _Fit) -> Traits:
 
 def _without_flats(hinges: Hinges, members: Members, shape: Shape) -> tuple[Bools, Bools]:
     """Per member: whether it is no wide flat, and whether it is as wide as a neighbour. A shaft has narrow flats."""
-    if shape == Shape.TORUS:  # no flat has its corners on one by chance
+    if shape == Shape.TORUS:  # its own quads are flat and of many widths, and its proof does not ask for even ones
         return np.ones(len(members.owner), bool), np.zeros(len(members.owner), bool)
     doors = hinges.doors.take(members.facet)
     row = ragged(doors.sizes)[0]

@@ -85,12 +85,10 @@ def _opposite_doors(hinges: Hinges, directions: Floats) -> Ints:
 def _profile(
     hinges: Hinges, doors: Ints, closed: bool, free: Bools, polygons: Bools, directions: Floats
 ) -> Profile | None:
-    """`doors`: those by which the chain leaves each facet."""
+    """`doors`: those by which the chain leaves each facet. It may end on the flat that it started from."""
     topo, crossed = hinges.topo, doors // 2
     facets = hinges.beyond[doors] if closed else np.append(hinges.here[doors[0]], hinges.beyond[doors])
-    returning = int(
-        not closed and facets[0] == facets[-1] and hinges.turning[facets[0]] > 4
-    )  # to the flat that it left
+    returning = int(not closed and facets[0] == facets[-1] and hinges.turning[facets[0]] > 4)
     if (
         polygons[facets].all()
         or len(np.unique(facets)) < len(facets) - returning

@@ -22,7 +22,7 @@ def with_the_rest(
     `rough`: those that are, where they border mostly on their like.
     """
     smooth = hinges.gentle & ~(hinges.chamfered & method.doubting & (method.corner_angle is None))
-    flat = flat | (hinges.planar & (hinges.turning > 4))
+    flat = flat | hinges.plain
     open_, soft = _patches(hinges, hinges.unclaimed(regions.label) & ~flat, smooth)
     if (released := _released(hinges, regions, doubtful, rough, open_ & soft, smooth)).any():
         regions = replace(regions, label=np.where(np.append(released, False)[regions.label], NONE, regions.label))

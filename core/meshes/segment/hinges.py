@@ -89,6 +89,11 @@ class Hinges:
         """Per facet: whether it is flat by more than having three corners."""
         return self.planar & (self.turning > 3)
 
+    @cached_property
+    def plain(self) -> Bools:
+        """Per facet: whether it is flat, and has more corners than a strip of a curved surface."""
+        return self.planar & (self.turning > 4)
+
     def widths(self, doors: Ints) -> Floats:
         """How far the facet of each door reaches from its hinge. That of a facet with many corners is estimated."""
         rows, points, widths = self.vertices, self.topo.points, np.zeros(len(doors))

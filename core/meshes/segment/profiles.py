@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import FINE_LEVELS, Bools, Floats, Ints, any_of, cross, running_sum
-from ...curves.plan import CIRCULAR, LINE
+from ...curves.plan import CIRCULAR, LINE, Plan
 from ...curves.subdivide import subdivide
 from .. import costs
 from ..graph import NONE
@@ -73,7 +73,7 @@ def swept_surfaces(profiles: Sequence[Profile], reading: Reading, extruded: bool
                 yield number, Swept(profile.bands[edges], *round_, profile.tolerance)
                 continue
             if fine is None:
-                fine = subdivide(plan, np.column_stack([profile.points.real, profile.points.imag]), FINE_LEVELS)
+                fine = refined_places(plan, profile.points)
             frames = (np.tile(v, (len(edges), 1)) for v in (profile.origin, profile.axis, profile.side * extruded))
             spans = Surfaces.swept(*frames, samples=span_samples(fine, edges, reading.shares[starts[number] + edges]))
             shape = Shape.EXTRUDED if extruded else Shape.REVOLVED
@@ -107,9 +107,13 @@ def squared(places: Places, closed: bool, plain: Bools) -> Bools:
     return squared & (longer | sharp | np.roll(sharp, -1))
 
 
-def span_samples(fine: Floats, edges: Ints, shares: Floats) -> Floats:
+def refined_places(plan: Plan, places: Places, levels: int = FINE_LEVELS) -> Places:
+    return subdivide(plan, np.column_stack([places.real, places.imag]), levels) @ [1, 1j]
+
+
+def span_samples(fine: Places, edges: Ints, shares: Floats) -> Floats:
     """The complex points along these edges, from a profile that was refined by FINE_LEVELS."""
-    samples = fine.take(edges[:, None] * 2**FINE_LEVELS + np.arange(SPAN_SAMPLES), axis=0, mode="wrap") @ [1, 1j]
+    samples = fine.take(edges[:, None] * 2**FINE_LEVELS + np.arange(SPAN_SAMPLES), mode="wrap")
     return chords(samples) + shares[:, None] * (samples - chords(samples))
 
 

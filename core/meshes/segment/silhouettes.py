@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import TINY, Bools, Floats, Ints, running_sum
+from ...arrays import TINY, Bools, Floats, Ints, ragged, running_sum
 from .. import costs
 from ..graph import Rows, flagged, highest, totals, walks_along
 from ..surfaces import Places
@@ -35,7 +35,7 @@ def silhouettes(places: Places, facets: Rows, ahead: Places, wanted: Bools, nois
 
 def _chains(places: Places, facets: Rows, ahead: Places, wanted: Bools, noise: float) -> Iterator[tuple[Places, bool]]:
     """The distinct places in order, and whether they close. Each is followed by the nearest that a facet reaches."""
-    row, first, count = np.arange(len(ahead)).repeat(facets.sizes), facets.starts[:-1], len(places)
+    row, first, count = ragged(facets.sizes)[0], facets.starts[:-1], len(places)
     same = (np.abs(places[:, None] - places) <= noise).argmax(axis=1)
     corner, own = same[facets.items], np.unique(same[wanted])
     ways = (places[corner] * ahead[row].conj()).real

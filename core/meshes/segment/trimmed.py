@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints, any_of, fade, frame, running_sum, thinned, unit
-from ...curves.subdivide import subdivide
 from .. import costs
 from ..graph import NONE, Rows, flagged
 from ..mesh import Method, Path
 from ..regions import Regions, Shape
 from ..surfaces import SPAN_SAMPLES, Surfaces
 from .hinges import Hinges
+from .profiles import chords, refined_places
 from .silhouettes import Silhouette, silhouettes
 
 CLUES, DIRECTIONS = 64, 4  # the largest flats and the longest edges that suggest a direction; and those that are tried
@@ -30,7 +30,7 @@ def with_trimmed_walls(hinges: Hinges, regions: Regions, open_: Bools, method: M
     loose = open_ & hinges.triangular & hinges.unclaimed(regions.label)
     if loose.sum() < FEWEST_TRIANGLES:
         return regions
-    smooth, open_ = hinges.gentle & ~hinges.chamfered, open_ & ~(hinges.planar & (hinges.turning > 4))
+    smooth, open_ = hinges.gentle & ~hinges.chamfered, open_ & ~hinges.plain
     open_ &= ~hinges.wide_flats(open_, smooth)
     for along in _directions(hinges, loose):
         tilts = np.abs(hinges.normals @ along)
@@ -96,14 +96,14 @@ def _walls(
 
 def _prism(curve: Silhouette, side: Floats, axis: Floats) -> Surfaces:
     ends = np.append(curve.points, curve.points[: int(curve.closed)])
-    return Surfaces.wall(np.zeros(3), axis, side, np.linspace(ends[:-1], ends[1:], SPAN_SAMPLES, axis=1))
+    return Surfaces.wall(np.zeros(3), axis, side, chords(np.column_stack([ends[:-1], ends[1:]])))
 
 
 def _surface(curve: Silhouette, side: Floats, axis: Floats, method: Method) -> Surfaces:
     """Its spans are equally long, since the uneven steps of a silhouette would warp its chart."""
     flat = np.column_stack([curve.points.real, curve.points.imag])
     plan = method.read_profiles([Path(flat @ [side, axis], curve.closed, (), None)], False)[0]
-    fine = subdivide(plan, flat, FINEST) @ [1, 1j]
+    fine = refined_places(plan, curve.points, FINEST)
     fine = np.append(fine, fine[: int(curve.closed)])
     ways = running_sum(np.abs(np.diff(fine)))
     wanted = (np.arange(plan.edges)[:, None] + np.linspace(0, 1, SPAN_SAMPLES)) * ways[-1] / plan.edges

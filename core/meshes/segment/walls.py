@@ -7,8 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...arrays import FINE_LEVELS, Bools, Floats, Ints, cross, dot, frame, running_sum
-from ...curves.subdivide import subdivide
+from ...arrays import Bools, Floats, Ints, cross, dot, frame, running_sum
 from .. import costs
 from ..graph import NONE, Rows, flagged, lookup, ranked, spread, walks_along
 from ..mesh import Method
@@ -17,12 +16,10 @@ from ..regions import Regions, Shape
 from ..step import Step
 from ..surfaces import Surfaces
 from .hinges import Hinges
-from .profiles import Profile, chords, read_profiles, span_samples, squared
+from .profiles import Profile, chords, read_profiles, refined_places, span_samples, squared
 
 UPRIGHT = 0.05  # the cosine between a flat and a wall that stands on it, at most
-# Sags of its edges, within which vertices improve a profile: those of a whole patch, and those of its upright part,
-# which may hold some of a fillet's.
-NEAR = 2.0, 0.0
+NEAR = 2.0  # sags of its edges, within which vertices improve a profile
 MARGIN = 3  # edges by which a wall may reach past its foot
 
 
@@ -36,12 +33,12 @@ def with_walls(hinges: Hinges, regions: Regions, open_: Bools, step: Step, metho
     reading = read_profiles(profiles, step, method, extruded=True)
     beside = np.concatenate([profile.bands for profile in profiles])
     straight = flagged(len(hinges) + 1, beside[~reading.curved])[:-1] & hinges.strips
-    open_ = open_ & ~straight & ~(hinges.planar & (hinges.turning > 4))
+    open_ = open_ & ~straight & ~hinges.plain
     zone = hinges.patches(open_, smooth)
     zones, starts = Rows.by_label(len(zone), zone), running_sum(np.array([len(each.bands) for each in profiles]))
     done = ~spread(zone, open_ & hinges.triangular)
     for profile, plan, start in zip(profiles, reading.plans, starts):
-        fine = subdivide(plan, np.column_stack([profile.points.real, profile.points.imag]), FINE_LEVELS)
+        fine = refined_places(plan, profile.points)
         shares = np.maximum(
             (reading.curved * reading.shares)[start : start + len(profile.bands)], hinges.triangular[profile.bands]
         )
@@ -63,7 +60,7 @@ def _standing_on(
 ) -> tuple[Ints, Surfaces, Floats] | None:
     """The wall on a run of the profile's edges: those of the facets that lie on it, its surface and its tolerance."""
     feet, (_, vertex, first) = profile.bands[run], hinges.corners(facets)
-    for points, near in zip(_telling_points(hinges, facets, feet, cross(profile.axis, profile.side)), NEAR):
+    for points, near in _telling_points(hinges, facets, feet, cross(profile.axis, profile.side)):
         for own in _with_margins(run, profile):
             if found := _wall(profile, samples[own], profile.corners[own], points, near, method):
                 misses = np.abs(found[0].distances(hinges.topo.points[None, vertex])[0])
@@ -73,13 +70,16 @@ def _standing_on(
     return None
 
 
-def _telling_points(hinges: Hinges, facets: Ints, feet: Ints, along: Floats) -> Iterator[Floats]:
-    """The corners of all the facets; then of the upright ones above the feet, without a chamfer or a fillet."""
-    yield hinges.topo.points[np.unique(hinges.corners(facets)[1])]
+def _telling_points(hinges: Hinges, facets: Ints, feet: Ints, along: Floats) -> Iterator[tuple[Floats, float]]:
+    """The corners of all the facets; then of the upright ones above the feet, without a chamfer or a fillet.
+
+    With each, the sags within which they may improve the profile. The second may still hold some of a fillet's.
+    """
+    yield hinges.topo.points[np.unique(hinges.corners(facets)[1])], NEAR
     upright = flagged(len(hinges), facets[np.abs(hinges.normals[facets] @ along) <= UPRIGHT])
     above = np.flatnonzero(upright & spread(hinges.patches(upright), flagged(len(hinges), feet)))
     if 0 < len(above) < len(facets):
-        yield hinges.topo.points[np.unique(hinges.corners(above)[1])]
+        yield hinges.topo.points[np.unique(hinges.corners(above)[1])], 0.0
 
 
 def _wall(
@@ -104,7 +104,7 @@ def _wall(
         none = np.zeros(len(places), bool)
         denser = profile._replace(points=places, closed=closed, corners=corners, doubt=Doubt(~none, none, ~none, none))
         plan = method.read_profiles([denser.path], True)[0]
-        fine = subdivide(plan, np.column_stack([np.real(places), np.imag(places)]), FINE_LEVELS)
+        fine = refined_places(plan, places)
         wall, _, misses = surface(span_samples(fine, np.arange(plan.edges), np.ones(plan.edges)))
     return (wall, np.array([misses.max() + profile.tolerance])) if misses.max() <= costs.ON_THE_WALL * sag else None
 
@@ -137,7 +137,7 @@ def _profile(hinges: Hinges, halves: Ints, closed: bool, open_: Bools) -> Profil
     beside, along = hinges.facet[topo.face[topo.twin[halves]]], hinges.normals[flat]
     origin, (side, axis) = along * (hinges.centres[flat] @ along), frame(along)
     places: Floats = (topo.points[vertices] - origin) @ (side + 1j * axis)
-    plain = hinges.planar[beside] & (hinges.turning[beside] > 4)
+    plain = hinges.plain[beside]
     none = np.zeros(len(halves), bool)
     doubt = Doubt(~none, none, ~none, plain | (squared(places, closed, plain) & hinges.strips[beside]))
     tolerance = costs.PROFILE_SLACK * float(hinges.tolerance[flat])
