@@ -7,6 +7,7 @@ import booleans
 import exported
 import numpy as np
 import trimmed
+import turned
 from truth import exported as triangles_of
 from truth import write_part
 
@@ -16,7 +17,7 @@ SIDES = (12, 16, 24, 32, None)
 
 
 def make(folder: Path, seed: int) -> None:
-    for number, design in enumerate((*exported.DESIGNS, *booleans.DESIGNS, *trimmed.DESIGNS)):
+    for number, design in enumerate((*exported.DESIGNS, *booleans.DESIGNS, *trimmed.DESIGNS, *turned.DESIGNS)):
         rng, turn = np.random.default_rng([seed, number]), (seed + number) % len(EXPORTS)
         try:
             if design in booleans.DESIGNS:

@@ -24,6 +24,7 @@ from .free import with_the_rest
 from .hinges import Hinges, find_hinges
 from .revolution import with_revolutions
 from .trimmed import with_trimmed_walls
+from .turned import with_turned_walls
 from .walls import with_walls
 
 CORNER_ROUNDS = 2
@@ -72,10 +73,21 @@ def _with_profiles(
     method: Method,
 ) -> tuple[Regions, Bools, Bools]:
     """With revolved and extruded curves; and per facet, whether it is flat, and a side of a polygon that was meant."""
-    regions = with_revolutions(hinges, regions, traits.banded & ~polygons, traits.step, step, method)
-    regions = with_borders(hinges, regions, traits.conical_band, meant)
-    unsure = np.append(~traits.certain, np.zeros(len(regions) + 1 - len(polygons), bool))
-    open_ = (unsure[hinges.regions_of(regions.label)] | hinges.unclaimed(regions.label)) & ~meant & ~sculpted
+
+    def with_stacks(regions: Regions) -> tuple[Regions, Bools]:
+        """Also the facets that no surface has then won for certain."""
+        regions = with_revolutions(hinges, regions, traits.banded & ~polygons, traits.step, step, method)
+        regions = with_borders(hinges, regions, traits.conical_band, meant)
+        unsure = np.append(~traits.certain, np.zeros(len(regions) + 1 - len(polygons), bool))
+        return regions, (
+            unsure[hinges.regions_of(regions.label)] | hinges.unclaimed(regions.label)
+        ) & ~meant & ~sculpted
+
+    stacked, open_ = with_stacks(regions)
+    bands = np.append(traits.banded, False)[hinges.regions_of(regions.label)] & ~meant
+    turned = with_turned_walls(hinges, regions, open_, bands, method)
+    # What is left of a stack may be no curve without the rows that have gone.
+    regions, open_ = with_stacks(turned) if len(turned) > len(regions) else (stacked, open_)
     if open_.any():
         count, regions = len(regions), with_walls(hinges, regions, open_, step, method)
         regions = with_trimmed_walls(hinges, regions, open_ & (hinges.regions_of(regions.label) < count), method)

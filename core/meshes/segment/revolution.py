@@ -25,7 +25,7 @@ def with_revolutions(
     if banded.sum() < 2:
         return regions
     regions = _with_flat_rings(hinges, regions)
-    owner, banded = hinges.regions_of(regions.label), np.append(banded, np.ones(len(regions) - len(banded), bool))
+    owner, banded = hinges.regions_of(regions.label), np.append(banded, regions.shape[len(banded) :] == Shape.PLANE)
     steps = np.pad(steps, (0, len(regions) - len(steps)))
     on_rims = _on_rims(hinges, regions, owner)
     rims = regions.surfaces.section(on_rims)[0]
@@ -57,8 +57,8 @@ def _overhanging(hinges: Hinges, regions: Regions) -> Bools:
     topo = hinges.topo
     corners = np.flatnonzero(regions.faces(Shape.REVOLVED)[topo.face])
     surfaces = regions.surfaces.take(regions.label[topo.face[corners]])
-    ways = surfaces.chart(topo.points[topo.vertex[corners], None])[:, 0, 1]
-    return flagged(len(topo.sides), topo.face[corners[np.abs(ways) > 1 + OVERHANG / 2]])
+    ways, spans = surfaces.chart(topo.points[topo.vertex[corners], None])[:, 0, 1], surfaces.span_count
+    return flagged(len(topo.sides), topo.face[corners[np.abs(ways + 1 - spans) > spans + OVERHANG / 2]])
 
 
 def _with_flat_rings(hinges: Hinges, regions: Regions) -> Regions:

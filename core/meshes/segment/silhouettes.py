@@ -1,6 +1,6 @@
-"""The smooth curves that the vertices of some facets fall on, when they are seen along one direction.
+"""The smooth curves that the vertices of some facets fall on, when they are seen along a direction or about an axis.
 
-On an extrusion, all of them do. On any other surface they zigzag, or form no chain at all.
+On an extruded or a revolved curve, all of them do. On any other surface they zigzag, or form no chain at all.
 """
 
 from collections.abc import Iterator
@@ -11,10 +11,12 @@ import numpy as np
 
 from ...arrays import TINY, Bools, Floats, Ints, ragged, running_sum
 from .. import costs
-from ..graph import Rows, flagged, highest, totals, walks_along
+from ..graph import NONE, Rows, flagged, highest, lookup, totals, walks_along
 from ..surfaces import Places
 
 FEWEST_POINTS = 6
+MOST_POINTS = 1000  # all pairs of them are compared; so dense a surface does well as a free one
+RING = 5  # vertices in one place; mirror images come in twos and fours
 WINDOW = np.arange(4)  # the points that foresee another, by the cubic through them
 FORESEEN = 0.35  # of the bulge there: how far it may be off that cubic
 CORNER = 2 / 3  # the same share, by which it misses a corner between straight lines
@@ -26,18 +28,66 @@ class Silhouette(NamedTuple):
     closed: bool
 
 
-def silhouettes(places: Places, facets: Rows, ahead: Places, wanted: Bools, noise: float) -> Iterator[Silhouette]:
-    """`facets`: their corners among the places. `ahead`: per facet, its tangent. Only `wanted` places count."""
-    for chain, closed in _chains(places, facets, ahead, wanted, noise):
-        if len(kept := _uncrowded(chain, closed)) >= FEWEST_POINTS:
-            yield from _smooth_runs(chain, kept, closed, noise)
+class View(NamedTuple):
+    """Facets, in the plane of a profile."""
+
+    places: Places
+    facets: Rows  # their corners among the places
+    ahead: Places  # per facet: its tangent
+    wanted: Bools  # per place: it counts
+    noise: float
+    revolved: bool  # they are seen about an axis
+    sag: float  # the usual one, of the way round that
 
 
-def _chains(places: Places, facets: Rows, ahead: Places, wanted: Bools, noise: float) -> Iterator[tuple[Places, bool]]:
+def silhouettes(view: View) -> Iterator[Silhouette]:
+    places, group = view.places, alike(view.places, view.noise)
+    same = np.unique(group, return_index=True)[1][group]
+    facets = Rows(same[view.facets.items], view.facets.starts)
+    ringed = (np.bincount(group)[group] >= RING) & view.revolved
+    chains = list(_chains(places, facets, view.ahead, np.unique(same[view.wanted])))
+    # A lone vertex that sticks out is on another surface, and casts doubt on its like.
+    if view.revolved and any((_zigzag(places[own], view.sag) & ~ringed[own]).any() for own, _ in chains):
+        chains = list(_chains(places, facets, view.ahead, np.unique(same[view.wanted & ringed])))
+    for chain, closed in chains:
+        passed = np.cumsum(ringed[chain])  # two rings prove that the surface between them is revolved
+        known = _spanned(chain, facets, closed) & (passed > 0) & (closed | (passed < passed[-1]))
+        if len(kept := _uncrowded(places[chain], closed)) >= FEWEST_POINTS:
+            yield from _smooth_runs(places[chain], kept, closed, known, view.noise)
+
+
+def _zigzag(chain: Places, sag: float) -> Bools:
+    """Per point: whether it sticks out, and the chain turns the other way on both sides."""
+    edges = np.diff(chain)
+    bulges = np.pad((edges[1:] * edges[:-1].conj()).imag / np.maximum(np.abs(edges[1:] + edges[:-1]), TINY), 1)
+    own = bulges[1:-1]
+    return np.pad((np.abs(own) > costs.ON_THE_WALL * sag) & (bulges[:-2] * own < 0) & (bulges[2:] * own < 0), 1)
+
+
+def _spanned(chain: Ints, facets: Rows, closed: bool) -> Bools:
+    """Per point of the chain: whether a facet reaches across it. A corner would have an edge all along."""
+    place, first = lookup(chain, facets.items), facets.starts[:-1]
+    low, high = np.minimum.reduceat(place, first), np.maximum.reduceat(place, first)
+    own = (low != NONE) & (high > low) & ((2 * (high - low) < len(chain)) | (not closed))
+    begun, ended = (np.bincount(each[own], minlength=len(chain)) for each in (low + 1, high))
+    return np.cumsum(begun - ended) > 0
+
+
+def alike(places: Places, noise: float) -> Ints:
+    """Numbers from 0 on, the same for places that only the noise parts."""
+    group = np.zeros(len(places), np.int64)
+    for values in (places.real, places.imag):
+        order = np.lexsort((values, group))
+        group[order[1:]] = np.cumsum((np.diff(group[order]) != 0) | (np.diff(values[order]) > noise))
+    return group
+
+
+def _chains(places: Places, facets: Rows, ahead: Places, own: Ints) -> Iterator[tuple[Ints, bool]]:
     """The distinct places in order, and whether they close. Each is followed by the nearest that a facet reaches."""
     row, first, count = ragged(facets.sizes)[0], facets.starts[:-1], len(places)
-    same = (np.abs(places[:, None] - places) <= noise).argmax(axis=1)
-    corner, own = same[facets.items], np.unique(same[wanted])
+    corner = facets.items
+    if not FEWEST_POINTS <= len(own) <= MOST_POINTS:
+        return
     ways = (places[corner] * ahead[row].conj()).real
     forth = highest(count, corner, np.maximum.reduceat(ways, first)[row] - ways)[own]
     back = highest(count, corner, ways - np.minimum.reduceat(ways, first)[row])[own]
@@ -52,7 +102,7 @@ def _chains(places: Places, facets: Rows, ahead: Places, wanted: Bools, noise: f
     linked = near.any(axis=1) & (gaps.argmin(axis=0)[following] == np.arange(len(own)))
     chains, closed = walks_along(following, linked, linked)
     for i in np.flatnonzero(chains.sizes >= FEWEST_POINTS).tolist():
-        yield places[chains.row(i)], bool(closed[i])
+        yield own[chains.row(i)], bool(closed[i])
 
 
 def _uncrowded(chain: Places, closed: bool) -> Ints:
@@ -69,18 +119,23 @@ def _uncrowded(chain: Places, closed: bool) -> Ints:
     return kept
 
 
-def _smooth_runs(chain: Places, kept: Ints, closed: bool, noise: float) -> Iterator[Silhouette]:
-    """A point that is foreseen shows that the curve is smooth all through its window. A loop is gone round thrice."""
+def _smooth_runs(chain: Places, kept: Ints, closed: bool, known: Bools, noise: float) -> Iterator[Silhouette]:
+    """A point that is foreseen shows that the curve is smooth all through its window. A loop is gone round thrice.
+
+    A run without a point that is `known` to be smooth has to be proven by its foresight.
+    """
     count, laps = len(kept), 3 if closed else 1
+    sure = np.tile(known[kept], laps)
     chain, kept = np.tile(chain, laps), (kept + len(chain) * np.arange(laps)[:, None]).ravel()
     first, last, savings = _foresight(chain, kept, noise)
     begun, ended = (np.bincount(each, savings >= 0, len(kept)) for each in (first + 1, last))
-    smooth = (np.cumsum(begun - ended) > 0) & ~_kinked(chain[kept], savings[kept[1:-1] - kept[0] - 1])
+    smooth = sure | ((np.cumsum(begun - ended) > 0) & ~_kinked(chain[kept], savings[kept[1:-1] - kept[0] - 1]))
     whole = closed and bool(smooth[count : 2 * count].all())
     breaks = [count, 2 * count - 1] if whole else np.flatnonzero(~smooth).tolist()
     for start, stop in pairwise(breaks):
-        proven = savings[(first >= start) & (last <= stop)].sum() >= costs.LEAST_SAVING
-        if proven and stop - start + 1 >= FEWEST_POINTS and start // count == closed:
+        saving = savings[(first >= start) & (last <= stop)].sum()
+        foreseen = saving >= costs.LEAST_SAVING and stop - start + 1 >= FEWEST_POINTS
+        if (foreseen or sure[start:stop].any()) and start // count == closed:
             yield Silhouette(chain[kept[start : stop + 1]], whole)
 
 
@@ -107,7 +162,7 @@ def _foresight(chain: Places, kept: Ints, noise: float) -> tuple[Ints, Ints, Flo
     window = np.clip(at - 2, 0, len(kept) - len(WINDOW) - own)[:, None] + WINDOW
     window += own[:, None] & (window >= at[:, None])
     ways = running_sum(np.abs(np.diff(chain)))
-    expected = (_weights_at_zero(ways[kept[window]] - ways[tested, None]) * chain[kept[window]]).sum(axis=1)
+    expected = (weights_at_zero(ways[kept[window]] - ways[tested, None]) * chain[kept[window]]).sum(axis=1)
     before, after = chain[kept[at - 1]], chain[kept[at + own]]
     across = np.abs(after - before) / (after - before)
     misses, bulges = (np.abs(((chain[tested] - each) * across).imag) for each in (expected, before))
@@ -117,7 +172,7 @@ def _foresight(chain: Places, kept: Ints, noise: float) -> tuple[Ints, Ints, Flo
     return window[:, 0], window[:, -1], np.log(np.maximum(allowed, noise) / np.maximum(misses, noise))
 
 
-def _weights_at_zero(knots: Floats) -> Floats:
+def weights_at_zero(knots: Floats) -> Floats:
     """Lagrange's, for each row of knots."""
     others = ~np.eye(knots.shape[1], dtype=bool)
     return np.where(others, knots[:, None] / np.where(others, knots[:, None] - knots[..., None], 1), 1).prod(axis=2)

@@ -1,0 +1,74 @@
+"""Revolved curves that a CAD kernel has triangulated across their rings."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from mesh_checks import faces, is_watertight, message, radii, refine
+from mesh_shapes import build
+from scipy.spatial import Delaunay
+from scipy.spatial.transform import Rotation
+
+RINGS = (0, 3, 6, 9.5, 13, 16.5, 20, 23, 26)
+
+
+def flank(z):
+    """Upright at its foot, and straight below that."""
+    return 10 + 2 * np.cos(np.maximum(z, 0) / 5)
+
+
+def vase(seed, rings=RINGS, lone=25):
+    """The points and faces of a closed vase, whose rings have 20 sides, with lone vertices between them."""
+    rng = np.random.default_rng(seed)
+    turns = np.append(np.tile(np.arange(20) / 20, len(rings)), rng.uniform(0, 1, lone))
+    z = np.append(np.repeat(rings, 20), rng.uniform(3.5, 22.5, lone))
+    laps = np.column_stack([np.concatenate([turns - 1, turns, turns + 1]) * 60, np.tile(z, 3)])
+    triangles = Delaunay(laps + 1e-3 * laps[:, 1:] * [1, 0]).simplices
+    triangles = triangles[np.abs(laps[triangles, 0].mean(axis=1) - 30.01) < 30] % len(z)
+    places = flank(z) * np.exp(2j * np.pi * turns)
+    caps = [tuple(range(19, -1, -1)), tuple(range(20 * len(rings) - 20, 20 * len(rings)))]
+    return np.column_stack([places.real, places.imag, z]), [*triangles.tolist(), *caps]
+
+
+def misses(points):
+    return np.abs(radii(points) - flank(points[:, 2]))
+
+
+def error(obj, back):
+    centres, normals, areas = faces(obj)
+    side = np.abs(back.apply(normals)[:, 2]) < 0.99
+    return np.sqrt(np.average(misses(back.apply(centres))[side] ** 2, weights=areas[side]))
+
+
+@settings(max_examples=10)
+@given(st.integers(0, 10**6))
+def test_a_vase_comes_far_nearer_in_any_pose(seed):
+    (points, polygons), turn = vase(seed), Rotation.random(random_state=seed)
+    obj = build(turn.apply(points), polygons)
+    before = error(obj, turn.inv())
+    assert message(obj).startswith("1 revolved curve")
+    assert misses(turn.inv().apply(refine(obj))).max() < 0.025
+    assert error(obj, turn.inv()) < before / 10
+    assert is_watertight(obj)
+
+
+def test_a_cylinder_that_a_vase_runs_into_stays_straight():
+    obj = build(*vase(0, rings=(-4, *RINGS)))
+    assert "1 cylinder" in message(obj)
+    after = refine(obj)
+    assert misses(after[after[:, 2] <= 0]).max() < 1e-5
+
+
+@pytest.mark.parametrize("height", [-0.8, 0.3, 0.8])
+def test_a_bump_does_not_spread_round_the_vase(height):
+    points, polygons = vase(1)
+    points[-1, :2] *= 1 + height / radii(points)[-1]
+    after = refine(build(points, polygons))
+    assert misses(after[after[:, :2] @ points[-1, :2] < 0]).max() < 0.15  # a side's sag
+
+
+def test_a_squashed_vase_is_not_made_round():
+    points, polygons = vase(2)
+    obj = build(points * [1, 0.95, 1], polygons)
+    assert "revolved" not in message(obj)
+    assert misses(refine(obj) / [1, 0.95, 1]).max() < 0.3  # half the way to round
