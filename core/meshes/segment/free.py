@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Ints, all_of, any_of
 from .. import costs
-from ..graph import NONE, flagged, medians
+from ..graph import NONE, components, flagged, medians
 from ..mesh import Method
 from ..regions import DOUBLY_ROUND, Regions, Shape
 from ..surfaces import Surfaces
@@ -19,7 +19,7 @@ def with_the_rest(
     """All faces in regions; and per hinge, whether it is a crease.
 
     `flat`: the facets that are known to be planes. `doubtful`: the regions that may be part of a free surface.
-    `rough`: those that are, where they border mostly on their like.
+    `rough`: those that are, where they border mostly on their like, or have no sharp border at all.
     """
     smooth = hinges.gentle & ~(hinges.chamfered & method.doubting & (method.corner_angle is None))
     flat = flat | hinges.plain
@@ -87,6 +87,7 @@ def _released(hinges: Hinges, regions: Regions, doubtful: Bools, rough: Bools, f
     stacked = flagged(len(rough), region[alike & cone[region] & cone[other]])
     unsettled = smooth[border // 2] & (free[hinges.beyond[border]] | (rough & ~few)[other])
     released = rough & (np.bincount(region, lengths * (unsettled - costs.SOME), len(rough)) > 0)
+    released |= rough & ~few & ~flagged(len(rough), region[~smooth[border // 2]])  # as a blend is, by its nature
     while True:
         into_free = alike & (free[hinges.beyond[border]] | released[other])
         more = released | (np.bincount(region, lengths * (into_free - costs.SOME * ~stacked[region]), len(rough)) > 0)
@@ -99,4 +100,8 @@ def _creases(hinges: Hinges, free: Bools, smooth: Bools) -> Bools:
     inside = smooth & all_of(free[hinges.sides])
     patch = hinges.patches(free, smooth)[hinges.sides[:, 0]]
     usual = medians(len(hinges), patch[inside], hinges.bends[inside], hinges.bends[inside] ** 0.5)[patch]
-    return inside & ~hinges.smooth & (hinges.bends > np.maximum(costs.KINK, costs.CREASE * usual))
+    creases = inside & ~hinges.smooth & (hinges.bends > np.maximum(costs.KINK, costs.CREASE * usual))
+    # A sliver makes a kink too, but that leads nowhere.
+    marked, ends = creases | ~inside, hinges.topo.ends[hinges.edge]
+    line = components(len(hinges.topo.points), *ends[marked].T)[ends[:, 0]]
+    return creases & (np.bincount(line, marked, 1)[line] >= costs.CREASE_EDGES)

@@ -50,10 +50,11 @@ def silhouettes(view: View) -> Iterator[Silhouette]:
     if view.revolved and any((_zigzag(places[own], view.sag) & ~ringed[own]).any() for own, _ in chains):
         chains = list(_chains(places, facets, view.ahead, np.unique(same[view.wanted & ringed])))
     for chain, closed in chains:
-        passed = np.cumsum(ringed[chain])  # two rings prove that the surface between them is revolved
-        known = _spanned(chain, facets, closed) & (passed > 0) & (closed | (passed < passed[-1]))
-        if len(kept := _uncrowded(places[chain], closed)) >= FEWEST_POINTS:
-            yield from _smooth_runs(places[chain], kept, closed, known, view.noise)
+        spanned, passed = _spanned(chain, facets, closed), np.cumsum(ringed[chain])
+        known = spanned & (passed > 0) & (closed | (passed < passed[-1]))  # two rings prove all between them
+        rims = ringed[chain] & ~spanned  # where two surfaces may meet
+        if len(kept := _uncrowded(places[chain], closed, rims)) >= FEWEST_POINTS:
+            yield from _smooth_runs(places[chain], kept, closed, known, rims, view.noise)
 
 
 def _zigzag(chain: Places, sag: float) -> Bools:
@@ -105,31 +106,34 @@ def _chains(places: Places, facets: Rows, ahead: Places, own: Ints) -> Iterator[
         yield own[chains.row(i)], bool(closed[i])
 
 
-def _uncrowded(chain: Places, closed: bool) -> Ints:
-    """The points to draw the curve through. The others test it."""
-    kept = np.arange(len(chain))
+def _uncrowded(chain: Places, closed: bool, rims: Bools) -> Ints:
+    """The points to draw the curve through, with its ends and rims. The others test it."""
+    kept, fixed = np.arange(len(chain)), rims | flagged(len(chain), np.array([0, -1][: 2 * (not closed)], np.int64))
     while len(kept) >= FEWEST_POINTS:
         lengths = np.abs(np.diff(chain[kept], append=chain[kept[: int(closed)]]))
         crowded = lengths < costs.CROWDED * np.minimum(*_longest_beside(lengths, closed))
         padded = np.pad(lengths, 1, "wrap" if closed else "reflect")
         crowded &= (lengths <= padded[:-2]) & (lengths < padded[2:])  # of two in a row, one at a time
-        if not crowded.any():
+        gone = (np.flatnonzero(crowded) + fixed[kept[np.flatnonzero(crowded)]]) % len(kept)
+        if fixed[kept[gone]].all():
             break
-        kept = np.delete(kept, np.maximum(np.flatnonzero(crowded), int(not closed)))
+        kept = np.delete(kept, gone[~fixed[kept[gone]]])
     return kept
 
 
-def _smooth_runs(chain: Places, kept: Ints, closed: bool, known: Bools, noise: float) -> Iterator[Silhouette]:
+def _smooth_runs(
+    chain: Places, kept: Ints, closed: bool, known: Bools, rims: Bools, noise: float
+) -> Iterator[Silhouette]:
     """A point that is foreseen shows that the curve is smooth all through its window. A loop is gone round thrice.
 
     A run without a point that is `known` to be smooth has to be proven by its foresight.
     """
     count, laps = len(kept), 3 if closed else 1
-    sure = np.tile(known[kept], laps)
+    sure, rims = (np.tile(each[kept], laps) for each in (known, rims))
     chain, kept = np.tile(chain, laps), (kept + len(chain) * np.arange(laps)[:, None]).ravel()
     first, last, savings = _foresight(chain, kept, noise)
     begun, ended = (np.bincount(each, savings >= 0, len(kept)) for each in (first + 1, last))
-    smooth = sure | ((np.cumsum(begun - ended) > 0) & ~_kinked(chain[kept], savings[kept[1:-1] - kept[0] - 1]))
+    smooth = sure | ((np.cumsum(begun - ended) > 0) & ~_kinked(chain[kept], savings[kept[1:-1] - kept[0] - 1], rims))
     whole = closed and bool(smooth[count : 2 * count].all())
     breaks = [count, 2 * count - 1] if whole else np.flatnonzero(~smooth).tolist()
     for start, stop in pairwise(breaks):
@@ -139,13 +143,14 @@ def _smooth_runs(chain: Places, kept: Ints, closed: bool, known: Bools, noise: f
             yield Silhouette(chain[kept[start : stop + 1]], whole)
 
 
-def _kinked(points: Places, savings: Floats) -> Bools:
-    """Corners that the windows around them hide: beside a far longer edge, or in a tight bend."""
+def _kinked(points: Places, savings: Floats, rims: Bools) -> Bools:
+    """Corners that the windows around them hide: beside a far longer edge, in a tight bend, or at a rim."""
     edges = np.diff(points)
     before, after = _longest_beside(np.abs(edges), False)
     long = (np.abs(edges) > costs.UNLIKE * before)[1:] | (np.abs(edges) > costs.UNLIKE * after)[:-1]
     unforeseen = savings < np.log(FORESEEN / CORNER)
-    return np.pad((long | unforeseen) & (np.abs(np.angle(edges[1:] / edges[:-1])) > HIDDEN_KINK), 1)
+    turns = np.abs(np.angle(edges[1:] / edges[:-1]))
+    return np.pad(((long | unforeseen) & (turns > HIDDEN_KINK)) | (rims[1:-1] & (turns > costs.KINK)), 1)
 
 
 def _longest_beside(lengths: Floats, closed: bool) -> tuple[Floats, Floats]:

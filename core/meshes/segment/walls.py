@@ -7,36 +7,38 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, cross, dot, frame, running_sum
+from ...arrays import Bools, Floats, Ints, any_of, cross, dot, frame, running_sum
 from .. import costs
 from ..graph import NONE, Rows, flagged, lookup, ranked, spread, walks_along
 from ..mesh import Method
 from ..reading import Doubt
 from ..regions import Regions, Shape
 from ..step import Step
-from ..surfaces import Surfaces
+from ..surfaces import Places, Surfaces
 from .hinges import Hinges
 from .profiles import Profile, chords, read_profiles, refined_places, span_samples, squared
 
 UPRIGHT = 0.05  # the cosine between a flat and a wall that stands on it, at most
 NEAR = 2.0  # sags of its edges, within which vertices improve a profile
+BOWED = 0.015  # of its length: the sag that an edge may have, though its rim shows none
 MARGIN = 3  # edges by which a wall may reach past its foot
 
 
 def with_walls(hinges: Hinges, regions: Regions, open_: Bools, step: Step, method: Method) -> Regions:
     """`open_`: the facets that no surface has won for certain."""
     smooth = hinges.gentle & ~hinges.chamfered
-    rims, closed = _rims(hinges, open_, smooth)
+    irregular = open_ & (hinges.triangular | _around_a_tripod(hinges, smooth))
+    rims, closed = _rims(hinges, open_, irregular, smooth)
     profiles = [_profile(hinges, rims.row(i), bool(closed[i]), open_) for i in range(len(closed))]
     if not profiles:
         return regions
     reading = read_profiles(profiles, step, method, extruded=True)
     beside = np.concatenate([profile.bands for profile in profiles])
     straight = flagged(len(hinges) + 1, beside[~reading.curved])[:-1] & hinges.strips
-    open_ = open_ & ~straight & ~hinges.plain
+    open_ = open_ & ~(straight & ~irregular) & ~hinges.plain
     zone = hinges.patches(open_, smooth)
     zones, starts = Rows.by_label(len(zone), zone), running_sum(np.array([len(each.bands) for each in profiles]))
-    done = ~spread(zone, open_ & hinges.triangular)
+    done = ~spread(zone, open_ & irregular)
     for profile, plan, start in zip(profiles, reading.plans, starts):
         fine = refined_places(plan, profile.points)
         shares = np.maximum(
@@ -94,7 +96,8 @@ def _wall(
 
     (wall, ways, misses), sag = surface(samples), np.abs(samples - chords(samples)).max()
     inner = np.flatnonzero((np.abs(ways % 1 - 0.5) < 0.5 - costs.CROWDED) & (ways > 0) & (ways < len(samples)))
-    if len(inner) and costs.ON_THE_WALL * sag < misses.max() <= near * sag:
+    reach = near * max(sag, BOWED * np.abs(samples[:, -1] - samples[:, 0]).max())
+    if len(inner) and costs.ON_THE_WALL * sag < misses.max() <= reach:
         inner = inner[np.argsort(ways[inner])]
         inner = inner[np.diff(ways[inner], prepend=-1) > costs.CROWDED]
         closed, count = bool(wall.rate[0]), len(samples) + (not wall.rate[0])
@@ -105,21 +108,28 @@ def _wall(
         denser = profile._replace(points=places, closed=closed, corners=corners, doubt=Doubt(~none, none, ~none, none))
         plan = method.read_profiles([denser.path], True)[0]
         fine = refined_places(plan, places)
+        sag = max(sag, misses.max() / NEAR)
         wall, _, misses = surface(span_samples(fine, np.arange(plan.edges), np.ones(plan.edges)))
     return (wall, np.array([misses.max() + profile.tolerance])) if misses.max() <= costs.ON_THE_WALL * sag else None
 
 
-def _rims(hinges: Hinges, open_: Bools, smooth: Bools) -> tuple[Rows, Bools]:
+def _around_a_tripod(hinges: Hinges, smooth: Bools) -> Bools:
+    """Per facet: whether it has a vertex of just three facets that all meet smoothly. No row of strips has one."""
+    ends, count = hinges.topo.ends[hinges.edge], len(hinges.topo.points)
+    tripods = (np.bincount(ends[smooth].ravel(), minlength=count) == 3) & (
+        np.bincount(hinges.vertices.items, minlength=count) == 3
+    )
+    return flagged(len(hinges), hinges.sides[any_of(tripods[ends])])
+
+
+def _rims(hinges: Hinges, open_: Bools, irregular: Bools, smooth: Bools) -> tuple[Rows, Bools]:
     """Outlines of flats, as half-edges: for each patch with triangles, that of the flat that it stands on most."""
     topo, patch = hinges.topo, hinges.patches(open_, smooth)
     halves = np.flatnonzero(topo.twin != NONE)
     here, beyond = hinges.facet[topo.face[halves]], hinges.facet[topo.face[topo.twin[halves]]]
     halves, here, beyond = (each[(here != beyond) & hinges.strips[here]] for each in (halves, here, beyond))
-    irregular = np.bincount(patch, open_ & hinges.triangular, len(patch))[patch] >= 2
-    standing = open_[beyond] & irregular[beyond] & (hinges.turning[here] > 4)
-    standing &= np.abs(dot(hinges.normals[here], hinges.normals[beyond])) <= np.where(
-        hinges.triangular[beyond], 0.5, UPRIGHT
-    )
+    standing = open_[beyond] & (np.bincount(patch, irregular)[patch[beyond]] >= 2) & (hinges.turning[here] > 4)
+    standing &= np.abs(dot(hinges.normals[here], hinges.normals[beyond])) <= np.where(irregular[beyond], 0.5, UPRIGHT)
     pairs, pair = np.unique(patch[beyond[standing]].astype(np.int64) << 32 | here[standing], return_inverse=True)
     best = ranked(len(patch), pairs >> 32, -np.bincount(pair, minlength=len(pairs)))[0]
     standing[standing] = flagged(len(pairs) + 1, best)[pair]
@@ -139,9 +149,19 @@ def _profile(hinges: Hinges, halves: Ints, closed: bool, open_: Bools) -> Profil
     places: Floats = (topo.points[vertices] - origin) @ (side + 1j * axis)
     plain = hinges.plain[beside]
     none = np.zeros(len(halves), bool)
-    doubt = Doubt(~none, none, ~none, plain | (squared(places, closed, plain) & hinges.strips[beside]))
+    straight = squared(places, closed, plain) | _bare_inflections(places, hinges.vertices.sizes[beside] == 4)
+    doubt = Doubt(~none, none, ~none, plain | (straight & hinges.strips[beside]))
     tolerance = costs.PROFILE_SLACK * float(hinges.tolerance[flat])
     return Profile(places, closed, none, np.where(open_[beside], beside, NONE), doubt, origin, axis, side, tolerance)
+
+
+def _bare_inflections(places: Places, bare: Bools) -> Bools:
+    """Per edge: whether it is an inflection, and its strip is `bare` of the inner vertices that most have."""
+    ways = np.diff(places, append=places[:1])[: len(bare)]
+    turns = (ways * np.roll(ways, 1).conj()).imag
+    return (
+        bare & ~(np.roll(bare, 1) & np.roll(bare, -1)) & (turns * np.roll(turns, -1) < 0) & (bare.mean() < costs.MOSTLY)
+    )
 
 
 def _runs(zone: Ints, closed: bool) -> Iterator[Ints]:

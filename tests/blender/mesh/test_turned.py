@@ -72,3 +72,13 @@ def test_a_squashed_vase_is_not_made_round():
     obj = build(points * [1, 0.95, 1], polygons)
     assert "revolved" not in message(obj)
     assert misses(refine(obj) / [1, 0.95, 1]).max() < 0.3  # half the way to round
+
+
+def test_a_corner_between_a_dense_flank_and_a_coarse_one_stays():
+    points, polygons = vase(3, rings=(*RINGS[:4], 9.6, 9.75, 9.9, *RINGS[4:]))
+
+    def ridge(points):
+        return 1 + 0.08 * np.maximum(points[:, 2:] - 9.5, 0) * [1, 1, 0]
+
+    after = refine(build(points * ridge(points), polygons))
+    assert misses(after / ridge(after)).max() < 0.03

@@ -101,3 +101,45 @@ def test_a_lobe_may_leave_a_flat_and_return_to_it():
     caps = [tuple(range(11, -1, -1)), tuple(range(12, 24))]
     obj = triangulated(build(np.vstack([positions(obj), plate]), [*walls, *caps, *(face[::-1] for face in around)]))
     assert message(obj).startswith("1 extruded curve")
+
+
+def prism(outline, inner):
+    """2 high. `inner`: for some sides, the plan of a vertex halfway up, or of two that each stand twice."""
+    count, points = len(outline), [(*place, z) for z in (0, 2) for place in outline]
+    polygons = [tuple(range(count - 1, -1, -1)), tuple(range(count, 2 * count))]
+    for a in range(count):
+        rim, new = (a, (a + 1) % count, (a + 1) % count + count, a + count), len(points)
+        sides = [(rim[i], rim[(i + 1) % 4]) for i in range(4)]
+        if a not in inner:
+            polygons.append(rim)
+        elif len(inner[a]) == 1:
+            points.append((*inner[a][0], 1))
+            polygons += [(*side, new) for side in sides]
+        else:
+            points += [(*inner[a][i], z) for i, z in ((0, 2 / 3), (1, 2 / 3), (1, 4 / 3), (0, 4 / 3))]
+            polygons += [(*side, new + (i + 1) % 4, new + i) for i, side in enumerate(sides)] + [range(new, new + 4)]
+    return triangulated(build(points, polygons))
+
+
+HOUSE = [(0, 0), (3, 0), (3, 2), (1.5, 3.5), (0, 2)]
+
+
+def test_a_wall_of_one_edge_takes_its_curve_from_the_vertices_inside():
+    x, y, z = refine(prism(HOUSE, {0: [(1, -0.04), (2, -0.04)]})).T
+    assert (rim := (y <= 0) & (z == 0)).sum() == 5
+    assert np.abs(y + 0.02 * x * (3 - x))[rim].max() < 0.002
+
+
+def test_a_raised_panel_is_no_such_wall():
+    assert "extruded" not in message(prism(HOUSE, {0: [(1, -0.3), (2, -0.3)]}))
+
+
+def test_the_bare_strip_between_the_two_bends_of_an_s_stays_flat():
+    def s(x):
+        return x, 0.1 * np.sign(x) * max(abs(x) - 0.5, 0) ** 2
+
+    steps = np.arange(-4.5, 5)
+    inner = {i: [s(x + 0.5)] for i, x in enumerate(steps[:-1]) if x != -0.5}
+    x, y, _ = refine(prism([*map(s, steps), (4.5, 5), (-4.5, 5)], inner)).T
+    assert np.abs(y[(np.abs(x) <= 0.5) & (y < 4)]).max() < 1e-6
+    assert ((np.abs(x) > 0.5) & (y < 4)).sum() > 50
