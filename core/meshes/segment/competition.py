@@ -92,13 +92,14 @@ def _sow(
     sizes = np.bincount(patch, minlength=1)[patch]
     wanted = np.minimum(np.sqrt(sizes) * density, SCOUTS if scouting else np.inf) / sizes
     wanted *= (sizes >= 4) & (np.bincount(patches)[patch] <= most)
-    doors, ways = (each.ravel() for each in np.meshgrid(doors, WAYS))
-    sown = rng.random(len(doors)) < np.tile(wanted, len(WAYS)) / 2
-    return grow_seeds(hinges, doors[sown], ways[sown], free, rng) if sown.any() else None
+    ways, sown = np.nonzero(rng.random((len(WAYS), len(doors))) < wanted / 2)
+    return grow_seeds(hinges, doors[sown], ways, free, rng) if len(sown) else None
 
 
 def _next_bands(hinges: Hinges, winners: Winners, followed: Bools, rng: np.random.Generator) -> Seeds | None:
     """Seeds beside each whole ring, whose own seeds may have lost their way down the columns. Marks those followed."""
+    if not winners.traits.ring.any():
+        return None
     ringed = winners.facets(winners.traits.ring)
     doors = hinges.doors.items
     doors = doors[(ringed & ~followed)[hinges.here[doors]] & (hinges.strips & ~ringed)[hinges.beyond[doors]]]

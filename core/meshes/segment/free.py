@@ -21,6 +21,8 @@ def with_the_rest(
     `flat`: the facets that are known to be planes. `doubtful`: the regions that may be part of a free surface.
     `rough`: those that are, where they border mostly on their like, or have no sharp border at all.
     """
+    if (regions.label != NONE).all() and np.ptp(regions.label) == 0:
+        return regions, np.zeros_like(hinges.gentle)
     smooth = hinges.gentle & ~(hinges.chamfered & method.doubting & (method.corner_angle is None))
     flat = flat | hinges.plain
     open_, soft = _patches(hinges, hinges.unclaimed(regions.label) & ~flat, smooth)
