@@ -8,6 +8,7 @@ import numpy as np
 
 from ...arrays import FINE_LEVELS, START_SLOPE, Floats, Ints, groups, put_rows
 from ...limits import check_output
+from ...progress import stage
 from ...threads import mapped
 from ..plan import FREE, LINE, Piece, Plan
 from ..plans import FreeStack, Plans
@@ -67,7 +68,8 @@ def subdivide_all(plans: Plans, values: Floats, levels: Levels) -> Floats:
             return result
     else:
         result = np.empty((int(total), values.shape[1]))
-        mapped(lambda make: _put(result, cuts, lone or make()), makers, len(values))
+        with stage(0, 0):  # recognition calls this too, in the midst of its own stages
+            mapped(lambda make: _put(result, cuts, lone or make()), makers, len(values))
     put_rows(result, cuts.kept, values[:, None])
     for i, rows in _indirect(others, cuts, values):
         result[cuts.after.rows(i)] = rows

@@ -79,9 +79,8 @@ def _with_profiles(
         regions = with_revolutions(hinges, regions, traits.banded & ~polygons, traits.step, step, method)
         regions = with_borders(hinges, regions, traits.conical_band, meant)
         unsure = np.append(~traits.certain, np.zeros(len(regions) + 1 - len(polygons), bool))
-        return regions, (
-            unsure[hinges.regions_of(regions.label)] | hinges.unclaimed(regions.label)
-        ) & ~meant & ~sculpted
+        open_ = unsure[hinges.regions_of(regions.label)] | hinges.unclaimed(regions.label)
+        return regions, open_ & ~meant & ~sculpted
 
     stacked, open_ = with_stacks(regions)
     bands = np.append(traits.banded, False)[hinges.regions_of(regions.label)] & ~meant

@@ -19,7 +19,7 @@ def with_the_rest(
     """All faces in regions; and per hinge, whether it is a crease.
 
     `flat`: the facets that are known to be planes. `doubtful`: the regions that may be part of a free surface.
-    `rough`: those that are, where they border mostly on their like, or have no sharp border at all.
+    `rough`: those that are, where they border mostly on their like, or are tangent all round as a blend is.
     """
     if (regions.label != NONE).all() and np.ptp(regions.label) == 0:
         return regions, np.zeros_like(hinges.gentle)
@@ -89,7 +89,8 @@ def _released(hinges: Hinges, regions: Regions, doubtful: Bools, rough: Bools, f
     stacked = flagged(len(rough), region[alike & cone[region] & cone[other]])
     unsettled = smooth[border // 2] & (free[hinges.beyond[border]] | (rough & ~few)[other])
     released = rough & (np.bincount(region, lengths * (unsettled - costs.SOME), len(rough)) > 0)
-    released |= rough & ~few & ~flagged(len(rough), region[~smooth[border // 2]])  # as a blend is, by its nature
+    blending = flagged(len(rough), region) & ~flagged(len(rough), region[~smooth[border // 2]])
+    released |= rough & ~few & blending
     while True:
         into_free = alike & (free[hinges.beyond[border]] | released[other])
         more = released | (np.bincount(region, lengths * (into_free - costs.SOME * ~stacked[region]), len(rough)) > 0)

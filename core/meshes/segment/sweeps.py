@@ -103,7 +103,8 @@ def _surfaces(
             continue
         sags = sweep.surface(straight_spans(curve)).distances(centres[None])[0]
         guessed, usual = np.abs(heights - sags), np.median(np.abs(heights[through]))
-        on = (misses <= noise + costs.ON_THE_WALL * usual) & (revolved | (guessed <= BOLD * usual))
+        limit = np.maximum(np.abs(sags), np.abs(sags[through]).mean()) if revolved else usual
+        on = (misses <= noise + costs.ON_THE_WALL * usual) & (guessed <= BOLD * limit)
         # An end that is one vertex of a surface that goes on may fit by chance.
         for end in () if curve.closed else curve.points[[0, -1]]:
             there = np.abs(places - end) <= noise

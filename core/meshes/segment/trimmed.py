@@ -31,13 +31,8 @@ def with_trimmed_walls(hinges: Hinges, regions: Regions, open_: Bools, method: M
         patches, upright = Rows.by_label(len(patch), patch), open_ & (tilts <= UPRIGHT)
         for first in np.flatnonzero(np.bincount(patch, upright & loose) >= FEWEST_TRIANGLES).tolist():
             facets = patches.row(first)
-            found = Patch(
-                facets,
-                1j * hinges.normals[facets] @ (side + 1j * axis),
-                upright[facets],
-                hinges.triangular[facets],
-                open_[facets],
-            )
+            ahead = 1j * hinges.normals[facets] @ (side + 1j * axis)
+            found = Patch(facets, ahead, upright[facets], hinges.triangular[facets], open_[facets])
             regions = with_sweeps(hinges, regions, Sweep(np.zeros(3), axis, side), found, method)
         open_ &= hinges.regions_of(regions.label) < count
     return regions

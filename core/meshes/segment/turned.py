@@ -6,10 +6,10 @@ import numpy as np
 
 from ...arrays import Bools, Ints, cross, dot, frame, line_angle, unit
 from .. import costs
-from ..graph import NONE, Rows, flagged, totals
+from ..graph import NONE, Rows, totals
 from ..mesh import Method
 from ..regions import Regions, Shape
-from ..surfaces import Places, wrapped
+from ..surfaces import Places, Surfaces, wrapped
 from .fitting import axis_through
 from .hinges import IN_LINE, Hinges
 from .silhouettes import alike
@@ -23,45 +23,43 @@ def with_turned_walls(hinges: Hinges, regions: Regions, open_: Bools, bands: Boo
     """Per facet: `open_`, whether no surface has won it for certain; `bands`, whether its profile may be curved."""
     if (open_ & hinges.triangular).sum() < FEWEST_TRIANGLES:
         return regions
-    patch = hinges.patches(~hinges.plain)
-    patches = Rows.by_label(len(patch), patch)
+    patch, owner = hinges.patches(~hinges.plain), hinges.regions_of(regions.label)
+    patches, doors, faces = (Rows.by_label(len(patch), own) for own in (patch, patch[hinges.here], patch[hinges.facet]))
+    shape, axes = np.append(regions.shape, NONE)[owner], np.vstack([regions.surfaces.axis, np.zeros(3)])[owner]
+    round_ = np.where(np.isin(shape, (Shape.CYLINDER, Shape.CONE, Shape.TORUS)), owner, NONE)
     for first in np.flatnonzero(np.bincount(patch, open_ & hinges.triangular) >= FEWEST_TRIANGLES).tolist():
-        facets = patches.row(first)
-        if sweep := _best_axis(hinges, regions, facets, open_[facets]):
-            facets = facets[open_[facets] | ~_coaxial(hinges, regions, sweep)[facets]]
-            around = unit(cross(sweep.axis, hinges.centres[facets] - sweep.origin))
+        facets, sweeps = patches.row(first), _axes(hinges, regions.surfaces, round_, doors.row(first))
+        if sweep := _best(hinges, sweeps, facets, open_[facets]):
+            ahead = _tangents(hinges, sweep, faces.row(first))
+            # No curve runs along its axis by chance.
+            own = open_[facets] | (shape[facets] != Shape.CYLINDER) | (line_angle(axes[facets], sweep.axis) > IN_LINE)
+            facets, around = facets[own], unit(cross(sweep.axis, hinges.centres[facets[own]] - sweep.origin))
             upright = np.abs(dot(around, hinges.normals[facets])) <= UPRIGHT
-            own = Patch(facets, _tangents(hinges, sweep)[facets], upright, open_[facets], (open_ | bands)[facets])
-            regions = with_sweeps(hinges, regions, sweep, own, method)
+            found = Patch(facets, ahead[own], upright, open_[facets], open_[facets] | bands[facets])
+            regions = with_sweeps(hinges, regions, sweep, found, method)
     return regions
 
 
-def _best_axis(hinges: Hinges, regions: Regions, facets: Ints, open_: Bools) -> Sweep | None:
-    """That about which the corners of all the facets, or of the open ones, fall on the fewest circles."""
+def _best(hinges: Hinges, sweeps: Iterator[Sweep], facets: Ints, open_: Bools) -> Sweep | None:
+    """That by which the corners of all the facets, or of the open ones, fall on the fewest circles."""
     row, vertex, _ = hinges.corners(facets)
     vertices, corner = np.unique(vertex, return_inverse=True)
     least, best, own = costs.MOSTLY, None, np.unique(corner[open_[row]])
-    for sweep in _axes(hinges, regions, facets):
+    for sweep in sweeps:
         circle = alike(sweep.places(hinges.topo.points[vertices]), noise_of(hinges, facets))
         if (share := min(len(np.unique(each)) / len(each) for each in (circle, circle[own]))) < least:
             least, best = share, sweep
     return best
 
 
-def _coaxial(hinges: Hinges, regions: Regions, sweep: Sweep) -> Bools:
-    """Per facet: whether it is on a cylinder along the axis. No curve runs so by chance."""
-    upright = (regions.shape == Shape.CYLINDER) & (line_angle(regions.surfaces.axis, sweep.axis) <= IN_LINE)
-    return np.append(upright, False)[hinges.regions_of(regions.label)]
+def _axes(hinges: Hinges, surfaces: Surfaces, round_: Ints, doors: Ints) -> Iterator[Sweep]:
+    """Those of the surfaces that the doors lead to, and of the circles in which they meet flats.
 
-
-def _axes(hinges: Hinges, regions: Regions, facets: Ints) -> Iterator[Sweep]:
-    """Those of the round surfaces among and beside the facets, and of the circles in which they end on flats."""
-    doors = np.flatnonzero(flagged(len(hinges), facets)[hinges.here])
+    `round_`: per facet, its surface if that has an axis, or NONE.
+    """
     beyond = hinges.beyond[doors]
-    owner = hinges.regions_of(regions.label)[beyond]
-    round_ = np.isin(np.append(regions.shape, NONE)[owner], (Shape.CYLINDER, Shape.CONE, Shape.TORUS))
-    for region in _commonest(owner[round_]):
-        yield Sweep(regions.surfaces.origin[region], regions.surfaces.axis[region], np.zeros(3))
+    for region in _commonest(round_[beyond][round_[beyond] != NONE]):
+        yield Sweep(surfaces.origin[region], surfaces.axis[region], np.zeros(3))
     for flat in _commonest(beyond[hinges.plain[beyond]]):
         rim = hinges.topo.points[np.unique(hinges.topo.ends[hinges.edge[doors[beyond == flat] // 2]])]
         middle, axis = rim.mean(axis=0), hinges.normals[flat]
@@ -74,11 +72,12 @@ def _commonest(items: Ints) -> Ints:
     return items[np.argsort(-counts, kind="stable")[: min(NEIGHBOURS, int((counts >= costs.MERIDIANS).sum()))]]
 
 
-def _tangents(hinges: Hinges, sweep: Sweep) -> Places:
-    """Per facet, from its normal once the surface is unrolled. In space, that of a sliver may point anywhere."""
-    topo = hinges.topo
-    facet, places = hinges.facet[topo.face], sweep.places(topo.points)[topo.vertex]
-    angles = np.arctan2(*((topo.points - sweep.origin) @ np.transpose(frame(sweep.axis))).T)[topo.vertex]
-    middles = (places + places[topo.after]) / 2 - sweep.places(hinges.centres)[facet]
-    moments = middles * wrapped(angles[topo.after] - angles)
-    return unit(totals(len(hinges), facet, np.column_stack([moments.real, moments.imag]))) @ [1, 1j]
+def _tangents(hinges: Hinges, sweep: Sweep, faces: Ints) -> Places:
+    """Per facet of these faces: from its normal once it is unrolled. In space, that of a sliver may point anywhere."""
+    topo, halves = hinges.topo, hinges.topo.halves_of(faces)
+    facets, row = np.unique(hinges.facet[topo.face[halves]], return_inverse=True)
+    ends = topo.corners(halves), topo.corners(topo.after[halves])
+    start, stop = (np.angle((end - sweep.origin) @ np.array([1, 1j]).dot(frame(sweep.axis))) for end in ends)
+    middles = (sweep.places(ends[0]) + sweep.places(ends[1])) / 2 - sweep.places(hinges.centres[facets])[row]
+    moments = middles * wrapped(start - stop)
+    return unit(totals(len(facets), row, np.column_stack([moments.real, moments.imag]))) @ [1, 1j]

@@ -116,14 +116,13 @@ def _wall(
 def _around_a_tripod(hinges: Hinges, smooth: Bools) -> Bools:
     """Per facet: whether it has a vertex of just three facets that all meet smoothly. No row of strips has one."""
     ends, count = hinges.topo.ends[hinges.edge], len(hinges.topo.points)
-    tripods = (np.bincount(ends[smooth].ravel(), minlength=count) == 3) & (
-        np.bincount(hinges.vertices.items, minlength=count) == 3
-    )
+    joints, facets = (np.bincount(each.ravel(), minlength=count) for each in (ends[smooth], hinges.vertices.items))
+    tripods = (joints == 3) & (facets == 3)
     return flagged(len(hinges), hinges.sides[any_of(tripods[ends])])
 
 
 def _rims(hinges: Hinges, open_: Bools, irregular: Bools, smooth: Bools) -> tuple[Rows, Bools]:
-    """Outlines of flats, as half-edges: for each patch with triangles, that of the flat that it stands on most."""
+    """Outlines of flats, as half-edges: for each irregular patch, that of the flat that it stands on most."""
     topo, patch = hinges.topo, hinges.patches(open_, smooth)
     halves = np.flatnonzero(topo.twin != NONE)
     here, beyond = hinges.facet[topo.face[halves]], hinges.facet[topo.face[topo.twin[halves]]]
@@ -159,9 +158,8 @@ def _bare_inflections(places: Places, bare: Bools) -> Bools:
     """Per edge: whether it is an inflection, and its strip is `bare` of the inner vertices that most have."""
     ways = np.diff(places, append=places[:1])[: len(bare)]
     turns = (ways * np.roll(ways, 1).conj()).imag
-    return (
-        bare & ~(np.roll(bare, 1) & np.roll(bare, -1)) & (turns * np.roll(turns, -1) < 0) & (bare.mean() < costs.MOSTLY)
-    )
+    rare = bare & ~(np.roll(bare, 1) & np.roll(bare, -1)) & (bare.mean() < costs.MOSTLY)
+    return rare & (turns * np.roll(turns, -1) < 0)
 
 
 def _runs(zone: Ints, closed: bool) -> Iterator[Ints]:

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from mesh_checks import faces, is_watertight, message, radii, refine
-from mesh_shapes import build
+from mesh_shapes import build, zipped
 from scipy.spatial import Delaunay
 from scipy.spatial.transform import Rotation
 
@@ -82,3 +82,11 @@ def test_a_corner_between_a_dense_flank_and_a_coarse_one_stays():
 
     after = refine(build(points * ridge(points), polygons))
     assert misses(after / ridge(after)).max() < 0.03
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_cone_with_frayed_rims_does_not_bulge(seed):
+    rng, steps = np.random.default_rng(seed), np.arange(24) * 2 * np.pi / 24
+    upper, lower = 0.002 * rng.integers(0, 6, (2, 24)) * (rng.random((2, 24)) < 0.4)
+    after = refine(zipped((steps, 3.16 - upper, 0.0), (steps + 0.1, 1.16 - lower, -2.0)))
+    assert np.abs(radii(after) - 3.16 - after[:, 2]).max() < 0.037  # a side's sag, and the fraying
