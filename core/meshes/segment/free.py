@@ -20,6 +20,7 @@ def with_the_rest(
 
     `flat`: the facets that are known to be planes. `doubtful`: the regions that may be part of a free surface.
     `rough`: those that are, where they border mostly on their like, or are tangent all round as a blend is.
+    A cylinder is so on any straight edge, and stays.
     """
     if (regions.label != NONE).all() and np.ptp(regions.label) == 0:
         return regions, np.zeros_like(hinges.gentle)
@@ -90,7 +91,7 @@ def _released(hinges: Hinges, regions: Regions, doubtful: Bools, rough: Bools, f
     unsettled = smooth[border // 2] & (free[hinges.beyond[border]] | (rough & ~few)[other])
     released = rough & (np.bincount(region, lengths * (unsettled - costs.SOME), len(rough)) > 0)
     blending = flagged(len(rough), region) & ~flagged(len(rough), region[~smooth[border // 2]])
-    released |= rough & ~few & blending
+    released |= rough & ~few & blending & np.append(regions.shape != Shape.CYLINDER, False)
     while True:
         into_free = alike & (free[hinges.beyond[border]] | released[other])
         more = released | (np.bincount(region, lengths * (into_free - costs.SOME * ~stacked[region]), len(rough)) > 0)

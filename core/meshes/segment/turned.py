@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...arrays import Bools, Ints, cross, dot, frame, line_angle, unit
+from ...arrays import Bools, Floats, Ints, cross, dot, frame, line_angle, unit
 from .. import costs
-from ..graph import NONE, Rows, totals
+from ..graph import NONE, Rows, highest, totals
 from ..mesh import Method
 from ..regions import Regions, Shape
 from ..surfaces import Places, Surfaces, wrapped
@@ -30,9 +30,15 @@ def with_turned_walls(hinges: Hinges, regions: Regions, open_: Bools, bands: Boo
     for first in np.flatnonzero(np.bincount(patch, open_ & hinges.triangular) >= FEWEST_TRIANGLES).tolist():
         facets, sweeps = patches.row(first), _axes(hinges, regions.surfaces, round_, doors.row(first))
         if sweep := _best(hinges, sweeps, facets, open_[facets]):
-            ahead = _tangents(hinges, sweep, faces.row(first))
-            # No curve runs along its axis by chance.
-            own = open_[facets] | (shape[facets] != Shape.CYLINDER) | (line_angle(axes[facets], sweep.axis) > IN_LINE)
+            ahead, steps = _unrolled(hinges, sweep, faces.row(first))
+            cylindrical = shape[facets] == Shape.CYLINDER
+            # No curve runs along its axis by chance, or round a ball.
+            exact = (cylindrical & (line_angle(axes[facets], sweep.axis) <= IN_LINE)) | (shape[facets] == Shape.SPHERE)
+            # The corners of a polygon fall on rings too, but its sides and their fillets are wider than a circle's.
+            sided = (cylindrical | hinges.strips[facets]) & (steps > costs.KINK)
+            own = (open_[facets] | ~exact) & ~sided
+            if not (own & open_[facets]).any():
+                continue
             facets, around = facets[own], unit(cross(sweep.axis, hinges.centres[facets[own]] - sweep.origin))
             upright = np.abs(dot(around, hinges.normals[facets])) <= UPRIGHT
             found = Patch(facets, ahead[own], upright, open_[facets], open_[facets] | bands[facets])
@@ -72,12 +78,16 @@ def _commonest(items: Ints) -> Ints:
     return items[np.argsort(-counts, kind="stable")[: min(NEIGHBOURS, int((counts >= costs.MERIDIANS).sum()))]]
 
 
-def _tangents(hinges: Hinges, sweep: Sweep, faces: Ints) -> Places:
-    """Per facet of these faces: from its normal once it is unrolled. In space, that of a sliver may point anywhere."""
+def _unrolled(hinges: Hinges, sweep: Sweep, faces: Ints) -> tuple[Places, Floats]:
+    """Per facet of these faces: the tangent of the profile, and the angle that it spans about the axis.
+
+    The tangent comes from its normal once it is unrolled. In space, that of a sliver may point anywhere.
+    """
     topo, halves = hinges.topo, hinges.topo.halves_of(faces)
     facets, row = np.unique(hinges.facet[topo.face[halves]], return_inverse=True)
     ends = topo.corners(halves), topo.corners(topo.after[halves])
     start, stop = (np.angle((end - sweep.origin) @ np.array([1, 1j]).dot(frame(sweep.axis))) for end in ends)
     middles = (sweep.places(ends[0]) + sweep.places(ends[1])) / 2 - sweep.places(hinges.centres[facets])[row]
     moments = middles * wrapped(start - stop)
-    return unit(totals(len(facets), row, np.column_stack([moments.real, moments.imag]))) @ [1, 1j]
+    tangents = unit(totals(len(facets), row, np.column_stack([moments.real, moments.imag]))) @ [1, 1j]
+    return tangents, highest(len(facets), row, np.abs(wrapped(start - stop)))
