@@ -112,6 +112,10 @@ class Rows:
     def row(self, index: int) -> Ints:
         return self.items[self.starts[index] : self.starts[index + 1]]
 
+    def picks(self, rows: Ints, count: int) -> Ints:
+        """(rows, count): items from all over each of these rows, none of which is empty."""
+        return self.items[self.starts[rows, None] + np.arange(count) * self.sizes[rows, None] // count]
+
     def take(self, rows: Ints) -> "Rows":
         firsts = self.starts[rows]
         sizes = self.starts[rows + 1] - firsts

@@ -229,13 +229,16 @@ def _pieces(steps: _Steps, plans: list[Plan], doubt: Doubt, step: Step) -> _Piec
     fine = step.allows(np.where(count > 1, turn, steps.turns + steps.following(steps.turns)), chord)
     few = even & np.where(count > 1, (tangents > 0) | smooth | fine | cyclic, fine & (tangents == 2))
     few |= even & (count == 3) & (turn <= costs.KINK)
+    few |= (count == 3) & regular & one_way & fine & (tangents > 0)  # a neighbour that ends on an arc cuts it unevenly
     evident = (bezier & certain) | (count >= PROVING_EDGES) | few
     sure = curved & ~free & (certain | even) & (smooth | ~symmetric) & (evident | ~doubt.judged)
     mean_turn = np.bincount(first, steps.turns * inside, total)[first] / np.maximum(count - ~cyclic, 1)
     meant = sure & doubt.judged & ~smooth & (tangents == 0) & ~bezier & step.meant(mean_turn, chord)
     # No exporter divides a curve so coarsely that every other edge is an inflection.
     toothed = (np.bincount(first, steps.abrupt, total)[first] >= count / 2) & (count >= UNEVEN_PROVING_EDGES)
-    supported = smooth | (((count >= costs.FEWEST_FREE_EDGES) | ((tangents == 2) & ((count > 1) | fine))) & ~toothed)
+    bendable = np.bincount(first, curved & ~doubt.straight, total)[first]
+    bridging = (tangents == 2) & ((count > 1) | (fine & ~free))
+    supported = smooth | (((bendable >= costs.FEWEST_FREE_EDGES) | bridging) & ~toothed)
     return _Pieces(curved, sure, meant, one_way, cornered, supported)
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import booleans
 import exported
+import hardware
 import numpy as np
 import trimmed
 import turned
@@ -14,10 +15,11 @@ from truth import write_part
 # The largest sag as a share of the diagonal, and OpenCASCADE's angle: by three angles, and by two sags.
 EXPORTS = ((1e-2, 0.5), (1e-2, 0.8), (2e-3, 0.35), (1e-3, 1.0), (3e-4, 0.7))
 SIDES = (12, 16, 24, 32, None)
+MODULES = (exported, booleans, trimmed, turned, hardware)  # a new one goes last, so that the seeds keep their parts
 
 
 def make(folder: Path, seed: int) -> None:
-    for number, design in enumerate((*exported.DESIGNS, *booleans.DESIGNS, *trimmed.DESIGNS, *turned.DESIGNS)):
+    for number, design in enumerate(design for module in MODULES for design in module.DESIGNS):
         rng, turn = np.random.default_rng([seed, number]), (seed + number) % len(EXPORTS)
         try:
             if design in booleans.DESIGNS:

@@ -14,7 +14,7 @@ from ..regions import CURVED, DOUBLY_ROUND
 from ..topology import corner_order, edge_keys
 from .draft import Draft
 from .refill import Refiller
-from .shapes import DEEP, Shapes
+from .shapes import DEEP, SHUT, Shapes
 from .tiles import Tiles, polygons
 
 PINCHED = np.radians(140)  # a guessed surface cannot be held to a fold where the old one was nearly that
@@ -46,7 +46,9 @@ class Checker:
     def flawed(self) -> Bools:
         layout, topo = self.layout, self.layout.topo
         pinched = topo.faces_at(layout.facets.bends > PINCHED) | self.old.dented()
-        return flagged(len(topo.sides), self.old.folded()) | ((layout.free | layout.gridded) & pinched)
+        guessed, knives = layout.free | layout.gridded, self.old.folded()
+        known = knives[~any_of(guessed[knives])]  # exact surfaces may truly meet in a cusp
+        return flagged(len(topo.sides), np.append(known, self.old.folded(SHUT))) | (guessed & pinched)
 
     @cached_property
     def deepest(self) -> Floats:

@@ -11,6 +11,7 @@ from ..precision import FLOAT32
 from ..topology import area_vectors, corner_order, first_alike, following
 
 FOLD = -0.93  # the cosine between two faces that lie back to back
+SHUT = -0.95  # and between two that a guess cannot fold any further
 THIN = 1.05  # grains of float32: a triangle of less height has no normal
 DEEP = 2  # grains by which faces must pass through each other
 MOST_AT_ONCE = 12_000  # faces to test for crossings, each of which takes a kilobyte while that lasts
@@ -34,13 +35,13 @@ class Shapes:
     def corners(self, rows: Ints | slice) -> Floats:
         return self.places.take(self.spots[rows], axis=0)
 
-    def folded(self) -> Ints:
+    def folded(self, cosine: float = FOLD) -> Ints:
         """(n, 2) faces that lie back to back along an edge."""
         first, found = first_alike(self.spots, self.following), [np.zeros((0, 2), np.int32)]
         for rows in blocks(len(first), 4 * BLOCK):
             later = rows.start + np.flatnonzero(self.spots[first[rows]] != self.spots[rows])
             pairs = np.stack([self.face[first[later]], self.face[later]], axis=1)
-            found.append(pairs[dot(*self.normals.take(pairs.T, axis=0)) < FOLD])
+            found.append(pairs[dot(*self.normals.take(pairs.T, axis=0)) < cosine])
         pairs = np.concatenate(found)
         return pairs[~any_of(self.thin[pairs])]
 

@@ -1,7 +1,6 @@
 """Gives curved regions the faces along their borders that the search for whole facets cannot see.
 
-These are triangles that happen to be coplanar with a neighbour's, slivers whose normal says nothing, and what a
-Boolean left of a facet.
+These are single faces, what a Boolean left of a facet, and rows that were taken for surfaces of their own.
 """
 
 from dataclasses import replace
@@ -10,16 +9,13 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Ints, all_of, dot, line_angle, ragged, rows_of
 from .. import costs
-from ..graph import NONE, Rows, distinct, flagged, highest, medians, ranked
+from ..graph import NONE, Rows, distinct, flagged, highest, medians
 from ..regions import CURVED, DOUBLY_ROUND, RULED, Regions, Shape
 from .hinges import Hinges
+from .single_faces import DEEPER, Measures, with_single_faces
 
-ACROSS = np.radians(85)  # a face at such an angle to a surface is a cap
-ALIKE = np.radians(0.5)
-ROUNDS = 8
-FEW_FACES = 3  # a facet of more is no chance
-NEARLY = 0.3  # of that depth: how far a kernel may have put a border's vertex off its surface
-DEEPER = 1.6  # than the middle of the region's deepest facet, no point of a cut facet lies under the surface
+ALIKE = np.radians(0.5)  # between the normals of two regions that are one surface
+ROUNDS = 16  # each takes one ring of faces
 WIDER_ROW = 1.25  # the next row of a ball's cap has larger facets, which leave it so much more steeply
 
 
@@ -27,15 +23,15 @@ def with_borders(hinges: Hinges, regions: Regions, yielding: Bools, flat: Bools)
     """`yielding`: per region, whether a neighbour that bends both ways may take its faces. `flat`: per facet."""
     if not regions.faces(*CURVED).any() or np.ptp(regions.label) == 0:
         return regions
-    measures = _measures(hinges, regions)
+    measures, among = _measures(hinges, regions), ~flat[hinges.facet] & (hinges.topo.sides <= 4)
     for _ in range(ROUNDS):
         before = regions.label
-        regions = _with_single_faces(hinges, regions, flat, measures)
+        regions = with_single_faces(hinges, regions, among, measures)
         if np.array_equal(before, regions.label):
             regions = replace(regions, label=_with_cut_facets(hinges, regions, yielding, measures))
         if np.array_equal(before, regions.label):
             break
-    regions = replace(regions, label=_merged(hinges, regions, measures[0]))
+    regions = replace(regions, label=_merged(hinges, regions, measures.deepest))
     return replace(regions, label=_with_ears(hinges, regions))
 
 
@@ -47,24 +43,20 @@ def _against(hinges: Hinges, regions: Regions, region: Ints, facet: Ints) -> tup
     return row, vertex, first, probe.distances[:, 0], angles * probe.off_axis(regions.tolerance[region[row]])[:, 0]
 
 
-def _measures(hinges: Hinges, regions: Regions) -> tuple[Floats, Floats, Floats]:
-    """Per region: the largest sag of its facets, and the usual and the largest angle at which they leave it."""
+def _measures(hinges: Hinges, regions: Regions) -> Measures:
     owner = hinges.regions_of(regions.label)
     facet = np.flatnonzero(np.isin(np.append(regions.shape, NONE)[owner], CURVED))
     region, count = owner[facet], len(regions)
     _, _, first, _, angles = _against(hinges, regions, region, facet)
     sags = np.abs(regions.surfaces.take(region).distances(hinges.centres[facet, None])[:, 0])
     leaving = np.maximum.reduceat(angles, first)
-    return (
-        highest(count, region, sags),
-        medians(count, region, leaving, hinges.areas[facet]),
-        highest(count, region, leaving),
-    )
+    usual = medians(count, region, leaving, hinges.areas[facet])
+    return Measures(highest(count, region, sags), usual, highest(count, region, leaving), regions.tolerance)
 
 
-def _with_cut_facets(hinges: Hinges, regions: Regions, yielding: Bools, measures: tuple[Floats, ...]) -> Ints:
+def _with_cut_facets(hinges: Hinges, regions: Regions, yielding: Bools, measures: Measures) -> Ints:
     """A cut facet lies just under the surface, and its vertices that are off the surface lie on a crease."""
-    (deepest, usual, steepest), owner = measures, hinges.regions_of(regions.label)
+    (deepest, usual, steepest, _), owner = measures, hinges.regions_of(regions.label)
     shape, doors = np.append(regions.shape, NONE), hinges.doors.items
     region, facet = owner[hinges.here[doors]], hinges.beyond[doors]
     taking = hinges.unclaimed(regions.label)[facet] & np.isin(shape[region], CURVED)
@@ -102,52 +94,6 @@ def _with_cut_facets(hinges: Hinges, regions: Regions, yielding: Bools, measures
     return np.where(taken[hinges.facet] == NONE, regions.label, taken[hinges.facet])
 
 
-def _with_single_faces(hinges: Hinges, regions: Regions, flat: Bools, measures: tuple[Floats, ...]) -> Regions:
-    deepest, usual, steepest = measures
-    topo, label = hinges.topo, regions.label.copy()
-    halves = np.flatnonzero(
-        ((label == NONE) & ~flat[hinges.facet] & (topo.sides <= 4))[topo.face] & (topo.twin != NONE)
-    )
-    halves = halves[
-        regions.faces(*CURVED)[topo.face[topo.twin[halves]]] & ~hinges.edges_of(hinges.marked)[topo.edge[halves]]
-    ]
-    face, region = topo.face[halves], label[topo.face[topo.twin[halves]]]
-    vertices = topo.vertex[topo.mesh.starts[face, None] + np.arange(4) % topo.sides[face, None]]
-    corners = topo.points[vertices]
-    points = np.concatenate(
-        [corners, (corners + np.roll(corners, 1, axis=1)) / 2, corners[:, :3].mean(axis=1)[:, None]], axis=1
-    )
-    distances, normals = regions.surfaces.take(region).nearest(points)
-    tilt, miss = line_angle(normals[:, -1], topo.normals[face]), np.abs(distances[:, :4]).max(axis=1, initial=0)
-    alone = np.bincount(hinges.facet)[hinges.facet[face]] == 1
-    pair = np.unique(face.astype(np.int64) << 32 | region, return_inverse=True)[1]
-    between = alone & (np.bincount(pair, minlength=1)[pair] > 1)
-    bordering = hinges.creased(vertices, usual[region, None]) & (alone & (usual[region] > 0))[:, None]
-    loose = NEARLY * deepest[region, None] * (between[:, None] | bordering)
-    on = all_of(np.abs(distances[:, :4]) <= np.maximum(regions.tolerance[region, None], loose))
-    on &= np.abs(distances[:, 4:]).max(axis=1, initial=0) <= DEEPER * deepest[region] * (1 + alone)
-    on &= tilt <= np.where(between, ACROSS, costs.STEEPEST_FACET)
-    best = ranked(len(label), face[on], tilt[on])[0]
-    taken = np.flatnonzero(best != NONE)
-    label[taken] = region[on][best[taken]]
-
-    # A facet of many faces is a flat unless all of them go; and a wide strip on one cylinder was judged to be one.
-    facet, lowest = hinges.facet[taken], len(regions) - highest(len(hinges), hinges.facet, len(regions) - label)
-    partly = (lowest[facet] == NONE) & (np.bincount(hinges.facet)[facet] > FEW_FACES)
-    strip = (
-        (lowest == hinges.regions_of(label))[facet]
-        & hinges.strips[facet]
-        & (regions.shape[label[taken]] == Shape.CYLINDER)
-    )
-    leaving = line_angle(normals[on][best[taken], :4], topo.normals[taken, None]).max(axis=1, initial=0)
-    refused = partly | (strip & (leaving > costs.LONE_FLAT * steepest[label[taken]]))
-    tolerance = np.maximum(
-        regions.tolerance, highest(len(regions), label[taken[~refused]], miss[on][best[taken[~refused]]])
-    )
-    label[taken[refused]] = NONE
-    return replace(regions, label=label, tolerance=tolerance)
-
-
 def _merged(hinges: Hinges, regions: Regions, deepest: Floats) -> Ints:
     """Neighbours on one surface become one region, the larger. So does a row of a sphere or torus that is a cone."""
     topo, label, count = hinges.topo, regions.label, len(regions)
@@ -159,7 +105,8 @@ def _merged(hinges: Hinges, regions: Regions, deepest: Floats) -> Ints:
     pairs, shared = np.unique(
         np.take_along_axis(pairs, sizes[pairs].argsort(axis=1), axis=1), axis=0, return_counts=True
     )
-    row_of = ~np.isin(shape[pairs[:, 1]], RULED) & (shared > costs.MOSTLY * border[pairs[:, 0]])
+    least = np.where(shape[pairs[:, 1]] == Shape.TORUS, costs.SOME, costs.MOSTLY)  # any two circles lie on a sphere
+    row_of = ~np.isin(shape[pairs[:, 1]], RULED) & (shared > least * border[pairs[:, 0]])
     tried = (shape[pairs[:, 0]] == shape[pairs[:, 1]]) | row_of
     small, large = pairs[tried].T
     corners = Rows.by_label(count + 1, label[topo.face] + 1).take(small + 1)

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, any_of, blocks, dot, line_angle, norm, rows_of
+from ...arrays import Bools, Floats, Ints, any_of, blocks, dot, line_angle, norm, rows_of, unit
 from .. import costs
 from ..graph import NONE, Rows, distinct, flagged, lookup, ranked
+from ..regions import Shape
 from ..surfaces import Surfaces
 from .fitting import scaled
 from .hinges import Hinges
@@ -131,6 +132,8 @@ def lying_on(hinges: Hinges, found: Candidates, owner: Ints, facet: Ints, widest
     on = np.abs(distances[corners]) <= tolerance[corners]
     telling = on & probe.off_axis(tolerance)[corners, 0] if kind.ruled else on
     triangular, middle = hinges.triangular[facet], normals[middles]
+    if kind.shape == Shape.TORUS:  # along a wide ring, the middle of a chord may lie beyond the centre of a thin tube
+        middle = unit(np.add.reduceat(normals[corners], first))
     facing = rows_of(np.where(triangular, middle.T, flat.T).T, row)
     spread = np.maximum.reduceat(line_angle(normals[corners], facing) * telling, first)
     counts = np.add.reduceat(on, first, dtype=np.int64)
@@ -212,8 +215,7 @@ def _with_whole_patches(hinges: Hinges, found: Candidates, growing: Bools, wides
     trying = np.flatnonzero(growing & (patches.sizes[own] >= WHOLE_PATCH))
     if len(trying) == 0:
         return found.members
-    picks = patches.starts[own[trying], None] + np.arange(PROBES) * patches.sizes[own[trying], None] // PROBES
-    held = lying_on(hinges, found, np.repeat(trying, PROBES), patches.items[picks.ravel()], widest)
+    held = lying_on(hinges, found, np.repeat(trying, PROBES), patches.picks(own[trying], PROBES).ravel(), widest)
     trying = np.flatnonzero(np.bincount(held.owner) == PROBES)
     trying = trying[np.unique(own[trying], return_index=True)[1]]  # others on the same patch are the same surface
     facets = patches.take(own[trying])
@@ -239,8 +241,7 @@ def _fitted_again(hinges: Hinges, found: Candidates) -> Candidates:
     owner, vertex, _ = vertices_on(hinges, replace(found, members=spread))
     rows = Rows.by_label(len(found), owner)
     enough = np.flatnonzero(rows.sizes > found.kind.freedoms)
-    picks = rows.starts[enough, None] + np.arange(FIT_POINTS) * rows.sizes[enough, None] // FIT_POINTS
-    points = _gathered(hinges.topo.points, vertex[picks])
+    points = _gathered(hinges.topo.points, vertex[rows.picks(enough, FIT_POINTS)])
     centre, size = _frames(points)
     surfaces = scaled(found.surfaces.take(enough), 1 / size, -centre / size[:, None])
     for _ in range(2):

@@ -11,17 +11,18 @@ import numpy as np
 from ...arrays import Bools, Floats, Ints, all_of
 from ...progress import reached
 from .. import costs
-from ..graph import NONE, Rows, lookup, ranked
+from ..graph import NONE, Rows, distinct, lookup, ranked
 from ..mesh import Method
-from ..regions import DOUBLY_ROUND, Shape
+from ..regions import DOUBLY_ROUND, RULED, Shape
 from ..surfaces import Surfaces
+from ..topology import edge_keys
 from .candidates import WHOLE_PATCH, Members, fit_seeds, grown
 from .cone import CONE
 from .cylinder import CYLINDER
 from .evidence import Traits, Weighed, weighed
 from .hinges import Hinges
 from .kind import Kind
-from .seeds import ALIKE, NEAREST, WAYS, Seeds, grow_seeds
+from .seeds import ALIKE, NEAREST, WAYS, Seeds, grow_seeds, union_seeds
 from .sphere import SPHERE
 from .torus import TORUS
 
@@ -79,7 +80,19 @@ def find_surfaces(hinges: Hinges, method: Method, rounds: int = MOST_ROUNDS) -> 
         barren += number > 0 and settled <= before
         if barren == BARREN_ROUNDS:
             break
+    if len(pairs := _unsure_neighbours(hinges, winners)):
+        seeds, first = union_seeds(hinges, winners.owner, pairs), winners.surfaces.take(pairs[:, 0])
+        entrants += _entrants(hinges, seeds, np.stack([first.origin, first.axis], axis=1), 1, method, (SPHERE, TORUS))
+        winners = _compete(hinges, entrants)
     return winners
+
+
+def _unsure_neighbours(hinges: Hinges, winners: Winners) -> Ints:
+    """Pairs of cylinders or cones that may be two rows or columns of one surface, too long for a seed to span."""
+    unsure = winners.facets(~winners.traits.certain & np.isin(winners.traits.shape, RULED))
+    pairs = winners.owner[hinges.sides[hinges.gentle & all_of(unsure[hinges.sides])]]
+    keys = distinct(edge_keys(*pairs[pairs[:, 0] != pairs[:, 1]].T))
+    return np.stack([keys >> 32, keys & 0xFFFFFFFF], axis=1)
 
 
 def _sow(

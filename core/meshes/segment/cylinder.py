@@ -16,7 +16,8 @@ def _guesses(sample: Sample) -> list[Surfaces]:
 
 
 def _proven(found: Evidence) -> Bools:
-    """Any four symmetric edges of a prism lie on a cylinder. Uneven strips are left to be read as a profile.
+    """Any four symmetric edges of a prism lie on a cylinder. Uneven strips are left to be read as a profile,
+    unless they are fine and fit to the last digit.
 
     Any four pairs of mirror images lie on a cone; with a second mirror, on two cylinders that cross.
     """
@@ -24,7 +25,9 @@ def _proven(found: Evidence) -> Bools:
     fine_and_even = (found.meridians == costs.MERIDIANS - 1) & (found.even == 1) & (found.step <= costs.KINK)
     shaded = (found.meridians >= costs.SHADED_MERIDIANS) & (found.shaded >= costs.MOSTLY)
     plain = (found.meridians >= costs.MERIDIANS) & (found.even + found.irregular >= costs.MOSTLY)
-    return (fine_and_even | shaded | plain) & ~pairs
+    exact = (found.meridians > costs.MERIDIANS) & found.noiseless & (2 * found.widest <= costs.KINK)
+    exact &= found.pieces == 1  # flats that are apart fit by symmetry, as those of a cross do
+    return (fine_and_even | shaded | plain | exact) & ~pairs
 
 
 CYLINDER = Kind(

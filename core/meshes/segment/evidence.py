@@ -7,7 +7,7 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Ints, cross, dot, norm, ragged, rows_of
 from .. import costs
-from ..graph import NONE, flagged, highest, lookup, medians, totals
+from ..graph import NONE, components, flagged, highest, lookup, medians, totals
 from ..regions import RULED, Shape
 from ..surfaces import wrapped
 from .candidates import Candidates, Members, enclosing, vertices_on
@@ -61,24 +61,36 @@ class _Fit(NamedTuple):
 
     sharpness: Floats  # the sag of its facets over the miss of its points
     saving: Floats
-    noiseless: Bools  # they miss by no more than the noise of their digits
     exact: Bools
     rounded: Bools  # by no more than rounding can explain, seen or hidden
 
 
 def weighed(hinges: Hinges, found: Candidates, sharp_turn: float) -> Weighed:
     sweeps, kind = _sweeps(hinges, found), found.kind
-    rows = np.flatnonzero((sweeps <= np.pi) | (not kind.ruled))  # a cap has all its corners on a shallow cone
-    kept, even = _without_flats(hinges, found.members.take(rows), kind.shape)
-    found = replace(found, members=found.members.take(rows[kept]))
+    rows = np.flatnonzero(sweeps <= _widest_sweeps(found, sweeps))
+    found = replace(found, members=found.members.take(rows))
+    kept, even = _without_flats(hinges, found)
+    found = replace(found, members=found.members.take(kept))
     owner, vertex, misses = vertices_on(hinges, found)
-    evidence = _evidence(hinges, found, owner, rows_of(hinges.topo.points, vertex), sweeps[rows[kept]], even[kept])
-    fit = _fit(hinges, found, evidence, np.bincount(owner, misses**2, len(found)))
+    spare = np.maximum(np.bincount(owner, minlength=len(found)) - kind.freedoms, 1)
+    miss, points = np.sqrt(np.bincount(owner, misses**2, len(found)) / spare), rows_of(hinges.topo.points, vertex)
+    evidence = _evidence(hinges, found, owner, points, sweeps[rows[kept]], even[kept], miss)
+    fit = _fit(hinges, found, evidence, miss)
     proven = kind.proven(evidence) & _proven(kind, evidence, fit, sharp_turn)
     return Weighed(found.take(proven), _traits(found, evidence, fit).take(proven))
 
 
-def _evidence(hinges: Hinges, found: Candidates, owner: Ints, points: Floats, sweeps: Floats, even: Bools) -> Evidence:
+def _widest_sweeps(found: Candidates, sweeps: Floats) -> Floats | float:
+    """A cap has all its corners on a shallow cone; and a straight fillet that cuts across a round one, on its torus."""
+    if found.kind.shape != Shape.TORUS:
+        return np.pi if found.kind.ruled else np.inf
+    owner = found.members.owner
+    return np.maximum(costs.KINK, costs.CREASE * medians(len(found), owner, sweeps, np.ones(len(owner))))[owner]
+
+
+def _evidence(
+    hinges: Hinges, found: Candidates, owner: Ints, points: Floats, sweeps: Floats, even: Bools, miss: Floats
+) -> Evidence:
     """`owner` and `points`: the vertices that lie on the candidates. `sweeps` and `even` run over their members."""
     members, count, apart = found.members, len(found), DISTINCT * found.tolerance
     probe = found.surfaces.take(owner).probe(points[:, None])
@@ -108,17 +120,19 @@ def _evidence(hinges: Hinges, found: Candidates, owner: Ints, points: Floats, sw
         irregular=share(~strips),
         shaded=share(flagged(len(hinges), hinges.sides[hinges.smooth])[members.facet]),
         enclosed=np.bincount(enclosing(hinges, members), minlength=count),
+        noiseless=miss <= hinges.topo.noise,
+        pieces=_pieces(hinges, found) if found.kind.ruled else np.ones(count, np.int64),
     )
 
 
-def _fit(hinges: Hinges, found: Candidates, evidence: Evidence, squares: Floats) -> _Fit:
+def _fit(hinges: Hinges, found: Candidates, evidence: Evidence, miss: Floats) -> _Fit:
+    """`miss`: per candidate, the rms distance of its points."""
     members, noise, spare = found.members, hinges.topo.noise, evidence.sites - found.kind.freedoms
-    miss = np.sqrt(squares / np.maximum(evidence.points - found.kind.freedoms, 1))
     sag = medians(len(found), members.owner, members.sag, hinges.areas[members.facet])
-    sharpness, noiseless = np.maximum(sag / np.maximum(miss, noise / 3), 1), miss <= noise
+    sharpness = np.maximum(sag / np.maximum(miss, noise / 3), 1)
     rounded = miss <= costs.ROUNDINGS * noise + costs.HIDDEN_NOISE * hinges.sizes[found.seed[:, 0]]
     return _Fit(
-        sharpness, spare * np.log(sharpness), noiseless, noiseless | (sharpness >= costs.EXACT_SHARPNESS), rounded
+        sharpness, spare * np.log(sharpness), evidence.noiseless | (sharpness >= costs.EXACT_SHARPNESS), rounded
     )
 
 
@@ -129,7 +143,7 @@ def _proven(kind: Kind, evidence: Evidence, fit: _Fit, sharp_turn: float) -> Boo
     if kind.ruled:
         wide = (evidence.columns >= costs.COLUMNS) | (fit.exact & many)
         return telling & (fit.exact | (evidence.points >= costs.LOOSE_RULED)) & wide & (evidence.step <= sharp_turn)
-    sharp = (fit.sharpness >= costs.DOUBLY_SHARP) | fit.noiseless
+    sharp = (fit.sharpness >= costs.DOUBLY_SHARP) | evidence.noiseless
     no_profile = fit.rounded | (evidence.irregular >= costs.SOME)  # which would be the better reading
     return telling & (fit.exact | many) & sharp & no_profile
 
@@ -143,13 +157,15 @@ def _traits(found: Candidates, evidence: Evidence, fit: _Fit) -> Traits:
     rough = (blurred | ~fit.rounded) & ~(fit.exact & ((evidence.points > costs.LOOSE_POINTS) | half_round))
     closed = np.abs(evidence.meridians * evidence.step - 2 * np.pi) < CLOSING * evidence.step
     banded = ((evidence.parallels <= 2) | (evidence.irregular < costs.SOME)) & kind.ruled
+    # No free surface has a straight run that is round to the last digit, so half the evidence will do.
+    straight = (kind.ruled & ~tapering) & evidence.noiseless & (evidence.meridians > costs.MERIDIANS)
     return Traits(
         shape=np.where(~tapering & kind.ruled, Shape.CYLINDER, kind.shape),
         tolerance=found.tolerance,
         worth=evidence.points * kind.worth * np.where(closed & banded, costs.WHOLE_RING, 1),
         step=evidence.step,
         radius=evidence.radius,
-        certain=fit.exact & ~rough & (fit.saving >= costs.ISLAND_SAVING),
+        certain=fit.exact & ~rough & (fit.saving * (1 + straight) >= costs.ISLAND_SAVING),
         rough=rough,
         scant=(evidence.points < costs.SPHERE_POINTS[0]) | (evidence.enclosed == 0),
         closed=closed,
@@ -157,18 +173,17 @@ def _traits(found: Candidates, evidence: Evidence, fit: _Fit) -> Traits:
     )
 
 
-def _without_flats(hinges: Hinges, members: Members, shape: Shape) -> tuple[Bools, Bools]:
+def _without_flats(hinges: Hinges, found: Candidates) -> tuple[Bools, Bools]:
     """Per member: whether it is no wide flat, and whether it is as wide as a neighbour. A shaft has narrow flats."""
+    members, shape = found.members, found.kind.shape
     if shape == Shape.TORUS:  # its own quads are flat and of many widths, and its proof does not ask for even ones
         return np.ones(len(members.owner), bool), np.zeros(len(members.owner), bool)
-    doors = hinges.doors.take(members.facet)
-    row = ragged(doors.sizes)[0]
-    other = lookup(members.keys, members.owner[row].astype(np.int64) << 32 | hinges.beyond[doors.items])
-    row, other, count = row[other != NONE], other[other != NONE], len(members.owner)
+    (row, other), count = _neighbours(hinges, members), len(members.owner)
     own, beside = members.spread[row], members.spread[other]
     even = flagged(count, row[np.abs(own - beside) <= costs.SAME_WIDTH * own])
-    # Beside triangles, which may be any part of a step, it takes twice as much to stand out.
-    bar = np.where(even[other] & ~hinges.triangular[members.facet[other]], costs.LONE_FLAT, 2 * costs.LONE_FLAT)
+    # Only circles are divided evenly. Beside triangles, or strips between mitres, it takes twice as much to stand out.
+    stepped = even & ~hinges.triangular[members.facet] & (shape == Shape.CYLINDER and _on_a_circle(hinges, found))
+    bar = np.where(stepped[other], costs.LONE_FLAT, 2 * costs.LONE_FLAT)
     lone = ~even & (members.spread > highest(count, row, bar * beside))
     usual = medians(count, members.owner, members.spread, np.ones(count))[members.owner]
     regular = np.bincount(members.owner, (even & hinges.strips[members.facet]) - costs.MOSTLY)[members.owner] > 0
@@ -178,8 +193,29 @@ def _without_flats(hinges: Hinges, members: Members, shape: Shape) -> tuple[Bool
     half_step = medians(count, members.owner, halves, np.ones(count))[members.owner]
     coarse = (2 * members.spread > costs.KINK) & (members.spread > 2 * half_step)
     astride = coarse & (members.spread > costs.CREASE * usual) & (shape == Shape.CYLINDER)  # in the plane of a flat
-    kept = ~(((lone | coarse) & hinges.strips[members.facet]) | astride)
-    return kept, even
+    return ~(((lone | coarse) & hinges.strips[members.facet]) | astride), even
+
+
+def _neighbours(hinges: Hinges, members: Members) -> tuple[Ints, Ints]:
+    """The pairs of one candidate's members that share a gentle hinge, both ways round."""
+    doors = hinges.doors.take(members.facet)
+    row = ragged(doors.sizes)[0]
+    other = lookup(members.keys, members.owner[row].astype(np.int64) << 32 | hinges.beyond[doors.items])
+    return row[other != NONE], other[other != NONE]
+
+
+def _pieces(hinges: Hinges, found: Candidates) -> Ints:
+    """Per candidate: into how many connected sets its members fall."""
+    piece = components(len(found.members.owner), *_neighbours(hinges, found.members))
+    return np.bincount(found.members.owner[piece == np.arange(len(piece))], minlength=len(found))
+
+
+def _on_a_circle(hinges: Hinges, found: Candidates) -> Bools:
+    """Per member: whether two of its corners are at one height along the axis."""
+    owner = found.members.owner
+    row, vertex, _ = hinges.corners(found.members.facet)
+    heights = dot(rows_of(hinges.topo.points, vertex), rows_of(found.surfaces.axis, owner[row]))
+    return _distinct(len(owner), row, heights / (2 * found.tolerance[owner[row]])) < np.bincount(row)
 
 
 def _distinct(count: int, owner: Ints, values: Floats) -> Ints:

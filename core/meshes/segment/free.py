@@ -4,13 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, all_of, any_of
+from ...arrays import Bools, Floats, Ints, all_of, any_of, dot, norm
 from .. import costs
-from ..graph import NONE, components, flagged, medians
+from ..graph import NONE, components, flagged, medians, spread
 from ..mesh import Method
-from ..regions import DOUBLY_ROUND, Regions, Shape
+from ..regions import CURVED, DOUBLY_ROUND, Regions, Shape
 from ..surfaces import Surfaces
 from .hinges import Hinges
+
+LIFTED = 0.7  # of an edge's bulge: so much across a face shows that the face is not what bounds the edge
 
 
 def with_the_rest(
@@ -34,6 +36,8 @@ def with_the_rest(
         smooth &= ~_creases(hinges, open_ & soft, smooth)
     open_ &= ~(soft & hinges.wide_flats(open_, smooth)) | hinges.in_organic
     open_, soft = _patches(hinges, open_, smooth)
+    scraps = _scraps(hinges, regions, hinges.unclaimed(regions.label) & hinges.triangular & ~flat & ~open_, smooth)
+    open_, soft = open_ | scraps, soft | scraps
 
     planes = np.unique(hinges.facet[(regions.label == NONE) & ~open_[hinges.facet]])
     surfaces = Surfaces.planes(hinges.centres[planes], hinges.normals[planes])
@@ -68,6 +72,24 @@ def _patches(hinges: Hinges, among: Bools, smooth: Bools) -> tuple[Bools, Bools]
     shaded = flagged(len(hinges), hinges.sides[smooth & hinges.smooth & all_of(among[hinges.sides])])
     fewest = np.where(soft & (count(shaded) == 0), costs.FEWEST_FREE_FACETS, 2)
     return among & ((count(among) >= fewest) | (count(~hinges.planar) > 0)), soft
+
+
+def _scraps(hinges: Hinges, regions: Regions, triangles: Bools, smooth: Bools) -> Bools:
+    """Those of the triangles that are no flats, however few they are: a curved surface runs smoothly into them, and
+    bends their common edge out of their plane."""
+    owner = hinges.regions_of(regions.label)[hinges.beyond]
+    doors = np.flatnonzero(np.repeat(smooth & (hinges.bends <= costs.KINK), 2) & triangles[hinges.here])
+    doors = doors[np.isin(np.append(regions.shape, NONE)[owner[doors]], CURVED)]
+    if len(doors) == 0:
+        return np.zeros_like(triangles)
+    region, ends = owner[doors], hinges.topo.points[hinges.topo.ends[hinges.edge[doors // 2]]]
+    middles = regions.surfaces.take(region).between(ends, np.array([0.5]), regions.tolerance[region])[:, 0]
+    bulges = middles - ends.mean(axis=1)
+    lifted = np.abs(dot(bulges, hinges.normals[hinges.here[doors]])) - 2 * regions.tolerance[region] > LIFTED * norm(
+        bulges
+    )
+    scraps = flagged(len(hinges), hinges.here[doors[lifted]])
+    return triangles & spread(hinges.patches(triangles, smooth), scraps)
 
 
 def _released(hinges: Hinges, regions: Regions, doubtful: Bools, rough: Bools, free: Bools, smooth: Bools) -> Bools:

@@ -187,6 +187,10 @@ class Hinges:
         keys = edge_keys(self.facet[topo.face[halves]], self.facet[topo.face[topo.twin[halves]]])
         return flagged(len(topo.ends), topo.edge[halves[np.isin(keys, edge_keys(*self.sides[chosen].T))]])
 
+    @cached_property
+    def marked_edges(self) -> Bools:
+        return self.edges_of(self.marked)
+
     def corners(self, facets: Ints) -> tuple[Ints, Ints, Ints]:
         """The vertices of these facets: to which of them each belongs, its number, and where each facet's begin."""
         rows = self.vertices.take(facets)

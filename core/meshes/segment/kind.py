@@ -36,6 +36,8 @@ class Evidence(NamedTuple):
     irregular: Floats  # the share that are triangles or warped, and so no strips of a regular grid
     shaded: Floats  # the share that are shaded smooth with a neighbour
     enclosed: Ints  # the points that have only its facets around them
+    pieces: Ints  # the connected sets of its facets; counted for ruled kinds alone
+    noiseless: Bools  # they miss it by no more than the noise of their digits
 
 
 class Kind(NamedTuple):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints, ragged
-from ..graph import NONE
+from ..graph import NONE, Rows, distinct
 from .hinges import Hinges
 
 FACETS = 12  # in a seed
@@ -54,6 +54,17 @@ def grow_seeds(hinges: Hinges, doors: Ints, ways: Ints, free: Bools, rng: np.ran
         best = prices.argmin(axis=1)
         door, found = options[rows, best], np.isfinite(prices[rows, best])
     return _with_points(hinges, facets, crossed, ways, rng.random(count) < 0.5)
+
+
+def union_seeds(hinges: Hinges, owner: Ints, pairs: Ints) -> Seeds:
+    """A seed that is spread over both of each pair of surfaces. `owner`: per facet, its surface or NONE."""
+    members = Rows.by_label(owner.max() + 2, owner + 1).take(pairs.ravel() + 1)
+    members = Rows(members.items, members.starts[::2])
+    row, vertex, _ = hinges.corners(members.items)
+    keys = distinct(ragged(members.sizes)[0][row].astype(np.int64) << 32 | vertex)
+    vertices = Rows(keys & 0xFFFFFFFF, np.searchsorted(keys >> 32, np.arange(len(pairs) + 1)))
+    rows, used, count = np.arange(len(pairs)), np.full((len(pairs), POINTS), FACETS), np.minimum(vertices.sizes, POINTS)
+    return Seeds(members.picks(rows, FACETS), vertices.picks(rows, POINTS), used, count, np.full(len(pairs), NEAREST))
 
 
 def _doors_of(hinges: Hinges, facets: Ints, free: Bools) -> tuple[Ints, Bools]:

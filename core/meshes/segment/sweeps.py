@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, frame
+from ...arrays import Bools, Floats, Ints, frame, line_angle
 from .. import costs
 from ..graph import NONE, Rows, flagged, ranked, spread
 from ..mesh import Method, Path
@@ -105,6 +105,7 @@ def _surfaces(
         guessed, usual = np.abs(heights - sags), np.median(np.abs(heights[through]))
         limit = np.maximum(np.abs(sags), np.abs(sags[through]).mean()) if revolved else usual
         on = (misses <= noise + costs.ON_THE_WALL * usual) & (guessed <= BOLD * limit)
+        on &= _spreads(surface, points, corners, centres) <= method.sharp_turn / 2 + costs.WIDER
         # An end that is one vertex of a surface that goes on may fit by chance.
         for end in () if curve.closed else curve.points[[0, -1]]:
             there = np.abs(places - end) <= noise
@@ -119,6 +120,13 @@ def _surfaces(
         modest = stretch.inside(on) | (np.bincount(zone, guessed - MODEST * np.abs(sags))[zone] < 0)
         on &= curved | (patch.yielding & (curve.closed | stretch.overlapping(curved) | (revolved & modest)))
         yield facets[on], surface, np.array([misses[on].max() + noise])
+
+
+def _spreads(surface: Surfaces, points: Floats, corners: Rows, centres: Floats) -> Floats:
+    """Per facet: the largest angle between the surface's normals at its middle and at its corners."""
+    at_corners, at_middles = (surface.nearest(each[None])[1][0] for each in (points, centres))
+    angles = line_angle(at_corners[corners.items], at_middles.repeat(corners.sizes, axis=0))
+    return np.maximum.reduceat(angles, corners.starts[:-1])
 
 
 def _explained(hinges: Hinges, regions: Regions, facets: Ints, zone: Ints, among: Bools) -> Bools:

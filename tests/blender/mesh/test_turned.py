@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from mesh_checks import faces, is_watertight, message, radii, refine
-from mesh_shapes import build, zipped
+from mesh_shapes import build, ring, zipped
 from scipy.spatial import Delaunay
 from scipy.spatial.transform import Rotation
 
@@ -82,6 +82,22 @@ def test_a_corner_between_a_dense_flank_and_a_coarse_one_stays():
 
     after = refine(build(points * ridge(points), polygons))
     assert misses(after / ridge(after)).max() < 0.03
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_chamfered_nut_with_uneven_flats_is_no_barrel(seed):
+    """All its vertices lie on its two chamfers, and a kernel has put those of its flats a little off their planes."""
+    rng, flats = np.random.default_rng(seed), (np.arange(6) + 0.5) * np.pi / 3
+
+    def rim(count, side):
+        offsets = np.linspace(-1, 1, count + 1)[:-1] * np.pi / 6
+        offsets[1:] += rng.uniform(-0.03, 0.03, count - 1)
+        reach = np.tile(17 / np.cos(offsets) - np.append(0, rng.uniform(0, 0.05, count - 1)), 6)
+        return (flats[:, None] + offsets).ravel(), reach, side * (14 - 0.58 * (reach - 16))
+
+    turns = np.arange(26) * np.pi / 13
+    after = refine(zipped((turns, 16, -14.0), rim(6, -1), rim(4, 1), (turns, 16, 14.0)))
+    assert (after[:, :2] @ ring(flats)[:, :2].T).max() < 17.2  # a twelfth of the way to its corners
 
 
 @pytest.mark.parametrize("seed", range(4))
