@@ -169,7 +169,7 @@ class RefiningOptions(HandleOption, WritingOptions):
     )
 
     def draw_main(self, layout: Any) -> None:
-        layout.prop(self, "mode")
+        draw_choice(layout, self, "mode")
         if self.mode != "AUTO":
             layout.prop(self, self.mode.lower())
 
@@ -241,10 +241,16 @@ def refining_settings(operator: Any, context: Any) -> Settings:
     )
 
 
-def draw_read_as(layout: Any, options: Any) -> None:
+def draw_choice(layout: Any, options: Any, name: str) -> Any:
+    """A dropdown in a row of its own, which is returned. In a plain row, the sidebar would cut its label short."""
     row = layout.row()
-    row.active = options.scheme == "AUTO"
-    row.prop(options, "read_as")
+    row.use_property_split, row.use_property_decorate = True, False
+    row.prop(options, name)
+    return row
+
+
+def draw_read_as(layout: Any, options: Any) -> None:
+    draw_choice(layout, options, "read_as").active = options.scheme == "AUTO"
 
 
 def draw_switched(layout: Any, options: Any, name: str) -> None:
