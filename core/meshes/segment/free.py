@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Ints, all_of, any_of, dot, norm
 from .. import costs
-from ..graph import NONE, components, flagged, medians, spread
+from ..graph import NONE, flagged, medians, spread
 from ..mesh import Method
 from ..regions import CURVED, DOUBLY_ROUND, Regions, Shape
 from ..surfaces import Surfaces
@@ -75,8 +75,10 @@ def _patches(hinges: Hinges, among: Bools, smooth: Bools) -> tuple[Bools, Bools]
 
 
 def _scraps(hinges: Hinges, regions: Regions, triangles: Bools, smooth: Bools) -> Bools:
-    """Those of the triangles that are no flats, however few they are: a curved surface runs smoothly into them, and
-    bends their common edge out of their plane."""
+    """Those of the triangles that are scraps of a blend, and no flats, however few they are.
+
+    A curved surface runs smoothly into them, and bends their common edge out of their plane.
+    """
     owner = hinges.regions_of(regions.label)[hinges.beyond]
     doors = np.flatnonzero(np.repeat(smooth & (hinges.bends <= costs.KINK), 2) & triangles[hinges.here])
     doors = doors[np.isin(np.append(regions.shape, NONE)[owner[doors]], CURVED)]
@@ -128,6 +130,5 @@ def _creases(hinges: Hinges, free: Bools, smooth: Bools) -> Bools:
     usual = medians(len(hinges), patch[inside], hinges.bends[inside], hinges.bends[inside] ** 0.5)[patch]
     creases = inside & ~hinges.smooth & (hinges.bends > np.maximum(costs.KINK, costs.CREASE * usual))
     # A sliver makes a kink too, but that leads nowhere.
-    marked, ends = creases | ~inside, hinges.topo.ends[hinges.edge]
-    line = components(len(hinges.topo.points), *ends[marked].T)[ends[:, 0]]
-    return creases & (np.bincount(line, marked, 1)[line] >= costs.CREASE_EDGES)
+    marked = creases | ~inside
+    return creases & (hinges.in_line(marked, marked) >= costs.CREASE_EDGES)

@@ -116,11 +116,15 @@ class Hinges:
         kinked, bent = self.bends > costs.KINK, (self.bends > costs.SLIVERED_KINK) & ~self.organic
         doors = np.flatnonzero(np.repeat(bent, 2) & self.planar[self.here])
         doors = doors[self.widths(doors) > costs.UNLIKE * self.widths(doors ^ 1)]
-        lined = doors[(self.gentle & ~self.smooth)[doors // 2]] // 2
-        ends = self.topo.ends[self.edge[lined]]
-        line = components(len(self.topo.points), *ends.T)[ends[:, 0]]
-        lined = lined[np.bincount(line, kinked[lined], 1)[line] >= costs.CHAMFER_EDGES]
-        return flagged(len(bent), lined) | (flagged(len(bent), doors[self.strips[self.here[doors]]] // 2) & kinked)
+        lined = flagged(len(bent), doors // 2) & self.gentle & ~self.smooth
+        lined &= self.in_line(lined, kinked) >= costs.CHAMFER_EDGES
+        return lined | (flagged(len(bent), doors[self.strips[self.here[doors]]] // 2) & kinked)
+
+    def in_line(self, among: Bools, counted: Bools) -> Floats:
+        """Per hinge: how many of the counted ones are among those that hang together with its first end."""
+        ends = self.topo.ends[self.edge]
+        line = components(len(self.topo.points), *ends[among].T)[ends[:, 0]]
+        return np.bincount(line, among & counted, 1)[line]
 
     def wide_flats(self, among: Bools, smooth: Bools) -> Bools:
         """Per facet: a flat quad that stands out from the curved surface beside it, or merely touches it."""

@@ -36,13 +36,12 @@ class Profile(NamedTuple):
 
     @property
     def path(self) -> Path:
-        points = self.origin + self.points.real[:, None] * self.side + self.points.imag[:, None] * self.axis
         return Path(
-            points,
+            in_space(self.points, self.origin, self.axis, self.side),
             self.closed,
             tuple(np.flatnonzero(self.corners).tolist()),
             None,
-            ~self.doubt.judged[: len(points) - (not self.closed)],
+            ~self.doubt.judged[: len(self.points) - (not self.closed)],
         )
 
 
@@ -51,6 +50,10 @@ class Swept(NamedTuple):
     shape: Shape
     surfaces: Surfaces  # one for all the bands, or one each
     tolerance: float
+
+
+def in_space(places: Places, origin: Floats, axis: Floats, side: Floats) -> Floats:
+    return origin + places.real[:, None] * side + places.imag[:, None] * axis
 
 
 def read_profiles(profiles: Sequence[Profile], step: Step, method: Method, extruded: bool) -> Reading:

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, frame, line_angle
+from ...arrays import Bools, Floats, Ints, cross, frame, line_angle, norm
 from .. import costs
 from ..graph import NONE, Rows, flagged, ranked, spread
 from ..mesh import Method, Path
 from ..regions import Regions, Shape
-from ..surfaces import SPAN_SAMPLES, Places, Surfaces
+from ..surfaces import Places, Surfaces
 from .hinges import Hinges
+from .profiles import in_space
 from .silhouettes import Silhouette, View, silhouettes
 from .spans import curved_spans, straight_spans
 
@@ -29,12 +30,13 @@ class Sweep(NamedTuple):
     side: Floats  # zero if the profile is revolved
 
     def places(self, points: Floats) -> Places:
-        return self.surface(np.zeros((1, SPAN_SAMPLES))).section(points[None])[0][0]
+        offsets = points - self.origin
+        reach = offsets @ self.side if self.side.any() else norm(cross(offsets, self.axis))
+        return reach + 1j * (offsets @ self.axis)
 
     def path(self, curve: Silhouette) -> Path:
         side = self.side if self.side.any() else frame(self.axis)[0]
-        flat = np.column_stack([curve.points.real, curve.points.imag])
-        return Path(self.origin + flat @ [side, self.axis], curve.closed, (), None)
+        return Path(in_space(curve.points, self.origin, self.axis, side), curve.closed, (), None)
 
     def surface(self, samples: Floats) -> Surfaces:
         return Surfaces.wall(*self, samples)
