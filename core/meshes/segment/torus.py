@@ -21,8 +21,9 @@ def _guesses(sample: Sample) -> list[Surfaces]:
 
 def _proven(found: Evidence) -> Bools:
     """Any four symmetric circles about one axis lie on a torus, and any two around it. Coarse grids are profiles."""
-    plain = (found.irregular >= costs.SOME) | (found.widest <= costs.FINE_TORUS)
-    even = found.uneven <= np.where(found.parallels == costs.PARALLELS - 1, costs.UNLIKE, 1 + costs.HALVED)
+    fine = found.widest <= costs.FINE_TORUS
+    plain = (found.irregular >= costs.SOME) | fine
+    even = found.uneven <= np.where(fine & (found.parallels == costs.PARALLELS - 1), costs.UNLIKE, 1 + costs.HALVED)
     rows = (found.parallels >= costs.PARALLELS) | ((found.parallels > 2) & even & (found.irregular >= costs.MOSTLY))
     return (
         rows

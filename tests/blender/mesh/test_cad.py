@@ -379,3 +379,18 @@ def test_a_triangle_that_turns_over_is_mended_before_its_neighbour_is_blamed(see
     hole = cylinder(8, 0.32, location=(*rng.uniform(-0.9, 0.9, 2), 0))
     said = message(shapes.applied(combined(plate, hole), "TRIANGULATE", ngon_method="CLIP"), move_strays=True)
     assert said.startswith("5 cylinders") and "left" not in said
+
+
+def test_a_chamfered_bar_stays_though_its_corners_lie_on_a_circle():
+    turns = np.radians([40, 50, 130, 140, 220, 230, 310, 320]) + np.radians([3, 3, -3, -3, 3, 3, -3, -3])
+    assert len(refine(shapes.loft([shapes.ring(turns, 1, z) for z in (0, 3)], caps=True))) == 16
+
+
+def test_a_groove_of_three_straight_bands_is_no_torus():
+    """Its four circles are symmetric, so they lie on one."""
+    steps = np.arange(48) * np.pi / 24
+    profile = [(1, -0.5), (1, -0.09), (0.96, -0.05), (0.96, 0.05), (1, 0.09), (1, 0.5)]
+    obj = shapes.zipped(*((steps + 0.04 * (i % 2), radius, z) for i, (radius, z) in enumerate(profile)))
+    points = refine(obj)
+    assert len(points) > 1000
+    assert np.abs(radii(points) - np.interp(points[:, 2], *np.transpose(profile)[::-1])).max() < EXACT

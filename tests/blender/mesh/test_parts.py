@@ -15,7 +15,15 @@ from appint.appint_blender.operators import options, recent
 
 PARTS = {path.stem: path for path in sorted((ROOT / "tests/data/parts").glob("*.npz"))}
 # The least fall in the error of their spline faces.
-FREE_FORM = {"loft": 5, "countersink_in_loft": 5, "sketch_9611": 1, "rib_9806": 5, "grip_9820": 4, "screw_1": 1}
+FREE_FORM = {
+    "loft": 5,
+    "countersink_in_loft": 5,
+    "sketch_9611": 1,
+    "rib_9806": 5,
+    "grip_9820": 4,
+    "screw_1": 1,
+    "grip_11002": 2,
+}
 MOST_TRIANGLES = {"sprocket_4": 5}  # times as many: three curved borders meet at most of its vertices
 
 
