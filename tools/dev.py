@@ -109,6 +109,7 @@ def main() -> None:
         "parts", help="score Refine on a folder of CAD parts; takes the options of tools/parts/score.py"
     )
     commands.add_parser("make-parts", help="make parts to score: FOLDER FIRST_SEED LAST_SEED")
+    commands.add_parser("convert-parts", help="make parts to score from STEP files: STEP_FOLDER FOLDER [SAG ANGLE]")
     commands.add_parser("loops", help="measure Fit beside the loop tools of the newest Blender")
     commands.add_parser("bench", help="measure the speed beside the peers")
     commands.add_parser("memory", help="measure the memory that requests take, beside the estimate; Linux only")
@@ -125,8 +126,8 @@ def main() -> None:
         sys.exit(not lint())
     elif options.command == "build":
         run(sys.executable, TOOLS / "archive.py")
-    elif options.command == "make-parts":
-        run(CAD.interpreter(), TOOLS / "parts" / "make.py", *rest)
+    elif options.command in ("make-parts", "convert-parts"):
+        run(CAD.interpreter(), TOOLS / "parts" / f"{options.command.removesuffix('-parts')}.py", *rest)
     elif options.command == "loops":
         run(blender("newest"), TOOLS / "loop_peers.py")
     elif options.command == "pictures":

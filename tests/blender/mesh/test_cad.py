@@ -381,16 +381,18 @@ def test_a_triangle_that_turns_over_is_mended_before_its_neighbour_is_blamed(see
     assert said.startswith("5 cylinders") and "left" not in said
 
 
-def test_a_chamfered_bar_stays_though_its_corners_lie_on_a_circle():
-    turns = np.radians([40, 50, 130, 140, 220, 230, 310, 320]) + np.radians([3, 3, -3, -3, 3, 3, -3, -3])
-    assert len(refine(shapes.loft([shapes.ring(turns, 1, z) for z in (0, 3)], caps=True))) == 16
+@pytest.mark.parametrize("land", [1e-4, 3e-4])
+def test_a_chamfered_pad_on_a_hairline_land_stays(land):
+    """The two ends of each land count as one point, and four mirrored points lie on a circle."""
+    half = np.array([(3, -1), (3, 0), (0.95, 0), (0.95, land), (0.8, 0.15 + land)])
+    outline = np.vstack([half, half[::-1] * (-1, 1)])
+    obj = shapes.loft([np.column_stack([outline, np.full(10, z)]) for z in (0, 2.5)], caps=True)
+    assert len(refine(obj)) == 20
 
 
 def test_a_groove_of_three_straight_bands_is_no_torus():
     """Its four circles are symmetric, so they lie on one."""
-    steps = np.arange(48) * np.pi / 24
-    profile = [(1, -0.5), (1, -0.09), (0.96, -0.05), (0.96, 0.05), (1, 0.09), (1, 0.5)]
-    obj = shapes.zipped(*((steps + 0.04 * (i % 2), radius, z) for i, (radius, z) in enumerate(profile)))
-    points = refine(obj)
-    assert len(points) > 1000
+    profile, sides = [(1, -0.5), (1, -0.09), (0.96, -0.05), (0.96, 0.05), (1, 0.09), (1, 0.5)], (86, 86, 84, 84, 86, 86)
+    points = refine(shapes.zipped(*((count, radius, z) for count, (radius, z) in zip(sides, profile))))
+    assert len(points) > 2000
     assert np.abs(radii(points) - np.interp(points[:, 2], *np.transpose(profile)[::-1])).max() < EXACT
