@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, any_of, dot, norm, rows_of, unit
-from .graph import components, highest, ranked, spread, totals
+from ..arrays import Bools, Floats, Ints, all_of, any_of, cross, dot, norm, rows_of, unit
+from . import costs
+from .graph import NONE, components, flagged, highest, lookup, ranked, spread, totals
 from .topology import Topology
 
 FLATNESS = 0.2  # of the fit tolerance: flats come through an export more exactly than curves do
+IN_LINE = 2e-3  # radians between two edges, or two directions
 LARGEST_TILT = np.radians(0.5)  # between faces of one facet, however thin they are
 
 
@@ -44,6 +46,7 @@ def find_facets(topo: Topology, fit_tolerance: float) -> Facets:
         unsettled = spread(label, shared & (_heights(topo, label, normals) > 2 * tolerance)) if shared.any() else shared
         label = np.where(unsettled, np.arange(count), label)
         normals = np.where(unsettled[:, None], topo.normals, normals)
+    label = _parted_at_inflections(topo, label, normals)
     warps = _heights(topo, np.arange(count), normals)
     return Facets(label, normals, bends(topo, normals), tolerance, warps <= 2 * tolerance, part_sizes)
 
@@ -73,6 +76,32 @@ def _coplanar(topo: Topology, among: Bools, allowed: Floats) -> Ints:
     tucked = (empty[a] & (topo.longest[a] == hinges)) | (empty[b] & (topo.longest[b] == topo.twin[hinges]))
     joined = ((level & ~empty[a] & ~empty[b]) | tucked) & among[a] & among[b]
     return components(len(among), a[joined], b[joined])
+
+
+def _parted_at_inflections(topo: Topology, label: Ints, normals: Floats) -> Ints:
+    """Where two arcs of one step meet in an S, their last strips lie in one plane. They are two facets all the same.
+
+    Such a facet has six vertices. An edge joins the two at which its outline runs straight on, and the neighbours at
+    its two ends bend away from it in opposite senses.
+    """
+    own, beyond = label[topo.face], np.append(label[topo.face], NONE)[topo.twin]
+    paired = ((np.bincount(label, topo.sides - 2)[label] == 4) & (topo.sides <= 4))[topo.face]
+    rim = np.flatnonzero(paired & (beyond != own) & (beyond != NONE))
+    rim = rim[np.bincount(own[rim], minlength=1)[own[rim]] == 6]
+    if len(rim) == 0:
+        return label
+    keys, (start, stop) = own.astype(np.int64) << 32, topo.vertex[[rim, topo.after[rim]]]
+    following, ways = lookup(keys[rim] | start, keys[rim] | stop), unit(topo.points[stop] - topo.points[start])
+    straight = (dot(ways, ways[following]) > np.cos(IN_LINE)) & (following != NONE)  # at its end
+    ends = ~straight & ~flagged(len(rim), following[straight])
+    here, there = normals[topo.face[rim]], normals[topo.face[topo.twin[rim]]]
+    senses = np.sign(dot(cross(here, there), ways)) * (dot(here, there) > np.cos(costs.KINK))
+    rising, falling = (np.bincount(own[rim], ends & (senses == sense), len(label)) for sense in (1, -1))
+    middles = (keys[rim] | stop)[straight & ((rising == 1) & (falling == 1))[own[rim]]]
+    inner = topo.hinges[(paired & (beyond == own))[topo.hinges]]
+    parting = all_of(np.isin(keys[inner, None] | topo.ends[topo.edge[inner]], middles))
+    parted, kept = flagged(len(label), own[inner[parting]])[label], inner[~parting]
+    return np.where(parted, components(len(label), topo.face[kept], topo.face[topo.twin[kept]]), label)
 
 
 def _heights(topo: Topology, label: Ints, normals: Floats) -> Floats:

@@ -73,4 +73,15 @@ def bezel(rng: Rng) -> Any:
     return fillet(solid.edges().filter_by(cad.GeomType.CIRCLE).group_by(Axis.Z)[-1], rng.uniform(0.3, 1.2))
 
 
-DESIGNS = (lid, stud, screw, sprocket, contact, horn, bezel)
+def jog(rng: Rng) -> Any:
+    """Two arcs that turn equally far each way, so that their chords are in line where they meet."""
+    (first, second), turn = rng.uniform(2, 8, 2), rng.uniform(0.4, 1.2)
+    way = np.array([np.sin(turn), 1 - np.cos(turn)])
+    middle, (x, y) = tuple(first * way), (first + second) * way
+    arcs = cad.TangentArc((0, 0), middle, tangent=(1, 0)), cad.TangentArc((x, y), middle, tangent=(-1, 0))
+    rest = cad.Polyline((x, y), (x + 15, y), (x + 15, -12), (-10, -12), (-10, 0), (0, 0))
+    solid = extrude(cad.make_face([*arcs, rest]), 6, dir=(0, 0, 1)) - Pos(-2, -6) * Cylinder(2, 40)
+    return fillet(solid.edges().group_by(Axis.Z)[-1], 0.8) if rng.random() < 0.5 else solid
+
+
+DESIGNS = (lid, stud, screw, sprocket, contact, horn, bezel, jog)

@@ -7,12 +7,11 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Ints, all_of, angle_between, blocks, cross, dot, norm, ragged, rows_of, unit
 from .. import costs
-from ..facets import Facets
+from ..facets import IN_LINE, Facets
 from ..graph import NONE, Rows, components, distinct, flagged, highest, ranked, totals
 from ..shading import Shading
 from ..topology import Topology, edge_keys
 
-IN_LINE = 2e-3  # radians
 MOST_CORNERS = 16
 
 

@@ -6,12 +6,13 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Ints, cross, dot, frame, line_angle, unit
 from .. import costs
+from ..facets import IN_LINE
 from ..graph import NONE, Rows, highest, totals
 from ..mesh import Method
 from ..regions import Regions, Shape
 from ..surfaces import Places, Surfaces, wrapped
 from .fitting import axis_through
-from .hinges import IN_LINE, Hinges
+from .hinges import Hinges
 from .silhouettes import alike
 from .sweeps import FEWEST_TRIANGLES, Patch, Sweep, noise_of, with_sweeps
 
