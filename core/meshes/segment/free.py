@@ -22,7 +22,7 @@ def with_the_rest(
 
     `flat`: the facets that are known to be planes. `doubtful`: the regions that may be part of a free surface.
     `rough`: those that are, where they border mostly on their like, or are tangent all round as a blend is.
-    A cylinder is so on any straight edge, and stays.
+    A cylinder is so on any straight edge, and stays unless it is a mere column beside their like.
     """
     if (regions.label != NONE).all() and np.ptp(regions.label) == 0:
         return regions, np.zeros_like(hinges.gentle)
@@ -96,13 +96,10 @@ def _scraps(hinges: Hinges, regions: Regions, triangles: Bools, smooth: Bools) -
 
 def _released(hinges: Hinges, regions: Regions, doubtful: Bools, rough: Bools, free: Bools, smooth: Bools) -> Bools:
     """Per region: whether it is doubtful, and runs smoothly into a free surface whose facets are like its own."""
-    owner, few = (
-        hinges.regions_of(regions.label),
-        np.bincount(regions.whole[regions.label[regions.label != NONE]], minlength=len(regions)),
-    )
-    few = np.append(few[regions.whole] <= costs.FEW_FACES, False) & np.isin(
-        np.append(regions.shape, NONE), (Shape.CONE, *DOUBLY_ROUND)
-    )
+    owner, shape = hinges.regions_of(regions.label), np.append(regions.shape, NONE)
+    sizes = np.bincount(regions.whole[regions.label[regions.label != NONE]], minlength=len(regions))
+    sizes = np.append(sizes[regions.whole], 0)
+    few = (sizes <= costs.FEW_FACES) & np.isin(shape, (Shape.CONE, *DOUBLY_ROUND))
     doubtful, rough = (np.append(each, np.zeros(len(regions) + 1 - len(each), bool)) for each in (doubtful, rough))
     doubtful, rough = doubtful | few, rough | few
     border = np.flatnonzero(doubtful[owner[hinges.here]] & (owner[hinges.here] != owner[hinges.beyond]))
@@ -110,12 +107,13 @@ def _released(hinges: Hinges, regions: Regions, doubtful: Bools, rough: Bools, f
     alike = smooth[border // 2] & (hinges.bends[border // 2] <= costs.KINK)
     alike &= hinges.widths(border) <= costs.UNLIKE * hinges.widths(border ^ 1)
     # A stack of cones that no profile explains is rows of a free surface, if it runs into one anywhere.
-    other, cone = owner[hinges.beyond[border]], np.append(regions.shape == Shape.CONE, False) & doubtful
+    other, cone = owner[hinges.beyond[border]], (shape == Shape.CONE) & doubtful
     stacked = flagged(len(rough), region[alike & cone[region] & cone[other]])
     unsettled = smooth[border // 2] & (free[hinges.beyond[border]] | (rough & ~few)[other])
     released = rough & (np.bincount(region, lengths * (unsettled - costs.SOME), len(rough)) > 0)
     blending = flagged(len(rough), region) & ~flagged(len(rough), region[~smooth[border // 2]])
-    released |= rough & ~few & blending & np.append(regions.shape != Shape.CYLINDER, False)
+    column = flagged(len(rough), region[unsettled]) & (sizes <= costs.BLEND_COLUMN)
+    released |= ~few & blending & np.where(shape == Shape.CYLINDER, column, rough)
     while True:
         into_free = alike & (free[hinges.beyond[border]] | released[other])
         more = released | (np.bincount(region, lengths * (into_free - costs.SOME * ~stacked[region]), len(rough)) > 0)

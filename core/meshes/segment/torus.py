@@ -24,7 +24,9 @@ def _proven(found: Evidence) -> Bools:
     fine = found.widest <= costs.FINE_TORUS
     plain = (found.irregular >= costs.SOME) | fine
     even = found.uneven <= np.where(fine & (found.parallels == costs.PARALLELS - 1), costs.UNLIKE, 1 + costs.HALVED)
-    rows = (found.parallels >= costs.PARALLELS) | ((found.parallels > 2) & even & (found.irregular >= costs.MOSTLY))
+    stepped = fine & (found.parallels == costs.PARALLELS - 1) & (found.uneven <= 1 + costs.SAME_WIDTH)
+    no_stack = found.irregular >= np.where(stepped, costs.SOME, costs.MOSTLY)
+    rows = (found.parallels >= costs.PARALLELS) | ((found.parallels > 2) & even & no_stack)
     return (
         rows
         & (np.minimum(found.columns, found.rows) >= costs.COLUMNS)

@@ -21,6 +21,7 @@ from .profiles import Profile, chords, read_profiles, refined_places, span_sampl
 UPRIGHT = 0.05  # the cosine between a flat and a wall that stands on it, at most
 NEAR = 2.0  # sags of its edges, within which vertices improve a profile
 BOWED = 0.015  # of its length: the sag that an edge may have, though its rim shows none
+STRAGGLERS = 0.1  # of the corners of a wall's upright facets: those that may be a fillet's
 MARGIN = 3  # edges by which a wall may reach past its foot
 
 
@@ -110,7 +111,9 @@ def _wall(
         fine = refined_places(plan, places)
         sag = max(sag, misses.max() / NEAR)
         wall, _, misses = surface(span_samples(fine, np.arange(plan.edges), np.ones(plan.edges)))
-    return (wall, np.array([misses.max() + profile.tolerance])) if misses.max() <= costs.ON_THE_WALL * sag else None
+    on = misses <= costs.ON_THE_WALL * sag
+    enough = on.all() if near else on.mean() >= 1 - STRAGGLERS
+    return (wall, np.array([misses[on].max() + profile.tolerance])) if enough else None
 
 
 def _around_a_tripod(hinges: Hinges, smooth: Bools) -> Bools:
@@ -122,7 +125,7 @@ def _around_a_tripod(hinges: Hinges, smooth: Bools) -> Bools:
 
 
 def _rims(hinges: Hinges, open_: Bools, irregular: Bools, smooth: Bools) -> tuple[Rows, Bools]:
-    """Outlines of flats, as half-edges: for each irregular patch, that of the flat that it stands on most."""
+    """Outlines of flats, as half-edges: for each irregular patch, that of the flat that it stands on for longest."""
     topo, patch = hinges.topo, hinges.patches(open_, smooth)
     halves = np.flatnonzero(topo.twin != NONE)
     here, beyond = hinges.facet[topo.face[halves]], hinges.facet[topo.face[topo.twin[halves]]]
@@ -130,7 +133,8 @@ def _rims(hinges: Hinges, open_: Bools, irregular: Bools, smooth: Bools) -> tupl
     standing = open_[beyond] & (np.bincount(patch, irregular)[patch[beyond]] >= 2) & (hinges.turning[here] > 4)
     standing &= np.abs(dot(hinges.normals[here], hinges.normals[beyond])) <= np.where(irregular[beyond], 0.5, UPRIGHT)
     pairs, pair = np.unique(patch[beyond[standing]].astype(np.int64) << 32 | here[standing], return_inverse=True)
-    best = ranked(len(patch), pairs >> 32, -np.bincount(pair, minlength=len(pairs)))[0]
+    lengths = np.bincount(pair, topo.lengths[topo.edge[halves[standing]]], len(pairs))
+    best = ranked(len(patch), pairs >> 32, -lengths)[0]
     standing[standing] = flagged(len(pairs) + 1, best)[pair]
 
     keys = here.astype(np.int64) << 32
