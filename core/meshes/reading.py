@@ -245,8 +245,8 @@ def _pieces(steps: _Steps, plans: list[Plan], doubt: Doubt, step: Step) -> _Piec
 def _symmetry_explains(count: Floats, uneven: Floats, turn: Floats, period_of_two: Bools, regular: Bools) -> Bools:
     """Per edge: whether its piece would fit even if it were a polygon.
 
-    Long and short edges in turn, as around a square with cut corners, lie on a circle; those of a rectangle do so
-    by one coincidence. Any three points and their mirror images lie on a conic.
+    Long and short edges in turn, as around a square with cut corners, lie on a circle; those of a rectangle take
+    only one coincidence. Any three points and their mirror images lie on a conic.
     """
     cut_corners = period_of_two & (uneven > ALTERNATING) & ((turn > costs.KINK) | (count < PROVING_EDGES))
     cut_corners |= (count <= UNEVEN_PROVING_EDGES) & (uneven > costs.UNLIKE) & (turn > costs.KINK)

@@ -87,10 +87,8 @@ def _scraps(hinges: Hinges, regions: Regions, triangles: Bools, smooth: Bools) -
     region, ends = owner[doors], hinges.topo.points[hinges.topo.ends[hinges.edge[doors // 2]]]
     middles = regions.surfaces.take(region).between(ends, np.array([0.5]), regions.tolerance[region])[:, 0]
     bulges = middles - ends.mean(axis=1)
-    lifted = np.abs(dot(bulges, hinges.normals[hinges.here[doors]])) - 2 * regions.tolerance[region] > LIFTED * norm(
-        bulges
-    )
-    scraps = flagged(len(hinges), hinges.here[doors[lifted]])
+    lifts = np.abs(dot(bulges, hinges.normals[hinges.here[doors]])) - 2 * regions.tolerance[region]
+    scraps = flagged(len(hinges), hinges.here[doors[lifts > LIFTED * norm(bulges)]])
     return triangles & spread(hinges.patches(triangles, smooth), scraps)
 
 

@@ -22,9 +22,9 @@ def _guesses(sample: Sample) -> list[Surfaces]:
 def _proven(found: Evidence) -> Bools:
     """Any four symmetric circles about one axis lie on a torus, and any two around it. Coarse grids are profiles."""
     fine = found.widest <= costs.FINE_TORUS
-    plain = (found.irregular >= costs.SOME) | fine
-    even = found.uneven <= np.where(fine & (found.parallels == costs.PARALLELS - 1), costs.UNLIKE, 1 + costs.HALVED)
-    stepped = fine & (found.parallels == costs.PARALLELS - 1) & (found.uneven <= 1 + costs.SAME_WIDTH)
+    plain, three_fine_rows = (found.irregular >= costs.SOME) | fine, fine & (found.parallels == costs.PARALLELS - 1)
+    even = found.uneven <= np.where(three_fine_rows, costs.UNLIKE, 1 + costs.HALVED)
+    stepped = three_fine_rows & (found.uneven <= 1 + costs.SAME_WIDTH)
     no_stack = found.irregular >= np.where(stepped, costs.SOME, costs.MOSTLY)
     rows = (found.parallels >= costs.PARALLELS) | ((found.parallels > 2) & even & no_stack)
     return (
