@@ -203,13 +203,13 @@ def _shares(steps: _Steps, cornered: Bools, step: Step) -> Floats:
 
 def _pieces(steps: _Steps, plans: list[Plan], doubt: Doubt, step: Step) -> _Pieces:
     total, previous = len(steps.path), steps.previous
-    first, traits, cornered = np.arange(total), np.zeros((total, 7), bool), np.zeros(total, bool)
+    first, traits, cornered = np.arange(total), np.zeros((total, 8), bool), np.zeros(total, bool)
     for start, plan in zip(steps.starts.tolist(), plans):
         cornered[[start + corner for corner in plan.corners if corner < plan.edges]] = True
         for piece in (piece for piece in plan.pieces if piece.name != LINE):
             edges = start + plan.edges_of(piece)
             first[edges], traits[edges] = edges[0], _traits(piece)
-    curved, free, certain, regular, bezier, one_way, cyclic = traits.T
+    curved, free, certain, regular, stepped, bezier, one_way, cyclic = traits.T
     curved = curved & (steps.lengths > 0)
     count = np.bincount(first, curved, total)[first]
 
@@ -224,7 +224,7 @@ def _pieces(steps: _Steps, plans: list[Plan], doubt: Doubt, step: Step) -> _Piec
     tangents = (tangents + np.bincount(first[previous], joint & ~free, total))[first]
 
     period_of_two = most(_ratios(steps.lengths, steps.lengths[previous[previous]]) * (inside & inside[previous])) < EVEN
-    symmetric = _symmetry_explains(count, uneven, turn, period_of_two, regular)
+    symmetric = _symmetry_explains(count, uneven, turn, period_of_two, regular, stepped)
     even, chord = uneven < EVEN, most(steps.lengths)
     fine = step.allows(np.where(count > 1, turn, steps.turns + steps.following(steps.turns)), chord)
     few = even & np.where(count > 1, (tangents > 0) | smooth | fine | cyclic, fine & (tangents == 2))
@@ -242,22 +242,25 @@ def _pieces(steps: _Steps, plans: list[Plan], doubt: Doubt, step: Step) -> _Piec
     return _Pieces(curved, sure, meant, one_way, cornered, supported)
 
 
-def _symmetry_explains(count: Floats, uneven: Floats, turn: Floats, period_of_two: Bools, regular: Bools) -> Bools:
+def _symmetry_explains(
+    count: Floats, uneven: Floats, turn: Floats, period_of_two: Bools, regular: Bools, stepped: Bools
+) -> Bools:
     """Per edge: whether its piece would fit even if it were a polygon.
 
     Long and short edges in turn, as around a square with cut corners, lie on a circle; those of a rectangle take
-    only one coincidence. Any three points and their mirror images lie on a conic.
+    only one coincidence. Any three points and their mirror images lie on a conic. `stepped`: its knots are even.
     """
     cut_corners = period_of_two & (uneven > ALTERNATING) & ((turn > costs.KINK) | (count < PROVING_EDGES))
-    cut_corners |= (count <= UNEVEN_PROVING_EDGES) & (uneven > costs.UNLIKE) & (turn > costs.KINK)
+    cut_corners |= ~stepped & (count <= UNEVEN_PROVING_EDGES) & (uneven > costs.UNLIKE) & (turn > costs.KINK)
     mirrored_few = ~regular & (count < UNEVEN_PROVING_EDGES) & (uneven > costs.UNLIKE)
     return cut_corners | mirrored_few
 
 
 def _traits(piece: Piece) -> tuple[bool, ...]:
-    regular = piece.name in CIRCULAR or piece.knots is None
+    stepped = piece.knots is None
+    regular = piece.name in CIRCULAR or stepped
     bezier, one_way = piece.name in (QUADRATIC, CUBIC), piece.name in TURNING_ONE_WAY
-    return True, piece.name in (FREE, CURVE), piece.certain, regular, bezier, one_way, piece.cyclic
+    return True, piece.name in (FREE, CURVE), piece.certain, regular, stepped, bezier, one_way, piece.cyclic
 
 
 def _ratios(a: Floats, b: Floats) -> Floats:
