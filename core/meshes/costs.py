@@ -56,6 +56,8 @@ LONG = 2.0  # and past which the longer edge is straight, however gently it turn
 # A point that turns so many times more than those beside it is a corner: if it is past the file's step, and if not.
 LONE_TURN, PAST_THE_STEP, LEAST_CORNER = (2.0, 3.0), 1.5, radians(3)
 ROUND_ANGLE, ROUND_WITHIN = radians(5), radians(0.005)  # designers type multiples of this; samples never hit them
+# The turn into a curve's last edge over the turn before. A flat along its tangent gives a half, and one at a kink more.
+TURNING_ON = 0.62, 2.5
 CHAMFER_EDGES = 6  # kinks in a line, to show the edge of a chamfer among triangles
 CREASE_EDGES = 3  # and to show a crease that is alone in a free surface
 SLIVERED_KINK = radians(20)  # the least bend in such a line, since the slivers of a narrow band lean either way

@@ -26,7 +26,7 @@ from ..arrays import (
 )
 from ..curves.plan import CIRCULAR, CUBIC, CURVE, ELLIPTIC, FREE, LINE, QUADRATIC, Piece, Plan
 from . import costs
-from .graph import NONE, flagged, highest
+from .graph import NONE, components, flagged, highest
 from .mesh import Method, Path, Reader
 from .step import Step
 
@@ -37,6 +37,7 @@ EVEN_ELLIPSE, ANY_ELLIPSE, MOST_TIPS = 6, 10, 4
 CONVEX = 0.01  # radians by which the turns of a flat convex loop may miss a whole turn
 CORNER_ROUNDS = 3
 ALTERNATING = 1.2  # the ratio from which edges are long and short
+CUT_OCTAGON = np.radians(22)  # such edges in turn are a polygon with cut corners, if they turn as much as on this one
 ABRUPT = 2 / 3  # of the larger turn: by so much the two ends of an edge differ at an inflection, or on a tooth's flank
 PROVING_EDGES, UNEVEN_PROVING_EDGES = 4, 8  # of a piece; fewer fit a circle, or a conic, by symmetry or by chance
 
@@ -78,7 +79,7 @@ class _Steps:
         self.bends = (
             unit(normals) * (2 * self.turns / np.maximum(self.lengths + self.lengths[self.previous], TINY))[:, None]
         )
-        own = unit(normals) * self.turns[:, None]
+        self.spins = own = unit(normals) * self.turns[:, None]
         larger = np.maximum(self.turns, self.following(self.turns))
         self.abrupt = norm(self.following(own) - own) > np.maximum(ABRUPT * larger, costs.LEAST_CORNER)
         kinked = self.turns > costs.KINK
@@ -127,7 +128,8 @@ def read_curves(paths: Sequence[Path], doubt: Doubt, step: Step, read: Reader, m
             plans[i] = plan
         pieces = _pieces(steps, plans, doubt._replace(judged=judged), step)
 
-    shares = np.where(pieces.sure | ~judged, 1, _shares(steps, pieces.cornered, step))
+    shares = _shares(steps, pieces.cornered, step) * ~(doubt.flat & _runs_out(steps, pieces.cornered))
+    shares = np.where(pieces.sure | ~judged, 1, shares)
     curved = pieces.curved & ~meant & (pieces.sure | ~judged | (pieces.supported & ~doubt.straight & (shares > 0)))
     return Reading(plans, curved, shares, pieces.sure & curved, meant)
 
@@ -167,6 +169,7 @@ def _corners(steps: _Steps, pieces: _Pieces, doubt: Doubt, step: Step, method: M
     coarse = step.far_coarser(steps.turns, np.minimum(steps.lengths, steps.lengths[steps.previous]))
     coarse = (coarse | (kinked & steps.at_ends(doubt.flat))) & step.binding
     designed = unsure & ((typed & (steps.turns > costs.ROUND_ANGLE / 2)) | coarse | _lone(steps, pieces.cornered, step))
+    designed |= unsure & _off_the_tangent(steps, pieces.cornered, doubt.flat)
     designed |= steps.zigzag & steps.at_ends(pieces.curved & ~(pieces.sure & pieces.one_way))
     return (unsure & chamfer) | (designed & ~doubt.smooth) | steps.at_ends(pieces.meant)
 
@@ -179,6 +182,29 @@ def _lone(steps: _Steps, cornered: Bools, step: Step) -> Bools:
     times = np.where((steps.turns > costs.PAST_THE_STEP * step.angle) & step.binding, *costs.LONE_TURN)
     least = np.maximum(times * np.maximum(near, further).max(axis=0), costs.LEAST_CORNER)
     return (steps.turns > least) & further.any(axis=0)
+
+
+def _off_the_tangent(steps: _Steps, cornered: Bools, flat: Bools) -> Bools:
+    """Per edge: whether a far longer edge meets a curve at its start, and turns as much as the curve does next.
+
+    Along the curve's tangent it would turn half as much.
+    """
+    running = steps.turns * ~cornered
+    into_long = steps.lengths > steps.lengths[steps.previous]
+    next_turn = np.where(into_long, steps.preceding(running), steps.following(running))
+    long_flat = (steps.ratios > costs.UNLIKE) & np.where(into_long, flat, flat[steps.previous])
+    return long_flat & (next_turn > 0) & (steps.turns > np.maximum(next_turn, costs.LEAST_CORNER))
+
+
+def _runs_out(steps: _Steps, cornered: Bools) -> Bools:
+    """Per edge: whether it is the last before a corner, and does not go on turning as its curve did."""
+    running = steps.joined & ~cornered
+    onward, start = steps.following(running), steps.spins * running[:, None]
+    stop = steps.following(start)
+    own = np.where(running[:, None], start, stop)
+    before = np.where(running[:, None], start[steps.previous], steps.following(stop))
+    (least, most), along, usual = costs.TURNING_ON, dot(own, before), dot(before, before)
+    return (running != onward) & ((along < least * usual) | (along > most * usual))
 
 
 def _shares(steps: _Steps, cornered: Bools, step: Step) -> Floats:
@@ -234,9 +260,14 @@ def _pieces(steps: _Steps, plans: list[Plan], doubt: Doubt, step: Step) -> _Piec
     sure = curved & ~free & (certain | even) & (smooth | ~symmetric) & (evident | ~doubt.judged)
     mean_turn = np.bincount(first, steps.turns * inside, total)[first] / np.maximum(count - ~cyclic, 1)
     meant = sure & doubt.judged & ~smooth & (tangents == 0) & ~bezier & step.meant(mean_turn, chord)
+    cut_polygon = period_of_two & (uneven > ALTERNATING) & (count >= UNEVEN_PROVING_EDGES) & (turn > CUT_OCTAGON)
+    meant |= curved & doubt.judged & ~smooth & cut_polygon
     # No exporter divides a curve so coarsely that every other edge is an inflection.
     toothed = (np.bincount(first, steps.abrupt, total)[first] >= count / 2) & (count >= UNEVEN_PROVING_EDGES)
-    bendable = np.bincount(first, curved & ~doubt.straight, total)[first]
+    guessed = curved & ~sure
+    through = np.flatnonzero(steps.joined & ~cornered & guessed & guessed[previous])
+    run = components(total, through, previous[through])  # pieces that prove nothing are one free curve together
+    bendable = np.bincount(run, guessed & ~doubt.straight, total)[run]
     bridging = (tangents == 2) & ((count > 1) | (fine & ~free))
     supported = smooth | (((bendable >= costs.FEWEST_FREE_EDGES) | bridging) & ~toothed)
     return _Pieces(curved, sure, meant, one_way, cornered, supported)

@@ -84,4 +84,17 @@ def jog(rng: Rng) -> Any:
     return fillet(solid.edges().group_by(Axis.Z)[-1], 0.8) if rng.random() < 0.5 else solid
 
 
-DESIGNS = (lid, stud, screw, sprocket, contact, horn, bezel, jog)
+def rocker(rng: Rng) -> Any:
+    """A wavy spline, from which slanted flats run on: along its tangent, or at a slight kink."""
+    count = int(rng.integers(4, 8))
+    knots = np.linspace(0, 40, count) + rng.uniform(-2, 2, count) + 1j * rng.uniform(-5, 5, count)
+    wave = cad.Spline(*((each.real, each.imag) for each in knots))
+    ways = [sign * complex((wave % end).X, (wave % end).Y) for end, sign in ((0, -1), (1, 1))]
+    kinks = rng.choice([0, 0, 0, 1], 2) * rng.uniform(-0.3, 0.3, 2)
+    first, last = knots[[0, -1]] + rng.uniform(2, 12, 2) * np.array(ways) * np.exp(1j * kinks)
+    rest = (knots[-1], last, last + 3 - 30j, first - 2 - 33j, first, knots[0])
+    outline = cad.make_face([wave, cad.Polyline(*((each.real, each.imag) for each in rest))])
+    return extrude(outline, rng.uniform(2, 12), dir=(0, 0, 1)) - Pos(20, -16) * Cylinder(3, 40)
+
+
+DESIGNS = (lid, stud, screw, sprocket, contact, horn, bezel, jog, rocker)

@@ -6,6 +6,7 @@ from pathlib import Path
 import booleans
 import exported
 import hardware
+import mechanical
 import numpy as np
 import trimmed
 import turned
@@ -15,7 +16,8 @@ from truth import write_part
 # The largest sag as a share of the diagonal, and OpenCASCADE's angle: by three angles, and by two sags.
 EXPORTS = ((1e-2, 0.5), (1e-2, 0.8), (2e-3, 0.35), (1e-3, 1.0), (3e-4, 0.7))
 SIDES = (12, 16, 24, 32, None)
-MODULES = (exported, booleans, trimmed, turned, hardware)  # a new one goes last, so that the seeds keep their parts
+# A new design goes last, so that the seeds keep their parts.
+MODULES = (exported, booleans, trimmed, turned, hardware, mechanical)
 
 
 def make(folder: Path, seed: int) -> None:

@@ -84,13 +84,14 @@ def _with_profiles(
 
     stacked, open_ = with_stacks(regions)
     bands = np.append(traits.banded, False)[hinges.regions_of(regions.label)] & ~meant
-    turned = with_turned_walls(hinges, regions, open_, bands, method)
+    turned = with_turned_walls(hinges, regions, open_, bands, step, method)
     # What is left of a stack may be no curve without the rows that have gone.
     regions, open_ = with_stacks(turned) if len(turned) > len(regions) else (stacked, open_)
+    count, settled = len(regions), np.zeros_like(open_)
     if open_.any():
-        count, regions = len(regions), with_walls(hinges, regions, open_, step, method)
+        regions, settled = with_walls(hinges, regions, open_, step, method)
         regions = with_trimmed_walls(hinges, regions, open_ & (hinges.regions_of(regions.label) < count), method)
-    regions, straight, sides = with_extrusions(hinges, regions, sculpted, meant, step, method)
+    regions, straight, sides = with_extrusions(hinges, regions, sculpted, settled, meant, step, method)
     if len(regions) > len(polygons):
         regions = _with_corners(hinges, regions, meant | straight | sculpted, method)
     return regions, meant | straight, meant | sides
@@ -126,14 +127,15 @@ def _step_and_polygons(hinges: Hinges, winners: Winners, method: Method) -> tupl
     topo, count, owner, traits = hinges.topo, len(winners), winners.owner, winners.traits
     chords, ruled = 2 * traits.radius * np.sin(traits.step / 2), np.isin(traits.shape, (Shape.CYLINDER, Shape.CONE))
     chosen = flagged(count + 1, owner[hinges.facet[topo.faces_at(topo.any_side(topo.mesh.chosen))]])[:-1]
-    step = (
-        Step.of(*(each[ruled & chosen] for each in (traits.step, chords, traits.closed))) if method.doubting else Step()
-    )
+    circles = ruled & chosen & ~traits.cut_polygon
+    step = Step.of(traits.step[circles], chords[circles], traits.closed[circles]) if method.doubting else Step()
     if method.read_as == OUTLINE:
         step = Step(min(step.angle, costs.KINK / costs.COARSER), TINY, TINY)
     inside = owner[hinges.sides[:, 0]] == owner[hinges.sides[:, 1]]
     shaded = np.bincount(owner[hinges.sides[inside, 0]] + 1, hinges.smooth[inside] - costs.MOSTLY, count + 1)[1:] > 0
-    return step, traits.banded & ~shaded & step.meant(traits.step, chords) & (method.corner_angle is None)
+    ringed = traits.banded | (traits.shape == Shape.TORUS)  # as the fillets around a polygon are
+    polygons = (ringed & step.meant(traits.step, chords)) | (traits.cut_polygon & method.doubting)
+    return step, polygons & ~shaded & (method.corner_angle is None)
 
 
 def _given_up(hinges: Hinges, winners: Winners, method: Method) -> Bools:

@@ -10,7 +10,7 @@ from .. import costs
 from ..graph import NONE, Rows, distinct, flagged, lookup, ranked
 from ..regions import Shape
 from ..surfaces import Surfaces
-from .fitting import scaled
+from .fitting import axis_through, scaled
 from .hinges import Hinges
 from .kind import Kind, Sample
 from .seeds import Seeds
@@ -75,6 +75,8 @@ def fit_seeds(
         return _local(places, centre, size)
 
     axes = np.concatenate([local(beside[:, :1]), beside[:, 1:]], axis=1)
+    fitted = axis_through(local(points), axes[:, 1], tapering=True)
+    axes[:, 0] = np.where(np.isnan(axes[:, 0]), fitted, axes[:, 0])
     guesses = kind.guesses(Sample(local(points), local(middles), _gathered(hinges.normals, facets), axes))
     surfaces, tried = Surfaces.joined(guesses), np.tile(local(points).T, len(guesses)).T
     for _ in range(kind.steps):

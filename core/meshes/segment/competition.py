@@ -127,8 +127,13 @@ def _next_bands(hinges: Hinges, winners: Winners, followed: Bools, rng: np.rando
 
 
 def _axes_beside(hinges: Hinges, winners: Winners, seeds: Seeds) -> Floats:
-    """Per seed: the axis of the nearest surface with a parallel circle along its patch, as a fillet has; or any."""
-    axes = np.tile([[0.0, 0, 0], [0, 0, 1]], (len(seeds.way), 1, 1))
+    """Per seed: the axis of the nearest surface with a parallel circle along its patch, as a fillet has.
+
+    Without one, only a direction: the normal of a flat that it borders on, as a rim does.
+    """
+    flats = hinges.flat_beside[seeds.facets]
+    axes = np.full((len(flats), 2, 3), np.nan)
+    axes[:, 1] = np.vstack([hinges.normals, [0, 0, 1]])[flats[np.arange(len(flats)), (flats != NONE).argmax(axis=1)]]
     owner, free = winners.owner[hinges.beyond], winners.owner == NONE
     doors = np.flatnonzero(free[hinges.here] & (owner != NONE))
     ends = hinges.topo.points[hinges.topo.ends[hinges.edge[doors // 2]]]

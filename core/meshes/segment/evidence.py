@@ -14,6 +14,8 @@ from .candidates import Candidates, Members, enclosing, vertices_on
 from .hinges import Hinges
 from .kind import Evidence, Kind
 
+Pairs = tuple[Ints, Ints]
+
 DISTINCT = 20  # tolerances between points that count as two
 CROWDED = 0.02  # of a step and of the profile: points that are closer than this prove no more than one
 CLOSING = 0.1  # of a step, by which the steps of a whole ring may miss a whole turn
@@ -32,10 +34,11 @@ class Traits(NamedTuple):
     scant: Bools  # it has hardly more points than a sphere has freedoms, or none inside
     closed: Bools  # it goes all the way round, in even steps
     banded: Bools  # it is one band of facets, so that its profile may as well be curved
+    cut_polygon: Bools  # it fits only because the corners of a regular polygon were cut off alike
 
     @staticmethod
     def none() -> "Traits":
-        return Traits(np.zeros(0, np.int64), *np.zeros((4, 0)), *np.zeros((5, 0), bool))
+        return Traits(np.zeros(0, np.int64), *np.zeros((4, 0)), *np.zeros((6, 0), bool))
 
     def take(self, rows: Ints | Bools) -> "Traits":
         return Traits(*(column[rows] for column in self))
@@ -69,15 +72,20 @@ def weighed(hinges: Hinges, found: Candidates, sharp_turn: float) -> Weighed:
     sweeps, kind = _sweeps(hinges, found), found.kind
     rows = np.flatnonzero(sweeps <= _widest_sweeps(found, sweeps))
     found = replace(found, members=found.members.take(rows))
-    kept, even = _without_flats(hinges, found)
-    found = replace(found, members=found.members.take(kept))
+    pairs, fitting = _neighbours(hinges, found.members), found.members
+    kept, even = _without_flats(hinges, found, pairs)
+    polygon = _cut_polygons(hinges, found, pairs)
+    kept |= polygon[fitting.owner]
+    ends, pieces = _end_strips(found, kept, pairs), _pieces(found, kept, pairs)
+    found = replace(found, members=fitting.take(kept))
     owner, vertex, misses = vertices_on(hinges, found)
     spare = np.maximum(np.bincount(owner, minlength=len(found)) - kind.freedoms, 1)
     miss, points = np.sqrt(np.bincount(owner, misses**2, len(found)) / spare), rows_of(hinges.topo.points, vertex)
-    evidence = _evidence(hinges, found, owner, points, sweeps[rows[kept]], even[kept], miss)
+    evidence = _evidence(hinges, found, owner, points, sweeps[rows[kept]], even[kept], miss, pieces)
     fit = _fit(hinges, found, evidence, miss)
     proven = kind.proven(evidence) & _proven(kind, evidence, fit, sharp_turn)
-    return Weighed(found.take(proven), _traits(found, evidence, fit).take(proven))
+    whole = replace(found, members=fitting.take(kept | ends))
+    return Weighed(whole.take(proven), _traits(found, evidence, fit, polygon).take(proven))
 
 
 def _widest_sweeps(found: Candidates, sweeps: Floats) -> Floats | float:
@@ -89,7 +97,14 @@ def _widest_sweeps(found: Candidates, sweeps: Floats) -> Floats | float:
 
 
 def _evidence(
-    hinges: Hinges, found: Candidates, owner: Ints, points: Floats, sweeps: Floats, even: Bools, miss: Floats
+    hinges: Hinges,
+    found: Candidates,
+    owner: Ints,
+    points: Floats,
+    sweeps: Floats,
+    even: Bools,
+    miss: Floats,
+    pieces: Ints,
 ) -> Evidence:
     """`owner` and `points`: the vertices that lie on the candidates. `sweeps` and `even` run over their members."""
     members, count, apart = found.members, len(found), DISTINCT * found.tolerance
@@ -121,7 +136,7 @@ def _evidence(
         shaded=share(flagged(len(hinges), hinges.sides[hinges.smooth])[members.facet]),
         enclosed=np.bincount(enclosing(hinges, members), minlength=count),
         noiseless=miss <= hinges.topo.noise,
-        pieces=_pieces(hinges, found) if found.kind.ruled else np.ones(count, np.int64),
+        pieces=pieces,
     )
 
 
@@ -148,14 +163,14 @@ def _proven(kind: Kind, evidence: Evidence, fit: _Fit, sharp_turn: float) -> Boo
     return telling & (fit.exact | many) & sharp & no_profile
 
 
-def _traits(found: Candidates, evidence: Evidence, fit: _Fit) -> Traits:
+def _traits(found: Candidates, evidence: Evidence, fit: _Fit, polygon: Bools) -> Traits:
     kind = found.kind
     half_round = kind.ruled & (evidence.columns * evidence.step > np.pi)
     # Any short row of a fillet is a cone, to within the digits of a text file.
     tapering = evidence.taper > 2 * found.tolerance
     blurred = (kind.ruled & tapering) & (fit.sharpness < costs.EXACT_SHARPNESS) & (fit.saving < costs.ISLAND_SAVING)
     rough = (blurred | ~fit.rounded) & ~(fit.exact & ((evidence.points > costs.LOOSE_POINTS) | half_round))
-    closed = np.abs(evidence.meridians * evidence.step - 2 * np.pi) < CLOSING * evidence.step
+    closed = polygon | (np.abs(evidence.meridians * evidence.step - 2 * np.pi) < CLOSING * evidence.step)
     banded = ((evidence.parallels <= 2) | (evidence.irregular < costs.SOME)) & kind.ruled
     # No free surface has a straight run that is round to the last digit, so half the evidence will do.
     straight = (kind.ruled & ~tapering) & evidence.noiseless & (evidence.meridians > costs.MERIDIANS)
@@ -170,15 +185,16 @@ def _traits(found: Candidates, evidence: Evidence, fit: _Fit) -> Traits:
         scant=(evidence.points < costs.SPHERE_POINTS[0]) | (evidence.enclosed == 0),
         closed=closed,
         banded=banded,
+        cut_polygon=polygon,
     )
 
 
-def _without_flats(hinges: Hinges, found: Candidates) -> tuple[Bools, Bools]:
+def _without_flats(hinges: Hinges, found: Candidates, pairs: Pairs) -> tuple[Bools, Bools]:
     """Per member: whether it is no wide flat, and whether it is as wide as a neighbour. A shaft has narrow flats."""
     members, shape = found.members, found.kind.shape
     if shape == Shape.TORUS:  # its own quads are flat and of many widths, and its proof does not ask for even ones
         return np.ones(len(members.owner), bool), np.zeros(len(members.owner), bool)
-    (row, other), count = _neighbours(hinges, members), len(members.owner)
+    (row, other), count = pairs, len(members.owner)
     own, beside = members.spread[row], members.spread[other]
     even = flagged(count, row[np.abs(own - beside) <= costs.SAME_WIDTH * own])
     # Only circles are divided evenly. Beside triangles, or strips between mitres, it takes twice as much to stand out.
@@ -193,10 +209,28 @@ def _without_flats(hinges: Hinges, found: Candidates) -> tuple[Bools, Bools]:
     half_step = medians(count, members.owner, halves, np.ones(count))[members.owner]
     coarse = (2 * members.spread > costs.KINK) & (members.spread > 2 * half_step)
     astride = coarse & (members.spread > costs.CREASE * usual) & (shape == Shape.CYLINDER)  # in the plane of a flat
-    return ~(((lone | coarse) & hinges.strips[members.facet]) | astride), even
+    kept = ~(((lone | coarse) & hinges.strips[members.facet]) | astride)
+    # Flats that are apart fit by symmetry, as the cut corners of a box do.
+    return kept & flagged(count, row[kept[other]]), even
 
 
-def _neighbours(hinges: Hinges, members: Members) -> tuple[Ints, Ints]:
+def _cut_polygons(hinges: Hinges, found: Candidates, pairs: Pairs) -> Bools:
+    """Per candidate: whether it has wide and narrow strips in turn all round, as a polygon with cut corners has."""
+    (row, other), (owner, facet, widths, *_), count = pairs, found.members, len(found.members.owner)
+    most, sums = highest(count, row, widths[other]), np.bincount(row, widths[other], count)
+    between = (np.bincount(row, minlength=count) == 2) & (2 * most - sums <= costs.SAME_WIDTH * most)
+    between &= np.maximum(most, widths) > costs.LONE_FLAT * np.minimum(most, widths)
+    return ~flagged(len(found), owner[~(between & hinges.strips[facet])]) & found.kind.ruled
+
+
+def _end_strips(found: Candidates, kept: Bools, pairs: Pairs) -> Bools:
+    """Per member: whether it is no flat after all, since it ends the cylinder exactly. A milled one has two sides."""
+    members, (row, other) = found.members, pairs
+    last = (np.bincount(row, minlength=len(kept)) == 1) & flagged(len(kept), row[kept[other]])
+    return last & members.whole & (2 * members.spread <= costs.KINK) & (found.kind.shape == Shape.CYLINDER)
+
+
+def _neighbours(hinges: Hinges, members: Members) -> Pairs:
     """The pairs of one candidate's members that share a gentle hinge, both ways round."""
     doors = hinges.doors.take(members.facet)
     row = ragged(doors.sizes)[0]
@@ -204,10 +238,11 @@ def _neighbours(hinges: Hinges, members: Members) -> tuple[Ints, Ints]:
     return row[other != NONE], other[other != NONE]
 
 
-def _pieces(hinges: Hinges, found: Candidates) -> Ints:
-    """Per candidate: into how many connected sets its members fall."""
-    piece = components(len(found.members.owner), *_neighbours(hinges, found.members))
-    return np.bincount(found.members.owner[piece == np.arange(len(piece))], minlength=len(found))
+def _pieces(found: Candidates, kept: Bools, pairs: Pairs) -> Ints:
+    """Per candidate: into how many connected sets its kept members fall."""
+    joined = kept[pairs[0]] & kept[pairs[1]]
+    piece = components(len(kept), *(each[joined] for each in pairs))
+    return np.bincount(found.members.owner[kept & (piece == np.arange(len(piece)))], minlength=len(found))
 
 
 def _on_a_circle(hinges: Hinges, found: Candidates) -> Bools:

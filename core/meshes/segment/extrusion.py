@@ -1,5 +1,7 @@
 """Extrusions: flat strips that are hinged along parallel lines. Their cross-section is read as an outline."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints, all_of, any_of, cross, dot, frame, norm, ragged, unit
@@ -19,11 +21,11 @@ FULL_WIDTH = 0.99  # of its facet, which lies between two opposite edges
 
 
 def with_extrusions(
-    hinges: Hinges, regions: Regions, taken: Bools, polygons: Bools, step: Step, method: Method
+    hinges: Hinges, regions: Regions, taken: Bools, settled: Bools, polygons: Bools, step: Step, method: Method
 ) -> tuple[Regions, Bools, Bools]:
     """The regions with the curved strips; and per facet, whether it proved flat, and whether as a polygon's side.
 
-    The sides of `polygons` may still be curved the other way, as the fillets along a knob are.
+    Only an exact curve bends the strips that are `settled` as flat. The sides of `polygons` may still be curved the other way, as the fillets along a knob are.
     """
     free = hinges.unclaimed(regions.label) & hinges.planar & ~taken
     flat, meant = np.zeros((2, len(hinges)), bool)
@@ -31,6 +33,8 @@ def with_extrusions(
     if not profiles:
         return regions, flat, meant
     reading, found = read_profiles(profiles, step, method, extruded=True), []
+    bands = np.concatenate([profile.bands for profile in profiles])
+    reading = replace(reading, curved=reading.curved & (reading.exact | ~settled[bands]))
     pieces = list(swept_surfaces(profiles, reading, extruded=True))
     # A strip can be part of two profiles, as on a prism of four sides. The longer and more even curve wins.
     for _, swept in sorted(pieces, key=lambda each: (-len(each[1].bands), _unevenness(profiles[each[0]]))):
@@ -39,7 +43,6 @@ def with_extrusions(
             found.append(swept)
             free[swept.bands] = False
             free[sharing[np.bincount(sharing)[sharing] == len(swept.bands)]] &= len(swept.bands) < 3
-    bands = np.concatenate([profile.bands for profile in profiles])
     flat[bands[bands != NONE]], meant[bands[(bands != NONE) & reading.meant]] = True, True
     return with_swept(regions, hinges.facet, found), flat, meant
 

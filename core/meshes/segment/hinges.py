@@ -93,6 +93,12 @@ class Hinges:
         """Per facet: whether it is flat, and has more corners than a strip of a curved surface."""
         return self.planar & (self.turning > 4)
 
+    @cached_property
+    def flat_beside(self) -> Ints:
+        """Per facet: the plain one that it shares its longest edge with, among those that it borders on; or NONE."""
+        doors = np.flatnonzero(self.plain[self.beyond])
+        return np.append(self.beyond[doors], NONE)[ranked(len(self), self.here[doors], -self.lengths[doors // 2])[0]]
+
     def widths(self, doors: Ints) -> Floats:
         """How far the facet of each door reaches from its hinge. That of a facet with many corners is estimated."""
         rows, points, widths = self.vertices, self.topo.points, np.zeros(len(doors))

@@ -10,6 +10,7 @@ from ..facets import IN_LINE
 from ..graph import NONE, Rows, highest, totals
 from ..mesh import Method
 from ..regions import Regions, Shape
+from ..step import Step
 from ..surfaces import Places, Surfaces, wrapped
 from .fitting import axis_through
 from .hinges import Hinges
@@ -20,7 +21,9 @@ NEIGHBOURS = 4  # round surfaces, and as many flats, whose axes are tried
 UPRIGHT = 0.2  # the cosine between a facet and the way round the axis, up to which its corners show the profile
 
 
-def with_turned_walls(hinges: Hinges, regions: Regions, open_: Bools, bands: Bools, method: Method) -> Regions:
+def with_turned_walls(
+    hinges: Hinges, regions: Regions, open_: Bools, bands: Bools, step: Step, method: Method
+) -> Regions:
     """Per facet: `open_`, whether no surface has won it for certain; `bands`, whether its profile may be curved."""
     if (open_ & hinges.triangular).sum() < FEWEST_TRIANGLES:
         return regions
@@ -37,8 +40,11 @@ def with_turned_walls(hinges: Hinges, regions: Regions, open_: Bools, bands: Boo
             exact = (cylindrical & (line_angle(axes[facets], sweep.axis) <= IN_LINE)) | (shape[facets] == Shape.SPHERE)
             # The corners of a polygon fall on rings too, but its sides and their fillets are wider than a circle's.
             sided = (cylindrical | hinges.strips[facets]) & (steps > costs.KINK)
+            sided |= step.meant(
+                steps, 2 * sweep.places(hinges.centres[facets]).real * np.tan(steps / 2), costs.FAR_COARSER
+            )
             own = (open_[facets] | ~exact) & ~sided
-            if not (own & open_[facets]).any():
+            if not (own & open_[facets]).any() or hinges.areas[facets] @ (sided - costs.MOSTLY) > 0:
                 continue
             facets, around = facets[own], unit(cross(sweep.axis, hinges.centres[facets[own]] - sweep.origin))
             upright = np.abs(dot(around, hinges.normals[facets])) <= UPRIGHT

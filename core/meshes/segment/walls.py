@@ -25,14 +25,14 @@ STRAGGLERS = 0.1  # of the corners of a wall's upright facets: those that may be
 MARGIN = 3  # edges by which a wall may reach past its foot
 
 
-def with_walls(hinges: Hinges, regions: Regions, open_: Bools, step: Step, method: Method) -> Regions:
-    """`open_`: the facets that no surface has won for certain."""
+def with_walls(hinges: Hinges, regions: Regions, open_: Bools, step: Step, method: Method) -> tuple[Regions, Bools]:
+    """Also the strips that the outlines show to be flat. `open_`: the facets that no surface has won for certain."""
     smooth = hinges.gentle & ~hinges.chamfered
     irregular = open_ & (hinges.triangular | _around_a_tripod(hinges, smooth))
     rims, closed = _rims(hinges, open_, irregular, smooth)
     profiles = [_profile(hinges, rims.row(i), bool(closed[i]), open_) for i in range(len(closed))]
     if not profiles:
-        return regions
+        return regions, np.zeros_like(open_)
     reading = read_profiles(profiles, step, method, extruded=True)
     beside = np.concatenate([profile.bands for profile in profiles])
     straight = flagged(len(hinges) + 1, beside[~reading.curved])[:-1] & hinges.strips
@@ -55,7 +55,7 @@ def with_walls(hinges: Hinges, regions: Regions, open_: Bools, step: Step, metho
                 on = flagged(len(zone), found[0])
                 regions = regions.added(np.where(on[hinges.facet], 0, NONE), Shape.EXTRUDED, *found[1:])
                 done |= on
-    return regions
+    return regions, straight
 
 
 def _standing_on(
@@ -153,7 +153,7 @@ def _profile(hinges: Hinges, halves: Ints, closed: bool, open_: Bools) -> Profil
     plain = hinges.plain[beside]
     none = np.zeros(len(halves), bool)
     straight = squared(places, closed, plain) | _bare_inflections(places, hinges.vertices.sizes[beside] == 4)
-    doubt = Doubt(~none, none, ~none, plain | (straight & hinges.strips[beside]))
+    doubt = Doubt(~none, none, hinges.strips[beside], plain | (straight & hinges.strips[beside]))
     tolerance = costs.PROFILE_SLACK * float(hinges.tolerance[flat])
     return Profile(places, closed, none, np.where(open_[beside], beside, NONE), doubt, origin, axis, side, tolerance)
 
@@ -161,7 +161,8 @@ def _profile(hinges: Hinges, halves: Ints, closed: bool, open_: Bools) -> Profil
 def _bare_inflections(places: Places, bare: Bools) -> Bools:
     """Per edge: whether it is an inflection, and its strip is `bare` of the inner vertices that most have."""
     ways = np.diff(places, append=places[:1])[: len(bare)]
-    turns = (ways * np.roll(ways, 1).conj()).imag
+    turns = np.angle(ways * np.roll(ways, 1).conj())
+    turns *= np.abs(turns) <= costs.KINK  # a corner turns either way
     rare = bare & ~(np.roll(bare, 1) & np.roll(bare, -1)) & (bare.mean() < costs.MOSTLY)
     return rare & (turns * np.roll(turns, -1) < 0)
 

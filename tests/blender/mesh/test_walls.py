@@ -143,3 +143,15 @@ def test_the_bare_strip_between_the_two_bends_of_an_s_stays_flat():
     x, y, _ = refine(prism([*map(s, steps), (4.5, 5), (-4.5, 5)], inner)).T
     assert np.abs(y[(np.abs(x) <= 0.5) & (y < 4)]).max() < 1e-6
     assert ((np.abs(x) > 0.5) & (y < 4)).sum() > 50
+
+
+def test_a_bare_strip_at_the_end_of_a_wall_is_no_inflection_where_a_corner_turns_back():
+    def curve(t):
+        return 4 * np.sin(t) * (1 + 0.1 * t**3), 4 - 4 * np.cos(t) + 0.2 * t**3
+
+    steps = np.linspace(0, 1.4, 9)
+    inner = {i: [curve(t + 0.0875)] for i, t in enumerate(steps[:-1]) if i > 0}
+    x, y, z = refine(prism([*map(curve, steps), (-3, 6), (-3, -4), (-1, -4)], inner)).T
+    on_first = (x > 0.01) & (x < curve(steps[1])[0] - 0.01) & (np.abs(y) < 0.5) & (z == 0)
+    true = np.array(curve(np.linspace(0, steps[1], 500)))
+    assert on_first.sum() == 3 and np.abs(y - np.interp(x, *true))[on_first].max() < 0.004
