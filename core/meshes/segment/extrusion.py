@@ -25,7 +25,8 @@ def with_extrusions(
 ) -> tuple[Regions, Bools, Bools]:
     """The regions with the curved strips; and per facet, whether it proved flat, and whether as a polygon's side.
 
-    Only an exact curve bends the strips that are `settled` as flat. The sides of `polygons` may still be curved the other way, as the fillets along a knob are.
+    Only an exact curve bends the strips that are `settled` as flat. The sides of `polygons` may still be curved the
+    other way, as the fillets along a knob are.
     """
     free = hinges.unclaimed(regions.label) & hinges.planar & ~taken
     flat, meant = np.zeros((2, len(hinges)), bool)
