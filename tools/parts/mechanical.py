@@ -151,4 +151,11 @@ def block(rng: Rng) -> Any:
     return solid - Cylinder(rng.uniform(0.8, 1.4), 60)
 
 
-DESIGNS = (gear, tray, link, clip, hose, duct, clevis, mount, belt, blade, standoff, barb, case, block)
+def cog(rng: Rng) -> Any:
+    """Square teeth with chamfered tips, each of which has few facets."""
+    radius, teeth = rng.uniform(8, 14), int(rng.integers(8, 20))
+    slots = [place * cad.Rectangle(3, 3 * radius / teeth) for place in cad.PolarLocations(radius, teeth)]
+    return chamfer(_top(extrude(Circle(radius) - slots, 4)), rng.uniform(0.15, 0.4)) - Cylinder(2, 40)
+
+
+DESIGNS = (gear, tray, link, clip, hose, duct, clevis, mount, belt, blade, standoff, barb, case, block, cog)

@@ -17,6 +17,7 @@ from ..shading import Shading
 from ..step import Step
 from ..topology import Topology
 from .adoption import with_borders
+from .chamfers import with_chamfers
 from .competition import LARGE, Winners, find_surfaces
 from .evidence import Traits
 from .extrusion import with_extrusions
@@ -59,6 +60,7 @@ def segment(topo: Topology, facets: Facets, shading: Shading, sharp: Bools, meth
         regions, flat, meant = _with_profiles(hinges, regions, traits, polygons, meant, sculpted, step, method)
     regions = with_borders(hinges, regions, traits.conical_band, flat)
     regions, creases = with_the_rest(hinges, regions, flat, traits.conical_band | ~traits.certain, traits.rough, method)
+    regions = regions if method.prescribed else with_chamfers(hinges, regions, meant)
     return Segmentation(regions, step, hinges.edges_of(creases), meant[hinges.facet] & regions.faces(Shape.PLANE))
 
 
@@ -135,6 +137,9 @@ def _step_and_polygons(hinges: Hinges, winners: Winners, method: Method) -> tupl
     shaded = np.bincount(owner[hinges.sides[inside, 0]] + 1, hinges.smooth[inside] - costs.MOSTLY, count + 1)[1:] > 0
     ringed = traits.banded | (traits.shape == Shape.TORUS)  # as the fillets around a polygon are
     polygons = (ringed & step.meant(traits.step, chords)) | (traits.cut_polygon & method.doubting)
+    # Nobody cuts into a cylinder of six sides, so that is meant even in a file without circles.
+    cut_into = flagged(count + 1, owner[hinges.plain])[:-1]
+    polygons |= ringed & cut_into & (traits.step >= costs.HEXAGON) & method.doubting & (step == Step())
     return step, polygons & ~shaded & (method.corner_angle is None)
 
 

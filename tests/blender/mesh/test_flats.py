@@ -2,11 +2,13 @@
 
 import numpy as np
 import pytest
+from checkout import ROOT
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from mesh_checks import refine, snapshot
-from mesh_shapes import loft, ring, triangulated
+from mesh_checks import message, refine, snapshot
+from mesh_shapes import build, loft, ring, triangulated
 from numpy import pi
+from parts import score
 
 
 def cut_polygon(sides, cut):
@@ -44,3 +46,16 @@ def test_a_slanted_flat_that_runs_on_from_a_free_curve_stays_flat(length, kink):
     beside = (along.real > 0) & (along.real < 1) & (np.abs(along.imag) < 0.5)
     assert len(points) > 2 * len(outline) + 30
     assert np.abs(along.imag[beside]).max(initial=0) < 1e-5
+
+
+def test_one_slanted_strip_beside_a_cylinder_may_be_the_top_of_a_rib():
+    angles = np.linspace(0, pi, 13)
+    points = [*ring(angles, 5, 0), *ring(angles, 5, 4), *ring(angles[5:7], 4, 5)]
+    obj = triangulated(build(points, [*((i, i + 1, i + 14, i + 13) for i in range(12)), (18, 19, 27, 26)]))
+    assert "cone" not in message(obj)
+
+
+def test_a_countersunk_socket_keeps_its_hexagon_in_a_file_without_circles(tmp_path):
+    part, path = score.Part.load(ROOT / "tests/data/countersunk_socket.npz"), tmp_path / "socket.stl"
+    score.refine(part, path)
+    assert score.score(part, *score.read_stl(path)).verdict != "harmed"
