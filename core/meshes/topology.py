@@ -167,9 +167,10 @@ def first_alike(starts: Ints, stops: Ints) -> Ints:
     parts, unsettled = blocks(len(high), 4 * BLOCK), [np.zeros(0, np.int64)]
     for some in parts:  # from the last edge to the first, which so has the last word
         some = slice(len(high) - some.stop, len(high) - some.start)
-        table[_slots(high[some], low[some])[::-1]] = np.arange(some.start, some.stop, dtype=np.int32)[::-1]
+        first[some] = slots = _slots(high[some], low[some])
+        table[slots[::-1]] = np.arange(some.start, some.stop, dtype=np.int32)[::-1]
     for some in parts:
-        first[some] = table.take(_slots(high[some], low[some]))
+        first[some] = table.take(first[some])
         unsettled.append(some.start + np.flatnonzero(low.take(first[some]) != low[some]))
     rows = np.concatenate(unsettled)
     keys = high[rows].astype(np.int64) << 32 | low[rows]
@@ -181,7 +182,7 @@ def first_alike(starts: Ints, stops: Ints) -> Ints:
 
 def _slots(high: Ints, low: Ints) -> Ints:
     """The neighbours of a vertex often differ by powers of 2, so their bits are stirred."""
-    return high.astype(np.int64) * SLOTS + ((low ^ low >> 3 ^ low >> 6) & (SLOTS - 1))
+    return (high * SLOTS + ((low ^ low >> 3 ^ low >> 6) & (SLOTS - 1))).astype(np.int64)
 
 
 def area_vectors(corners: Floats, starts: Ints) -> Floats:

@@ -71,9 +71,9 @@ def find_edges(mesh: Mesh, parts: Ints, source: Ints, corner_vertex: Ints, tiles
     old, new = np.split(rows, [np.count_nonzero(used[: len(parts)])])
     number[rows] = np.arange(len(rows), dtype=np.int32)
     return Edges(
-        np.stack([starts[rows], stops[rows]], axis=1),
+        np.stack([starts.take(rows), stops.take(rows)], axis=1),
         np.concatenate([source[old], np.full(len(new), NONE, np.int32)], dtype=np.int32),
-        np.append(np.full(len(old), NONE, np.int32), tiles.source.repeat(tiles.sizes)[new - len(parts)]),
+        np.append(np.full(len(old), NONE, np.int32), tiles.source.repeat(tiles.sizes).take(new - len(parts))),
         taken(number, of_corners),
     )
 

@@ -47,8 +47,9 @@ class Checker:
         layout, topo = self.layout, self.layout.topo
         pinched = topo.faces_at(layout.facets.bends > PINCHED) | self.old.dented()
         guessed, knives = layout.free | layout.gridded, self.old.folded()
-        known = knives[~any_of(guessed[knives])]  # exact surfaces may truly meet in a cusp
-        return flagged(len(topo.sides), np.append(known, self.old.folded(SHUT))) | (guessed & pinched)
+        shut = dot(*self.old.normals[knives.T]) < SHUT
+        known = knives[shut | ~any_of(guessed[knives])]  # exact surfaces may truly meet in a cusp
+        return flagged(len(topo.sides), known) | (guessed & pinched)
 
     @cached_property
     def deepest(self) -> Floats:

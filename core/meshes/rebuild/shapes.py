@@ -35,13 +35,13 @@ class Shapes:
     def corners(self, rows: Ints | slice) -> Floats:
         return self.places.take(self.spots[rows], axis=0)
 
-    def folded(self, cosine: float = FOLD) -> Ints:
+    def folded(self) -> Ints:
         """(n, 2) faces that lie back to back along an edge."""
         first, found = first_alike(self.spots, self.following), [np.zeros((0, 2), np.int32)]
         for rows in blocks(len(first), 4 * BLOCK):
             later = rows.start + np.flatnonzero(self.spots[first[rows]] != self.spots[rows])
             pairs = np.stack([self.face[first[later]], self.face[later]], axis=1)
-            found.append(pairs[dot(*self.normals.take(pairs.T, axis=0)) < cosine])
+            found.append(pairs[dot(*self.normals.take(pairs.T, axis=0)) < FOLD])
         pairs = np.concatenate(found)
         return pairs[~any_of(self.thin[pairs])]
 

@@ -7,10 +7,9 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Ints, any_of, blocks, dot, line_angle, norm, rows_of, unit
 from .. import costs
-from ..graph import NONE, Rows, distinct, flagged, lookup, ranked
-from ..regions import Shape
+from ..graph import NONE, Rows, distinct, flagged, highest, lookup, ranked
 from ..surfaces import Surfaces
-from .fitting import axis_through, scaled
+from .fitting import scaled
 from .hinges import Hinges
 from .kind import Kind, Sample
 from .seeds import Seeds
@@ -74,15 +73,10 @@ def fit_seeds(
     def local(places: Floats) -> Floats:
         return _local(places, centre, size)
 
-    axes = np.concatenate([local(beside[:, :1]), beside[:, 1:]], axis=1)
-    fitted = axis_through(local(points), axes[:, 1], tapering=True)
-    axes[:, 0] = np.where(np.isnan(axes[:, 0]), fitted, axes[:, 0])
-    guesses = kind.guesses(Sample(local(points), local(middles), _gathered(hinges.normals, facets), axes))
-    surfaces, tried = Surfaces.joined(guesses), np.tile(local(points).T, len(guesses)).T
-    for _ in range(kind.steps):
-        surfaces = kind.improved(surfaces, tried)
-    misses = np.nan_to_num(np.abs(surfaces.distances(tried)).max(axis=1), nan=np.inf).reshape(len(guesses), -1)
-    surfaces = scaled(surfaces.take(misses.argmin(axis=0) * len(size) + np.arange(len(size))), size, centre)
+    own, axes = local(points), np.concatenate([local(beside[:, :1]), beside[:, 1:]], axis=1)
+    guesses = kind.guesses(Sample(own, local(middles), _gathered(hinges.normals, facets), axes))
+    surfaces = _best_fit(kind, guesses, own)
+    misses, surfaces = _misses(surfaces, own) * size, scaled(surfaces, size, centre)
 
     sag = np.abs(surfaces.distances(middles)).mean(axis=1)
     rounding, most = costs.ROUNDINGS * hinges.topo.noise, fit_tolerance * hinges.sizes[facets[:, 0]]
@@ -90,7 +84,7 @@ def fit_seeds(
         rounding + np.minimum(most, sag * min(times * costs.SAG_SHARE * fit_tolerance, costs.MOST_OF_THE_SAG))
         for times in (slack, costs.LOOSER)
     )
-    fitting = (misses.min(axis=0) * size <= strict) & (np.abs(surfaces.radius) < WIDEST * size)
+    fitting = (misses <= strict) & (np.abs(surfaces.radius) < WIDEST * size)
     nobody = Members(*(np.zeros(0, dtype) for dtype in (np.int64, np.int64, float, float, bool)))
     found = Candidates(kind, surfaces, tolerance, np.zeros(len(size)), facets, nobody).take(fitting)
     ends = points[fitting, :2]
@@ -98,12 +92,17 @@ def fit_seeds(
     return replace(found, spread=(leaving * found.surfaces.off_axis(ends, found.tolerance)).max(axis=1))
 
 
-def grown(hinges: Hinges, found: Candidates, widest: float) -> Candidates:
-    """Each candidate with all its facets. A surface fitted to few strays further on, so it is fitted again."""
+def grown(hinges: Hinges, found: Candidates, met: Ints, widest: float) -> Candidates:
+    """Each new candidate with all its facets. A surface fitted to few strays further on, so it is fitted again.
+
+    `met`: per facet, a number for the last candidate of this kind that grew over it, or NONE. The new ones are entered.
+    """
     owners = np.repeat(np.arange(len(found)), found.seed.shape[1]).astype(np.int64)
     keys = distinct(owners << 32 | found.seed.ravel())
     found = replace(found, members=lying_on(hinges, found, keys >> 32, keys & 0xFFFFFFFF, widest))
-    found = found.take(np.bincount(found.members.owner, minlength=len(found)) >= 2)
+    owner, earlier = found.members.owner, met[found.members.facet]
+    new = flagged(len(found), owner[(earlier == NONE) | (earlier != highest(len(found), owner, earlier)[owner])])
+    found = found.take(new & (np.bincount(owner, minlength=len(found)) >= 2))
     reach, growing = FIRST_REACH, np.ones(len(found), bool)
     while growing.any():
         before = np.bincount(found.members.owner, minlength=len(found))
@@ -115,7 +114,9 @@ def grown(hinges: Hinges, found: Candidates, widest: float) -> Candidates:
             kept &= flagged(len(found), enclosing(hinges, found.members)) | (sizes <= BAND)
         sizes = np.bincount(found.members.owner, minlength=len(found))
         growing = ((sizes > before) & (sizes < hinges.patch_sizes[found.seed[:, 0]]))[kept] | (reach == FIRST_REACH)
-        found, reach = _fitted_again(hinges, found.take(kept)), 2 * reach
+        larger = (sizes > before)[kept] | (reach == FIRST_REACH)
+        found, reach = _fitted_again(hinges, found.take(kept), larger), 2 * reach
+    met[found.members.facet] = met.max() + 1 + found.members.owner
     return found
 
 
@@ -134,7 +135,7 @@ def lying_on(hinges: Hinges, found: Candidates, owner: Ints, facet: Ints, widest
     on = np.abs(distances[corners]) <= tolerance[corners]
     telling = on & probe.off_axis(tolerance)[corners, 0] if kind.ruled else on
     triangular, middle = hinges.triangular[facet], normals[middles]
-    if kind.shape == Shape.TORUS:  # along a wide ring, the middle of a chord may lie beyond the centre of a thin tube
+    if kind.tubular:  # along a wide ring, the middle of a chord may lie beyond the centre of a thin tube
         middle = unit(np.add.reduceat(normals[corners], first))
     facing = rows_of(np.where(triangular, middle.T, flat.T).T, row)
     spread = np.maximum.reduceat(line_angle(normals[corners], facing) * telling, first)
@@ -179,6 +180,24 @@ def enclosing(hinges: Hinges, members: Members) -> Ints:
     row, vertex, _ = hinges.corners(members.facet)
     keys, held = np.unique(members.owner[row].astype(np.int64) << 32 | vertex, return_counts=True)
     return (keys >> 32)[(held == np.bincount(hinges.vertices.items)[keys & 0xFFFFFFFF]) & (held > 2)]
+
+
+def _best_fit(kind: Kind, guesses: list[Surfaces], points: Floats) -> Surfaces:
+    """The nearest guess for each seed. That of a ruled kind shows after half the steps, and takes the rest alone."""
+    surfaces, tried = Surfaces.joined(guesses), np.tile(points.T, len(guesses)).T
+    alone = kind.steps // 2 * kind.ruled
+    for _ in range(kind.steps - alone):
+        surfaces = kind.improved(surfaces, tried)
+    if len(guesses) > 1:
+        best = _misses(surfaces, tried).reshape(len(guesses), -1).argmin(axis=0)
+        surfaces = surfaces.take(best * len(points) + np.arange(len(points)))
+    for _ in range(alone):
+        surfaces = kind.improved(surfaces, points)
+    return surfaces
+
+
+def _misses(surfaces: Surfaces, points: Floats) -> Floats:
+    return np.fmin(np.abs(surfaces.distances(points)).max(axis=1), np.inf)
 
 
 def _gathered(vectors: Floats, rows: Ints) -> Floats:
@@ -237,9 +256,11 @@ def _distinct(found: Candidates) -> Bools:
     return (rival == own)[:, 0] | any_of(held & (lookup(members.keys, rival << 32 | found.seed) == NONE))
 
 
-def _fitted_again(hinges: Hinges, found: Candidates) -> Candidates:
+def _fitted_again(hinges: Hinges, found: Candidates, which: Bools) -> Candidates:
+    if not which.any():
+        return found
     strides = np.bincount(found.members.owner)[found.members.owner] // FIT_FACETS + 1
-    spread = found.members.take(np.arange(len(strides)) % strides == 0)
+    spread = found.members.take((np.arange(len(strides)) % strides == 0) & which[found.members.owner])
     owner, vertex, _ = vertices_on(hinges, replace(found, members=spread))
     rows = Rows.by_label(len(found), owner)
     enough = np.flatnonzero(rows.sizes > found.kind.freedoms)

@@ -58,6 +58,7 @@ class Winners:
 def find_surfaces(hinges: Hinges, method: Method, rounds: int = MOST_ROUNDS) -> Winners:
     rng, entrants, barren, settled = np.random.default_rng(0), list[Weighed](), 0, 0
     winners, followed = _compete(hinges, entrants), np.zeros(len(hinges), bool)
+    met = {kind.shape: np.full(len(hinges), NONE) for kind in KINDS}
     for number in range(rounds):
         reached(1 - PACE**number)
         unsure = ~winners.facets(winners.traits.certain)
@@ -68,10 +69,10 @@ def find_surfaces(hinges: Hinges, method: Method, rounds: int = MOST_ROUNDS) -> 
         )
         if seeds is not None:
             slack = costs.LOOSER if barren > 1 else 1
-            entrants += _entrants(hinges, seeds, _axes_beside(hinges, winners, seeds), slack, method)
+            entrants += _entrants(hinges, met, seeds, _axes_beside(hinges, winners, seeds), slack, method)
             winners = _compete(hinges, entrants)
         if (seeds := _next_bands(hinges, winners, followed, rng)) is not None:
-            entrants += _entrants(hinges, seeds, _axes_beside(hinges, winners, seeds), 1, method, (CONE,))
+            entrants += _entrants(hinges, met, seeds, _axes_beside(hinges, winners, seeds), 1, method, (CONE,))
             winners = _compete(hinges, entrants)
         before, settled = (
             settled,
@@ -82,7 +83,9 @@ def find_surfaces(hinges: Hinges, method: Method, rounds: int = MOST_ROUNDS) -> 
             break
     if len(pairs := _unsure_neighbours(hinges, winners)):
         seeds, first = union_seeds(hinges, winners.owner, pairs), winners.surfaces.take(pairs[:, 0])
-        entrants += _entrants(hinges, seeds, np.stack([first.origin, first.axis], axis=1), 1, method, (SPHERE, TORUS))
+        entrants += _entrants(
+            hinges, met, seeds, np.stack([first.origin, first.axis], axis=1), 1, method, (SPHERE, TORUS)
+        )
         winners = _compete(hinges, entrants)
     return winners
 
@@ -134,6 +137,8 @@ def _axes_beside(hinges: Hinges, winners: Winners, seeds: Seeds) -> Floats:
     flats = hinges.flat_beside[seeds.facets]
     axes = np.full((len(flats), 2, 3), np.nan)
     axes[:, 1] = np.vstack([hinges.normals, [0, 0, 1]])[flats[np.arange(len(flats)), (flats != NONE).argmax(axis=1)]]
+    if len(winners) == 0:
+        return axes
     owner, free = winners.owner[hinges.beyond], winners.owner == NONE
     doors = np.flatnonzero(free[hinges.here] & (owner != NONE))
     ends = hinges.topo.points[hinges.topo.ends[hinges.edge[doors // 2]]]
@@ -149,17 +154,23 @@ def _axes_beside(hinges: Hinges, winners: Winners, seeds: Seeds) -> Floats:
 
 
 def _entrants(
-    hinges: Hinges, seeds: Seeds, beside: Floats, slack: float, method: Method, kinds: tuple[Kind, ...] = KINDS
+    hinges: Hinges,
+    met: dict[Shape, Ints],
+    seeds: Seeds,
+    beside: Floats,
+    slack: float,
+    method: Method,
+    kinds: tuple[Kind, ...] = KINDS,
 ) -> list[Weighed]:
     """Those that bend both ways go first: a large patch that is all a sphere or torus needs no cone for each row."""
     entrants, open_ = {}, np.ones(len(seeds.way), bool)
     for kind in sorted(kinds, key=lambda kind: kind.ruled):
         suited = open_ & (seeds.count > kind.freedoms + 1) & (kind.ruled | (seeds.way != ALIKE))
-        suited &= (seeds.way == NEAREST) | (seeds.count < kind.seed_points) | (kind is not TORUS)
+        suited &= (seeds.way == NEAREST) | (seeds.count < kind.seed_points) | (not kind.tubular)
         if not suited.any():
             continue
         found = fit_seeds(hinges, kind, seeds.take(suited), beside[suited], method.fit_tolerance, slack)
-        if len(found) and len(found := grown(hinges, found, method.sharp_turn / 2 + costs.WIDER)):
+        if len(found) and len(found := grown(hinges, found, met[kind.shape], method.sharp_turn / 2 + costs.WIDER)):
             entrants[kind.shape] = each = weighed(hinges, found, method.sharp_turn)
             first, sizes = each.found.seed[:, 0], np.bincount(each.found.members.owner, minlength=len(each.found))
             whole = each.traits.certain & (sizes >= np.maximum(hinges.patch_sizes[first], WHOLE_PATCH))

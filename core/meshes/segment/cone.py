@@ -15,7 +15,7 @@ def _guesses(sample: Sample) -> list[Surfaces]:
     """The tips of a cone's normals lie in a plane across its axis, and so do the facets of a narrow band."""
     axes = [thinnest(centred(vectors)) for vectors in (sample.normals, sample.centres)]
     lines = [(axis_through(sample.points, axis, tapering=True), axis) for axis in axes]
-    return [about(sample.points, origin, axis, WITH_SLOPE) for origin, axis in (*lines, sample.beside.swapaxes(0, 1))]
+    return [about(sample.points, origin, axis, WITH_SLOPE) for origin, axis in (*lines, sample.neighbours_axis())]
 
 
 def _proven(found: Evidence) -> Bools:

@@ -72,7 +72,8 @@ def weighed(hinges: Hinges, found: Candidates, sharp_turn: float) -> Weighed:
     sweeps, kind = _sweeps(hinges, found), found.kind
     rows = np.flatnonzero(sweeps <= _widest_sweeps(found, sweeps))
     found = replace(found, members=found.members.take(rows))
-    pairs, fitting = _neighbours(hinges, found.members), found.members
+    fitting = found.members
+    pairs = (fitting.owner[:0], fitting.owner[:0]) if kind.tubular else _neighbours(hinges, fitting)
     kept, even = _without_flats(hinges, found, pairs)
     polygon = _cut_polygons(hinges, found, pairs)
     kept |= polygon[fitting.owner]
@@ -90,7 +91,7 @@ def weighed(hinges: Hinges, found: Candidates, sharp_turn: float) -> Weighed:
 
 def _widest_sweeps(found: Candidates, sweeps: Floats) -> Floats | float:
     """A cap has all its corners on a shallow cone; and a straight fillet that cuts across a round one, on its torus."""
-    if found.kind.shape != Shape.TORUS:
+    if not found.kind.tubular:
         return np.pi if found.kind.ruled else np.inf
     owner = found.members.owner
     return np.maximum(costs.KINK, costs.CREASE * medians(len(found), owner, sweeps, np.ones(len(owner))))[owner]
@@ -192,7 +193,7 @@ def _traits(found: Candidates, evidence: Evidence, fit: _Fit, polygon: Bools) ->
 def _without_flats(hinges: Hinges, found: Candidates, pairs: Pairs) -> tuple[Bools, Bools]:
     """Per member: whether it is no wide flat, and whether it is as wide as a neighbour. A shaft has narrow flats."""
     members, shape = found.members, found.kind.shape
-    if shape == Shape.TORUS:  # its own quads are flat and of many widths, and its proof does not ask for even ones
+    if found.kind.tubular:  # its own quads are flat and of many widths, and its proof does not ask for even ones
         return np.ones(len(members.owner), bool), np.zeros(len(members.owner), bool)
     (row, other), count = pairs, len(members.owner)
     own, beside = members.spread[row], members.spread[other]

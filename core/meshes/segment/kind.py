@@ -3,9 +3,12 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from ...arrays import Bools, Floats, Ints
 from ..regions import Shape
 from ..surfaces import Surfaces
+from .fitting import axis_through
 
 
 class Sample(NamedTuple):
@@ -14,7 +17,11 @@ class Sample(NamedTuple):
     points: Floats
     centres: Floats  # of the facets
     normals: Floats
-    beside: Floats  # a point on the axis of a neighbouring surface, and its direction
+    beside: Floats  # a point on the axis of a neighbour, or NaN if that is a flat; and its direction
+
+    def neighbours_axis(self) -> tuple[Floats, Floats]:
+        origin, axis = self.beside.swapaxes(0, 1)
+        return np.where(np.isnan(origin), axis_through(self.points, axis, tapering=True), origin), axis
 
 
 class Evidence(NamedTuple):
@@ -36,7 +43,7 @@ class Evidence(NamedTuple):
     irregular: Floats  # the share that are triangles or warped, and so no strips of a regular grid
     shaded: Floats  # the share that are shaded smooth with a neighbour
     enclosed: Ints  # the points that have only its facets around them
-    pieces: Ints  # the connected sets of its facets; counted for ruled kinds alone
+    pieces: Ints  # the connected sets of its facets; of no meaning on a tube
     noiseless: Bools  # they miss it by no more than the noise of their digits
 
 
@@ -50,3 +57,4 @@ class Kind(NamedTuple):
     improved: Callable[[Surfaces, Floats], Surfaces]  # one step nearer to the points
     steps: int  # of those, from a guess
     proven: Callable[[Evidence], Bools]
+    tubular: bool = False  # it may be far thinner than the sag of its facets about the axis

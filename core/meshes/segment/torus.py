@@ -14,7 +14,7 @@ from .kind import Evidence, Kind, Sample
 
 def _guesses(sample: Sample) -> list[Surfaces]:
     axis = thinnest(centred(sample.normals))
-    lines = [*axes_of_normals(sample.centres, sample.normals), sample.beside.swapaxes(0, 1)]
+    lines = [*axes_of_normals(sample.centres, sample.normals), sample.neighbours_axis()]
     lines.append((axis_through(sample.points, axis, tapering=True), axis))
     return [about(sample.points, origin, axis, WITH_CURVATURE) for origin, axis in lines]
 
@@ -45,4 +45,5 @@ TORUS = Kind(
     improved=partial(improved, freedoms=WITH_CURVATURE),
     steps=10,
     proven=_proven,
+    tubular=True,
 )
