@@ -48,6 +48,7 @@ LEAST_OWN = 0.3, 0.75  # of its facets or its area: what better ones must leave 
 KINK = radians(31)  # twelve sides make a circle in any file, and a sharper turn needs a reason to be smooth
 COARSER = 1.25  # by this factor in angle, chord and sag, a polygon was meant
 FAR_COARSER = 2.0  # by this in angle and sag, a corner was; exporters keep less to their step on free curves
+OCTAGON = radians(45)
 HEXAGON = radians(59)  # from here on, only a like chord shows that the exporter made it
 
 # ---- Corners that a smooth curve would also explain

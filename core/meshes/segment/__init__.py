@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import TINY, Bools, all_of
-from ...curves.recognise.stretch import OUTLINE
+from ...arrays import Bools, all_of
 from ...progress import stage
 from .. import costs
 from ..facets import Facets
-from ..graph import NONE, flagged, spread
+from ..graph import NONE, spread
 from ..mesh import Method
 from ..regions import DOUBLY_ROUND, Regions, Shape
 from ..shading import Shading
@@ -23,6 +22,7 @@ from .evidence import Traits
 from .extrusion import with_extrusions
 from .free import with_the_rest
 from .hinges import Hinges, find_hinges
+from .polygons import meant_polygons, own_step
 from .revolution import with_revolutions
 from .trimmed import with_trimmed_walls
 from .turned import with_turned_walls
@@ -45,7 +45,8 @@ def segment(topo: Topology, facets: Facets, shading: Shading, sharp: Bools, meth
     hinges = find_hinges(topo, facets, shading, sharp)
     with stage(0, 0.8):
         winners = find_surfaces(hinges, method)
-    step, polygons = _step_and_polygons(hinges, winners, method)
+    step = own_step(hinges, winners, method)
+    polygons = meant_polygons(hinges, winners, step, method)
     winners = winners.without(polygons)  # each row of the fillets around a polygon is a pyramid too
     traits, meant, sculpted = winners.traits, winners.facets(polygons), hinges.in_organic | _scans(hinges, winners)
     scant = (traits.shape == Shape.SPHERE) & traits.scant  # `_with_corners` finds the true ones again
@@ -122,25 +123,6 @@ def _with_corners(hinges: Hinges, regions: Regions, flat: Bools, method: Method)
     round_ = found.facets(np.isin(found.traits.shape, DOUBLY_ROUND))
     owner = np.where(round_ & ~spread(patch, ~round_), found.owner, NONE)
     return regions.added(owner[hinges.facet], found.traits.shape, found.surfaces, found.traits.tolerance)
-
-
-def _step_and_polygons(hinges: Hinges, winners: Winners, method: Method) -> tuple[Step, Bools]:
-    """The step of the chosen circles; and per surface, whether it is a prism or a pyramid that was meant as one."""
-    topo, count, owner, traits = hinges.topo, len(winners), winners.owner, winners.traits
-    chords, ruled = 2 * traits.radius * np.sin(traits.step / 2), np.isin(traits.shape, (Shape.CYLINDER, Shape.CONE))
-    chosen = flagged(count + 1, owner[hinges.facet[topo.faces_at(topo.any_side(topo.mesh.chosen))]])[:-1]
-    circles = ruled & chosen & ~traits.cut_polygon
-    step = Step.of(traits.step[circles], chords[circles], traits.closed[circles]) if method.doubting else Step()
-    if method.read_as == OUTLINE:
-        step = Step(min(step.angle, costs.KINK / costs.COARSER), TINY, TINY)
-    inside = owner[hinges.sides[:, 0]] == owner[hinges.sides[:, 1]]
-    shaded = np.bincount(owner[hinges.sides[inside, 0]] + 1, hinges.smooth[inside] - costs.MOSTLY, count + 1)[1:] > 0
-    ringed = traits.banded | (traits.shape == Shape.TORUS)  # as the fillets around a polygon are
-    polygons = (ringed & step.meant(traits.step, chords)) | (traits.cut_polygon & method.doubting)
-    # Nobody cuts into a cylinder of six sides, so that is meant even in a file without circles.
-    cut_into = flagged(count + 1, owner[hinges.plain])[:-1]
-    polygons |= ringed & cut_into & (traits.step >= costs.HEXAGON) & method.doubting & (step == Step())
-    return step, polygons & ~shaded & (method.corner_angle is None)
 
 
 def _given_up(hinges: Hinges, winners: Winners, method: Method) -> Bools:
