@@ -59,3 +59,11 @@ def test_a_countersunk_socket_keeps_its_hexagon_in_a_file_without_circles(tmp_pa
     part, path = score.Part.load(ROOT / "tests/data/countersunk_socket.npz"), tmp_path / "socket.stl"
     score.refine(part, path)
     assert score.score(part, *score.read_stl(path)).verdict != "harmed"
+
+
+@pytest.mark.parametrize("sides", [6, 8])
+def test_a_lone_prism_stays_when_it_is_read_as_an_outline(sides):
+    obj = triangulated(loft([ring(sides, 10, height) for height in (0, 4)], caps=True))
+    before = snapshot(obj)
+    refine(obj, read_as="OUTLINE")
+    assert snapshot(obj) == before
