@@ -66,7 +66,9 @@ def solve_positive(matrix: Floats, right: Floats) -> Floats:
 
 def solve_banded(bands: Floats, right: Floats, cyclic: bool) -> Floats:
     """The same where `bands[lag, i]` is the entry between i and i + lag, which in a `cyclic` matrix runs round."""
-    _, size, batch = bands.shape
+    lags, size, batch = bands.shape
+    if cyclic and batch >= MANY_SYSTEMS * size and size >= 2 * lags:
+        return _folded(bands, right)
     if not cyclic and batch >= MANY_SYSTEMS * size:
         return _eliminated([bands[: size - i, i] for i in range(size)], right)
     matrix, here = np.zeros((batch, size, size)), np.arange(size)
@@ -74,6 +76,16 @@ def solve_banded(bands: Floats, right: Floats, cyclic: bool) -> Floats:
         own = here[: size - lag * (not cyclic)]
         matrix[:, own, (own + lag) % size] += band[: len(own)].T * (1 if lag else 0.5)
     return np.linalg.solve(matrix + matrix.swapaxes(1, 2), right.transpose(2, 0, 1)).transpose(1, 2, 0)
+
+
+def _folded(bands: Floats, right: Floats) -> Floats:
+    """A cyclic band becomes an open one of twice the width, if the unknowns are taken from both ends in turn."""
+    (lags, size, batch), here = bands.shape, np.arange(bands.shape[1])
+    place, wide = np.minimum(2 * here, 2 * (size - here) - 1), np.zeros((size, 2 * lags - 1, batch))
+    for lag, band in enumerate(bands):
+        other = np.roll(place, -lag)
+        wide[np.minimum(place, other), np.abs(place - other)] = band
+    return _eliminated([wide[i, : size - i] for i in range(size)], right[np.argsort(place)])[place]
 
 
 def _eliminated(rows: list[Floats], right: Floats) -> Floats:

@@ -79,9 +79,9 @@ class _Steps:
         self.bends = (
             unit(normals) * (2 * self.turns / np.maximum(self.lengths + self.lengths[self.previous], TINY))[:, None]
         )
-        self.spins = own = unit(normals) * self.turns[:, None]
+        self.spins = unit(normals) * self.turns[:, None]
         larger = np.maximum(self.turns, self.following(self.turns))
-        self.abrupt = norm(self.following(own) - own) > np.maximum(ABRUPT * larger, costs.LEAST_CORNER)
+        self.abrupt = norm(self.following(self.spins) - self.spins) > np.maximum(ABRUPT * larger, costs.LEAST_CORNER)
         kinked = self.turns > costs.KINK
         self.zigzag = self.at_ends(kinked & self.following(kinked) & (dot(normals, self.following(normals)) < 0))
 

@@ -113,8 +113,8 @@ def grown(hinges: Hinges, found: Candidates, met: Ints, widest: float) -> Candid
             sizes = np.bincount(found.members.owner, minlength=len(found))
             kept &= flagged(len(found), enclosing(hinges, found.members)) | (sizes <= BAND)
         sizes = np.bincount(found.members.owner, minlength=len(found))
-        growing = ((sizes > before) & (sizes < hinges.patch_sizes[found.seed[:, 0]]))[kept] | (reach == FIRST_REACH)
         larger = (sizes > before)[kept] | (reach == FIRST_REACH)
+        growing = larger & ((sizes < hinges.patch_sizes[found.seed[:, 0]])[kept] | (reach == FIRST_REACH))
         found, reach = _fitted_again(hinges, found.take(kept), larger), 2 * reach
     met[found.members.facet] = met.max() + 1 + found.members.owner
     return found

@@ -71,8 +71,7 @@ class _Fit(NamedTuple):
 def weighed(hinges: Hinges, found: Candidates, sharp_turn: float) -> Weighed:
     sweeps, kind = _sweeps(hinges, found), found.kind
     rows = np.flatnonzero(sweeps <= _widest_sweeps(found, sweeps))
-    found = replace(found, members=found.members.take(rows))
-    fitting = found.members
+    found = replace(found, members=(fitting := found.members.take(rows)))
     pairs = (fitting.owner[:0], fitting.owner[:0]) if kind.tubular else _neighbours(hinges, fitting)
     kept, even = _without_flats(hinges, found, pairs)
     polygon = _cut_polygons(hinges, found, pairs)
