@@ -26,7 +26,7 @@ def own_step(hinges: Hinges, winners: Winners, method: Method) -> Step:
 def meant_polygons(hinges: Hinges, winners: Winners, step: Step, method: Method) -> Bools:
     """Per surface. The fillets around a polygon lie on a torus, which counts as one too."""
     traits, owners = winners.traits, winners.owner[hinges.sides]
-    ringed, hexagon = traits.banded | (traits.shape == Shape.TORUS), traits.step >= costs.HEXAGON
+    ringed, hexagon = traits.banded | _have_a_hole(winners), traits.step >= costs.HEXAGON
     # Few people mean 7, 9, 10 or 11 sides, but a rule by chord gives them. So their sides have to be far longer.
     usual = hexagon | (np.abs(traits.step / costs.OCTAGON - 1) <= costs.SAME_WIDTH)
     coarser = step.meant(traits.step, _chords(traits) * np.where(usual, 1, costs.COARSER / costs.FAR_COARSER))
@@ -36,6 +36,12 @@ def meant_polygons(hinges: Hinges, winners: Winners, step: Step, method: Method)
     inside = owners[:, 0] == owners[:, 1]
     shaded = np.bincount(owners[inside, 0] + 1, hinges.smooth[inside] - costs.MOSTLY, len(winners) + 1)[1:] > 0
     return polygons & ~shaded & (method.corner_angle is None)
+
+
+def _have_a_hole(winners: Winners) -> Bools:
+    """Per surface: whether it is such a torus. One without may be a sphere, whose axis and step mean nothing."""
+    own = winners.surfaces
+    return (winners.traits.shape == Shape.TORUS) & (np.abs(own.radius * own.curvature - own.facing.real) > 1)
 
 
 def _chords(traits: Traits) -> Floats:
