@@ -118,3 +118,16 @@ def test_resample_dissolves_them_too():
     obj = countersunk()
     misses = off_the_hole(edited(obj, bpy.ops.appint.resample, count=20))
     assert len(misses) == 60 and misses.max() < 1e-5 and is_watertight(obj)
+
+
+@pytest.mark.parametrize("seed", [0, 22])
+def test_a_coarse_bead_is_round_in_any_order_of_its_faces(seed):
+    bead = combined(shapes.primitive("uv_sphere", segments=12, ring_count=6), cylinder(12, 0.43, 4))
+    points, rng = shapes.positions(bead), np.random.default_rng(seed)
+    order = np.lexsort(points.T)  # Blender's own order differs from run to run
+    polygons = [np.argsort(order)[list(face.vertices)] for face in bead.data.polygons]
+    polygons = sorted(np.roll(face, -face.argmin()).tolist() for face in polygons)
+    bpy.data.objects.remove(bead)
+    obj = shapes.build(points[order], [polygons[i] for i in rng.permutation(len(polygons))])
+    points = edited(obj, bpy.ops.appint.refine, move_strays=True)
+    assert np.abs(np.linalg.norm(points, axis=1) - 1).max() < 1e-5
