@@ -16,6 +16,7 @@ WIDER = radians(3)  # than half the corner angle, a facet may not spread from it
 PROFILE_SLACK = 5  # tolerances of a flat, for the points of a profile
 ON_THE_WALL = 0.1  # of its sags: how far a vertex may be off an extrusion whose profile is a guess
 CROWDED = 0.2  # of the edges near it: a shorter one adds only noise to a profile
+APART = 4  # tolerances by which two circles about one axis, or two cones, may differ and still be one
 RULING_SLACK = 4  # tolerances by which a cut facet may miss the straight lines of its surface
 SAME_WIDTH = 0.03  # facets whose angles differ by less than this share are steps of one division
 

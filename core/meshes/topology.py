@@ -167,7 +167,7 @@ def first_alike(starts: Ints, stops: Ints) -> Ints:
     parts, unsettled = blocks(len(high), 4 * BLOCK), [np.zeros(0, np.int64)]
     for some in parts:  # from the last edge to the first, which so has the last word
         some = slice(len(high) - some.stop, len(high) - some.start)
-        first[some] = slots = _slots(high[some], low[some])
+        first[some] = slots = _slots(high[some], low[some])  # kept there for the second pass
         table[slots[::-1]] = np.arange(some.start, some.stop, dtype=np.int32)[::-1]
     for some in parts:
         first[some] = table.take(first[some])

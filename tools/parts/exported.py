@@ -9,7 +9,7 @@ from build123d import Axis, Box, Circle, Cone, Cylinder, Plane, Pos, Rot, Sphere
 Rng = np.random.Generator
 
 
-def _top(solid: Any) -> Any:
+def top_edges(solid: Any) -> Any:
     return solid.edges().group_by(Axis.Z)[-1]
 
 
@@ -34,7 +34,7 @@ def plate(rng: Rng) -> Any:
     solid = Box(length, width, height)
     upright, size = solid.edges().filter_by(Axis.Z), rng.uniform(2.5, 6)
     solid = fillet(upright, size) if rng.random() < 0.7 else chamfer(upright, size)
-    solid = (fillet if rng.random() < 0.6 else chamfer)(_top(solid), rng.uniform(0.4, 2))
+    solid = (fillet if rng.random() < 0.6 else chamfer)(top_edges(solid), rng.uniform(0.4, 2))
     for x in (-0.3, 0, 0.3):
         solid -= Pos(x * length, rng.uniform(-2, 2)) * _hole(rng, height / 2)
     return solid
@@ -85,7 +85,7 @@ def wedge(rng: Rng) -> Any:
     turns = np.radians(np.cumsum(rng.choice([5, 10, 15, 20, 30], 4)))
     ridge = np.cumsum(rng.uniform(3, 15, (4, 1)) * np.c_[-np.cos(turns), -np.sin(turns)], axis=0) + np.array([0, 45])
     solid = extrude(cad.Polygon((10, 0), (10, 45), (0, 45), *map(tuple, ridge), (ridge[-1, 0], 0), align=None), 12)
-    return chamfer(_top(solid), rng.uniform(0.4, 1)) - Pos(2, 10) * Cylinder(rng.uniform(2, 5), 50)
+    return chamfer(top_edges(solid), rng.uniform(0.4, 1)) - Pos(2, 10) * Cylinder(rng.uniform(2, 5), 50)
 
 
 def knob(rng: Rng) -> Any:
@@ -172,7 +172,7 @@ def drafted(rng: Rng) -> Any:
 
 def oval(rng: Rng) -> Any:
     solid = extrude(cad.Ellipse(20, rng.uniform(8, 16)), 8)
-    return chamfer(_top(solid), rng.uniform(0.5, 1.5)) - Cylinder(2.5, 40)
+    return chamfer(top_edges(solid), rng.uniform(0.5, 1.5)) - Cylinder(2.5, 40)
 
 
 DESIGNS = (

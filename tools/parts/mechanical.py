@@ -5,16 +5,13 @@ from typing import Any
 import build123d as cad
 import numpy as np
 from build123d import Axis, Box, Circle, Cylinder, Plane, Pos, Rot, chamfer, extrude, fillet
+from exported import top_edges
 
 Rng = np.random.Generator
 
 
 def _pairs(*points: complex) -> list[tuple[float, float]]:
     return [(each.real, each.imag) for each in points]
-
-
-def _top(solid: Any) -> Any:
-    return solid.edges().group_by(Axis.Z)[-1]
 
 
 def gear(rng: Rng) -> Any:
@@ -37,7 +34,7 @@ def tray(rng: Rng) -> Any:
     """Drafted walls, so that its corners are cones."""
     size, draft = rng.uniform((25, 18), (45, 30)), rng.uniform(1, 8)
     solid = extrude(cad.RectangleRounded(*size, rng.uniform(4, 7)), 10, taper=draft)
-    solid = fillet(_top(solid), rng.uniform(0.8, 2.5))
+    solid = fillet(top_edges(solid), rng.uniform(0.8, 2.5))
     return solid - extrude(cad.RectangleRounded(*(size - 4), 3), 7, taper=draft)
 
 
@@ -51,7 +48,7 @@ def link(rng: Rng) -> Any:
     ]
     lines = [cad.Line(*_pairs(a, b)), cad.Line(*_pairs(a.conjugate(), b.conjugate()))]
     solid = extrude(cad.make_face([*arcs, *lines]), 4, dir=(0, 0, 1))
-    solid = (fillet if rng.random() < 0.5 else chamfer)(_top(solid), 0.6)
+    solid = (fillet if rng.random() < 0.5 else chamfer)(top_edges(solid), 0.6)
     slot = cad.SlotArc(cad.CenterArc((0, 0), large - 4, -50, rng.uniform(25, 140)), 2.2)
     return solid - extrude(slot, 20, both=True) - Pos(span, 0) * Cylinder(1.5, 40)
 
@@ -147,7 +144,7 @@ def block(rng: Rng) -> Any:
         outline = chamfer(outline.vertices(), rng.uniform(0.3, 1.4))
     solid = extrude(outline, rng.uniform(2, 6), taper=draft) + extrude(outline, 1.5, dir=(0, 0, -1))
     if finish := (None, chamfer, fillet)[rng.integers(3)]:
-        solid = finish(_top(solid), rng.uniform(0.15, 0.5))
+        solid = finish(top_edges(solid), rng.uniform(0.15, 0.5))
     return solid - Cylinder(rng.uniform(0.8, 1.4), 60)
 
 
@@ -155,7 +152,7 @@ def cog(rng: Rng) -> Any:
     """Square teeth with chamfered tips, each of which has few facets."""
     radius, teeth = rng.uniform(8, 14), int(rng.integers(8, 20))
     slots = [place * cad.Rectangle(3, 3 * radius / teeth) for place in cad.PolarLocations(radius, teeth)]
-    return chamfer(_top(extrude(Circle(radius) - slots, 4)), rng.uniform(0.15, 0.4)) - Cylinder(2, 40)
+    return chamfer(top_edges(extrude(Circle(radius) - slots, 4)), rng.uniform(0.15, 0.4)) - Cylinder(2, 40)
 
 
 DESIGNS = (gear, tray, link, clip, hose, duct, clevis, mount, belt, blade, standoff, barb, case, block, cog)

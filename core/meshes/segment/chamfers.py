@@ -14,7 +14,6 @@ from ..surfaces import Surfaces
 from .hinges import Hinges
 
 SLANTED = np.radians(3)  # from the flat across the axis
-APART = 4  # tolerances by which two corners may miss one circle or one cone
 REACH = 4  # facets from the rim
 
 
@@ -26,7 +25,7 @@ def with_chamfers(hinges: Hinges, regions: Regions, meant: Bools) -> Regions:
     if len(doors) == 0:
         return regions
     region = owner[hinges.here[doors]]
-    cones, tolerance = _cones(hinges, regions.surfaces.take(region), doors), APART * regions.tolerance[region]
+    cones, tolerance = _cones(hinges, regions.surfaces.take(region), doors), costs.APART * regions.tolerance[region]
 
     def lying_on(facets: Ints, cone: Ints) -> Bools:
         row, vertex, first = hinges.corners(facets)

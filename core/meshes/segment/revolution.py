@@ -15,8 +15,6 @@ from ..surfaces import OVERHANG, Places, Surfaces
 from .hinges import Hinges
 from .profiles import Profile, read_profiles, swept_surfaces, with_swept
 
-APART = 4  # tolerances by which two circles may differ and still be one
-
 
 def with_revolutions(
     hinges: Hinges, regions: Regions, banded: Bools, steps: Floats, step: Step, method: Method
@@ -75,7 +73,7 @@ def _with_flat_rings(hinges: Hinges, regions: Regions) -> Regions:
     row, vertex, starts = hinges.corners(facets)
     places = regions.surfaces.take(cone[row]).section(hinges.topo.points[vertex, None])[0][:, 0]
     inner, outer = (places[ranked(len(facets), row, sign * places.real)[0]] for sign in (1, -1))
-    slack = APART * regions.tolerance[cone]
+    slack = costs.APART * regions.tolerance[cone]
     ring = np.maximum.reduceat(np.minimum(np.abs(places - inner[row]), np.abs(places - outer[row])), starts) <= slack
     ring &= (np.abs((outer - inner).imag) <= slack) & (np.minimum(inner.real, (outer - inner).real) > slack)
     # Rounding can put the corners of a disc on two circles too, but leaves no hole.
@@ -108,7 +106,7 @@ def _doors_on_rims(hinges: Hinges, regions: Regions, owner: Ints, rims: Places) 
     region = owner[hinges.here[doors]]
     places = regions.surfaces.take(region).section(hinges.topo.points[hinges.topo.ends[hinges.edge[doors // 2]]])[0]
     misses = np.abs(places[:, None] - rims[region, :, None]).max(axis=2)
-    row, end = np.nonzero(misses <= APART * regions.tolerance[region, None])
+    row, end = np.nonzero(misses <= costs.APART * regions.tolerance[region, None])
     return np.append(doors[row], NONE)[ranked(rims.size, 2 * region[row] + end, -hinges.lengths[doors[row] // 2])[0]]
 
 
@@ -149,11 +147,11 @@ def _profile(
             outline = outline.with_cap(
                 _cap(hinges, int(door[rim]), origin, axis, outline.points[-1], tolerance)
             ).reversed()
-        outline, closed = outline.mirrored(APART * tolerance)
+        outline, closed = outline.mirrored(costs.APART * tolerance)
     count = len(outline.bands)
     judged = ~np.isin(outline.bands, _picked(hinges, regions))
     doubt = Doubt(judged, outline.smooth[:count], np.zeros(count, bool), outline.straight)
-    slack = APART * tolerance + costs.PROFILE_SLACK * float(hinges.tolerance[hinges.here[door[entries]]].max())
+    slack = costs.APART * tolerance + costs.PROFILE_SLACK * float(hinges.tolerance[hinges.here[door[entries]]].max())
     return Profile(
         outline.points, closed, outline.sharp[:count], outline.bands, doubt, origin, axis, frame(axis)[0], slack
     )
@@ -192,11 +190,11 @@ def _cap(hinges: Hinges, door: int, origin: Floats, axis: Floats, rim: complex, 
     if door == NONE or not hinges.gentle[door // 2]:
         return None
     offsets = hinges.topo.points[hinges.vertices.row(hinges.beyond[door])] - origin
-    if np.ptp(offsets @ axis) > APART * tolerance:
+    if np.ptp(offsets @ axis) > costs.APART * tolerance:
         return None
     radii = norm(cross(offsets, axis))
     far = radii[np.abs(radii - rim.real).argmax()]
-    return (far if abs(far - rim.real) > APART * tolerance else 0) + 1j * rim.imag
+    return (far if abs(far - rim.real) > costs.APART * tolerance else 0) + 1j * rim.imag
 
 
 class _Outline:
