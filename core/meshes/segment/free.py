@@ -102,8 +102,8 @@ def _released(hinges: Hinges, regions: Regions, doubtful: Bools, rough: Bools, f
     doubtful, rough = doubtful | few, rough | few
     border = np.flatnonzero(doubtful[owner[hinges.here]] & (owner[hinges.here] != owner[hinges.beyond]))
     region, lengths = owner[hinges.here[border]], hinges.lengths[border // 2]
-    alike = smooth[border // 2] & (hinges.bends[border // 2] <= costs.KINK)
-    alike &= hinges.widths(border) <= costs.UNLIKE * hinges.widths(border ^ 1)
+    own, beside = hinges.widths(border), hinges.widths(border ^ 1)
+    alike = smooth[border // 2] & (hinges.bends[border // 2] <= costs.KINK) & (own <= costs.UNLIKE * beside)
     # A stack of cones that no profile explains is rows of a free surface, if it runs into one anywhere.
     other, cone = owner[hinges.beyond[border]], (shape == Shape.CONE) & doubtful
     stacked = flagged(len(rough), region[alike & cone[region] & cone[other]])
@@ -112,9 +112,12 @@ def _released(hinges: Hinges, regions: Regions, doubtful: Bools, rough: Bools, f
     blending = flagged(len(rough), region) & ~flagged(len(rough), region[~smooth[border // 2]])
     column = flagged(len(rough), region[unsettled]) & (sizes <= costs.BLEND_COLUMN)
     released |= ~few & blending & np.where(shape == Shape.CYLINDER, column, rough)
+    # The sides of a fillet are tangent to wide faces whether or not it is a torus, so only its ends tell.
+    sides = (blending & (shape == Shape.TORUS))[region] & (beside > costs.UNLIKE * own)
+    needed = costs.SOME * ~(stacked[region] | sides)
     while True:
         into_free = alike & (free[hinges.beyond[border]] | released[other])
-        more = released | (np.bincount(region, lengths * (into_free - costs.SOME * ~stacked[region]), len(rough)) > 0)
+        more = released | (np.bincount(region, lengths * (into_free - needed), len(rough)) > 0)
         if np.array_equal(more, released):
             return released[:-1]
         released = more

@@ -12,6 +12,7 @@ FINEST = 7  # levels, at which a polygon stands for the profile
 SHARES = np.arange(2**FINEST) / 2**FINEST
 NARROW, WIDE = 4, 6  # points of a polynomial
 AGREEING = 0.1, 0.3  # of an edge's bulge, between the two: trust is full below the first, and gone at the second
+ONE_SIDED = 2  # times as far, the narrow one errs on an edge that has all its neighbours on one side
 
 
 def straight_spans(curve: Silhouette) -> Floats:
@@ -29,6 +30,7 @@ def curved_spans(curve: Silhouette, plan: Plan) -> Floats:
     narrow, wide = (_through_windows(curve, width) for width in (NARROW, WIDE))
     across = (np.roll(curve.points, -1) - curve.points)[: plan.edges, None].conj()
     doubt, bulge = (np.abs(((wide - each) * across).imag).max(axis=1) for each in (narrow, wide[:, :1]))
+    doubt[[0, -1]] /= 1 if curve.closed else ONE_SIDED
     trust = fade(doubt / np.maximum(bulge, TINY), *AGREEING) * (len(curve.points) > NARROW)
     fine = np.append(read + trust[:, None] * (wide - read), curve.points[0 if curve.closed else -1])
     ways = running_sum(np.abs(np.diff(fine)))
