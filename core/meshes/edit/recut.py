@@ -81,9 +81,8 @@ def sound_faces(recut: Recut, method: Method) -> Faces:
         tiles = Tiles.joined([tiles, laid])
         new, changed = Shapes(stored, spot[tiles.nodes], tiles.starts), (touched | afresh | inlaid)[tiles.source]
         turned = (layout.flat & ~inlaid)[tiles.source] & (dot(new.normals, layout.facets.normals[tiles.source]) <= 0)
-        bad = (
-            ((new.thin | turned) & ~check.old.thin[tiles.source]) | flagged(len(changed), new.folded()) | _pinched(new)
-        )
+        folded = flagged(len(changed), new.face[new.folded(check.guessed[tiles.source])])
+        bad = ((new.thin | turned) & ~check.old.thin[tiles.source]) | folded | _pinched(new)
         bad = (bad & changed & ~check.flawed[tiles.source]) | (failed | (overgrown & ~afresh))[tiles.source]
         bad |= tangled(refiller, np.flatnonzero(touched & layout.flat & (topo.sides > 3) & ~afresh & ~inlaid))[
             tiles.source

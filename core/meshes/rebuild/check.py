@@ -6,18 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, any_of, blocks, cross, dot, norm, rows_of
+from ...arrays import Bools, Floats, Ints, all_of, any_of, blocks, cross, dot, norm, rows_of
 from ..graph import flagged, highest, totals
 from ..layout import Layout
 from ..mesh import Method
 from ..regions import CURVED, DOUBLY_ROUND
 from ..topology import corner_order, edge_keys
-from .draft import Draft
+from .draft import PINCHED, Draft
 from .refill import Refiller
-from .shapes import DEEP, SHUT, Shapes
+from .shapes import DEEP, Shapes
 from .tiles import Tiles, polygons
 
-PINCHED = np.radians(140)  # a guessed surface cannot be held to a fold where the old one was nearly that
 CLIFF = 0.5  # the least cosine between an old face and its surface, for it to tell which side is outside
 DEEPER = 1.2  # than the old faces, no new one may lie under its surface
 
@@ -37,6 +36,7 @@ class Checker:
     def __init__(self, layout: Layout, method: Method) -> None:
         topo = layout.topo
         self.layout, self.method, self.part = layout, method, topo.part[topo.vertex[topo.mesh.starts[:-1]]]
+        self.guessed = layout.free | layout.gridded
 
     @cached_property
     def old(self) -> Shapes:
@@ -46,10 +46,8 @@ class Checker:
     def flawed(self) -> Bools:
         layout, topo = self.layout, self.layout.topo
         pinched = topo.faces_at(layout.facets.bends > PINCHED) | self.old.dented()
-        guessed, knives = layout.free | layout.gridded, self.old.folded()
-        shut = dot(*self.old.normals[knives.T]) < SHUT
-        known = knives[shut | ~any_of(guessed[knives])]  # exact surfaces may truly meet in a cusp
-        return flagged(len(topo.sides), known) | (guessed & pinched)
+        shut = self.old.face[self.old.folded(np.zeros_like(pinched))]
+        return flagged(len(topo.sides), shut) | (self.guessed & pinched)
 
     @cached_property
     def deepest(self) -> Floats:
@@ -72,12 +70,15 @@ class Checker:
             return Faults(*(np.zeros(len(each), bool) for each in (topo.sides, topo.ends, topo.points)))
         new = Shapes(draft.refiller().places, draft.refiller().spot[tiles.nodes], tiles.starts)
         changed = self._changed(draft)[tiles.source]
-        folds, warped = new.folded(), (new.thin | self._turned(draft, new)) & ~self.old.thin[tiles.source]
+        folds = new.folded(self.guessed[tiles.source])
+        beneath = topo.face[draft.points.filling.nodes.sources[tiles.nodes[folds], 0]]
+        folds = new.face[folds[~all_of(self.flawed[beneath])]]
+        warped = (new.thin | self._turned(draft, new)) & ~self.old.thin[tiles.source]
         judged = ~(new.thin & self._at_doubled(new)) & changed & ~(self.flawed | draft.failed)[tiles.source]
         bad = (warped | flagged(len(changed), folds)) & judged
         knotted = tangled(draft.refiller(), _reshaped(draft))
         faces = flagged(len(topo.sides), tiles.source[bad]) | knotted
-        mendable = faces & ~troubled & ~draft.refilled & ~(layout.gridded | layout.free) & ~topo.mesh.hidden_faces
+        mendable = faces & ~troubled & ~draft.refilled & ~self.guessed & ~topo.mesh.hidden_faces
         # A fold goes with the face that has turned over, so its partner is not to blame if that one can be mended.
         mended = mendable[tiles.source]
         bad &= ~mended & (warped | flagged(len(bad), folds[~any_of((mended & warped)[folds])]))

@@ -19,6 +19,7 @@ from .points import Points, place_points
 from .refill import Refiller
 from .tiles import Tiles
 
+PINCHED = np.radians(140)  # between two faces: a little more would fold them
 WIDENINGS = (1, 2, 4)  # the rings of neighbours that troubled faces are triangulated with, one try after another
 
 
@@ -48,6 +49,7 @@ def make_draft(curves: EdgeCurves, levels: Ints, shares: Floats, old: Floats, tr
     points = place_points(curves.yielding_to(shares), cuts, filling, shares, old, method)
     moved = flagged(len(topo.sides), topo.face[any_of(old != topo.points)[topo.vertex]])
     walls = layout.unrolled & spread(topo.joined_across(layout.inner), topo.faces_at(levels > 0) | moved)
+    walls &= ~(topo.faces_at(curves.curved & (levels == 0) & (layout.facets.bends > PINCHED)) & (topo.sides == 3))
     needed = bool((walls | troubled | points.filling.afresh).any())
     refiller = cache(partial(_refiller, points, needed, method))
     if not needed:

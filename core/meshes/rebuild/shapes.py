@@ -10,8 +10,8 @@ from ..mesh import Method
 from ..precision import FLOAT32
 from ..topology import area_vectors, corner_order, first_alike, following
 
-FOLD = -0.93  # the cosine between two faces that lie back to back
-SHUT = -0.95  # and between two that a guess cannot fold any further
+SHUT = -0.95  # the cosine between two faces that lie back to back
+FOLD = -0.93  # the same with a margin for guessed faces, whose triangles may lean
 THIN = 1.05  # grains of float32: a triangle of less height has no normal
 DEEP = 2  # grains by which faces must pass through each other
 MOST_AT_ONCE = 12_000  # faces to test for crossings, each of which takes a kilobyte while that lasts
@@ -35,15 +35,16 @@ class Shapes:
     def corners(self, rows: Ints | slice) -> Floats:
         return self.places.take(self.spots[rows], axis=0)
 
-    def folded(self) -> Ints:
-        """(n, 2) faces that lie back to back along an edge."""
+    def folded(self, guessed: Bools) -> Ints:
+        """(n, 2) corners that start an edge along which their faces lie back to back. `guessed`: per face."""
         first, found = first_alike(self.spots, self.following), [np.zeros((0, 2), np.int32)]
         for rows in blocks(len(first), 4 * BLOCK):
             later = rows.start + np.flatnonzero(self.spots[first[rows]] != self.spots[rows])
-            pairs = np.stack([self.face[first[later]], self.face[later]], axis=1)
-            found.append(pairs[dot(*self.normals.take(pairs.T, axis=0)) < FOLD])
-        pairs = np.concatenate(found)
-        return pairs[~any_of(self.thin[pairs])]
+            pairs = np.stack([first[later], later], axis=1)
+            found.append(pairs[dot(*self.normals.take(self.face[pairs.T], axis=0)) < FOLD])
+        faces = self.face[pairs := np.concatenate(found)]
+        shut = dot(*self.normals[faces.T]) < SHUT
+        return pairs[(shut | any_of(guessed[faces])) & ~any_of(self.thin[faces])]
 
     def dented(self) -> Bools:
         """Per face: whether it has a corner that turns the other way, so that even flat cuts would fold it."""
