@@ -12,6 +12,7 @@ from .. import costs
 from ..graph import NONE, Rows, distinct, flagged, highest, medians
 from ..regions import CURVED, DOUBLY_ROUND, RULED, Regions, Shape
 from .hinges import Hinges
+from .remnants import with_remnants
 from .single_faces import DEEPER, Measures, with_single_faces
 
 ALIKE = np.radians(0.5)  # between the normals of two regions that are one surface
@@ -24,6 +25,7 @@ def with_borders(hinges: Hinges, regions: Regions, yielding: Bools, flat: Bools)
     if not regions.faces(*CURVED).any() or np.ptp(regions.label) == 0:
         return regions
     measures, among = _measures(hinges, regions), ~flat[hinges.facet] & (hinges.topo.sides <= 4)
+    regions = with_remnants(hinges, regions, flat)
     for _ in range(ROUNDS):
         before = regions.label
         regions = with_single_faces(hinges, regions, among, measures)
