@@ -35,6 +35,7 @@ PARALLELS = 5
 HALVED = 0.003  # any three circles about one axis lie on a torus, so its two rows have to be as wide to this share
 FEW_FACES = 6  # a surface of no more, beside a free one, is part of that
 BLEND_COLUMN = 12  # faces between two sections of a blend, which nearly lie on a cylinder
+BLEND_STRETCH = 60  # and those of a few such columns, which nearly lie on a torus
 SPHERE_ORBITS = 3  # two sets of points with one symmetry, as around the face of a bevelled cube, lie on a sphere
 SPHERE_POINTS = 9, 14  # in a patch with no inner vertex; a longer one is a band between two circles
 FINE_GRID = radians(17)  # half the diagonal of a quad that is too small to be a wall between two chamfers

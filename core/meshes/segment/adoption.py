@@ -74,7 +74,7 @@ def _with_cut_facets(hinges: Hinges, regions: Regions, yielding: Bools, measures
     on, ruled = np.abs(distances) <= regions.tolerance[own], np.isin(shape[own], RULED)
     cutting = np.flatnonzero(hinges.plain | (shape[owner] == Shape.CYLINDER))
     creased = hinges.creased(vertex, usual[own]) | (
-        flagged(len(hinges.sharpest), hinges.corners(cutting)[1])[vertex] & ~ruled
+        flagged(len(hinges.sharpest), hinges.corners(cutting)[1])[vertex] & (shape[own] == Shape.SPHERE)
     )
     under = ((distances < 0) | (shape[own] == Shape.TORUS)) & (np.abs(distances) <= DEEPER * deepest[own])
     stepped = ~ruled | (np.abs(angles - usual[own]) <= costs.SAME_WIDTH * usual[own])

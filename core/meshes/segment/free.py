@@ -27,10 +27,11 @@ def with_the_rest(
     if (regions.label != NONE).all() and np.ptp(regions.label) == 0:
         return regions, np.zeros_like(hinges.gentle)
     smooth = hinges.gentle & ~(hinges.chamfered & method.doubting & (method.corner_angle is None))
-    flat = flat | hinges.plain
+    flat = (flat & ~_among_triangles(hinges, regions, smooth)) | hinges.plain
     open_, soft = _patches(hinges, hinges.unclaimed(regions.label) & ~flat, smooth)
-    if (released := _released(hinges, regions, doubtful, rough, open_ & soft, smooth)).any():
-        regions = replace(regions, label=np.where(np.append(released, False)[regions.label], NONE, regions.label))
+    released = np.append(_released(hinges, regions, doubtful, rough, open_ & soft, smooth), False)[regions.label]
+    if (released := released | _overrun(hinges, regions, open_ & soft)[hinges.facet]).any():
+        regions = replace(regions, label=np.where(released, NONE, regions.label))
         open_, soft = _patches(hinges, hinges.unclaimed(regions.label) & ~flat, smooth)
     if method.doubting and method.corner_angle is None:
         smooth &= ~_creases(hinges, open_ & soft, smooth)
@@ -59,6 +60,13 @@ def _numbered(items: Ints, count: int) -> Ints:
     numbers = np.full(count, NONE)
     numbers[items] = np.arange(len(items))
     return numbers
+
+
+def _among_triangles(hinges: Hinges, regions: Regions, smooth: Bools) -> Bools:
+    """Per facet: whether it is smooth all round, and beside loose triangles, two of which may well be coplanar."""
+    loose = (hinges.triangular & hinges.unclaimed(regions.label))[hinges.beyond]
+    beside = np.bincount(hinges.here, hinges.lengths.repeat(2) * (loose - costs.SOME), len(hinges)) > 0
+    return beside & ~flagged(len(hinges), hinges.sides[~smooth | (hinges.bends > costs.KINK)])
 
 
 def _patches(hinges: Hinges, among: Bools, smooth: Bools) -> tuple[Bools, Bools]:
@@ -113,7 +121,7 @@ def _released(hinges: Hinges, regions: Regions, doubtful: Bools, rough: Bools, f
     column = flagged(len(rough), region[unsettled]) & (sizes <= costs.BLEND_COLUMN)
     released |= ~few & blending & np.where(shape == Shape.CYLINDER, column, rough)
     # The sides of a fillet are tangent to wide faces whether or not it is a torus, so only its ends tell.
-    sides = (blending & (shape == Shape.TORUS))[region] & (beside > costs.UNLIKE * own)
+    sides = (blending & (shape == Shape.TORUS) & (sizes <= costs.BLEND_STRETCH))[region] & (beside > costs.UNLIKE * own)
     needed = costs.SOME * ~(stacked[region] | sides)
     while True:
         into_free = alike & (free[hinges.beyond[border]] | released[other])
@@ -121,6 +129,19 @@ def _released(hinges: Hinges, regions: Regions, doubtful: Bools, rough: Bools, f
         if np.array_equal(more, released):
             return released[:-1]
         released = more
+
+
+def _overrun(hinges: Hinges, regions: Regions, free: Bools) -> Bools:
+    """Facets that a sphere or torus took for cut ones where it runs on as a blend: their strays are on a free one."""
+    owner = hinges.regions_of(regions.label)
+    facets = np.flatnonzero(
+        np.isin(np.append(regions.shape, NONE)[owner], DOUBLY_ROUND) & hinges.triangular & free.any()
+    )
+    row, vertex, _ = hinges.corners(facets)
+    region = owner[facets[row]]
+    off = np.abs(regions.surfaces.take(region).distances(hinges.topo.points[vertex, None])[:, 0])
+    on_free = flagged(len(hinges.topo.points), hinges.corners(np.flatnonzero(free))[1])
+    return flagged(len(hinges), facets[row[(off > regions.tolerance[region]) & on_free[vertex]]])
 
 
 def _creases(hinges: Hinges, free: Bools, smooth: Bools) -> Bools:

@@ -65,9 +65,10 @@ def test_the_flats_of_a_decimated_housing_do_not_bulge(tmp_path):
     assert after < before
 
 
-def test_a_cap_with_six_digits_is_not_taken_for_a_row_of_its_fillet(tmp_path):
-    part, result, _, _ = scored("shaft_9501", tmp_path, "ascii")
-    assert_round_and_unharmed("shaft_9501", part, result)
+@pytest.mark.parametrize("name", ["shaft_9501", "eyelet_22"])
+def test_six_digits_make_no_cap_a_row_of_its_fillet_and_no_blend_a_torus(name, tmp_path):
+    part, result, _, _ = scored(name, tmp_path, "ascii")
+    assert_round_and_unharmed(name, part, result)
 
 
 @pytest.mark.parametrize(
@@ -124,6 +125,16 @@ def test_strays_move_onto_the_true_intersection_and_nothing_else_moves(triangles
     assert np.abs(radii(after) - 1).max() < EXACT
     assert np.abs(radii(after[np.abs(after[:, 2]) < 1, 1:]) - 0.5).max() < EXACT
     assert is_watertight(obj) and not obj.data.validate()
+
+
+@pytest.mark.parametrize("top", [1, 0.7])
+def test_a_remnant_of_one_facet_is_round_with_the_rest_of_its_surface(top):
+    rod = shapes.primitive("cone", vertices=12, radius1=1, radius2=top, depth=2)
+    groove, sides = box(2, 4, 0.2, location=(1.4, 0, 0.3)), [box(4, 2, 1, location=(0, y, 0.8)) for y in (-0.9, 1.3)]
+    obj = combined(rod, groove, *sides)
+    bpy.ops.appint.refine(move_strays=True)
+    tab = positions(obj)[(positions(obj)[:, 0] > 0.5) & (positions(obj)[:, 2] > 0.35)]
+    assert len(tab) > 4 and np.abs(radii(tab) - np.interp(tab[:, 2], (-1, 1), (1, top))).max() < 10 * EXACT
 
 
 def test_strays_move_in_every_shape_key():
