@@ -101,11 +101,15 @@ class EdgeCurves:
                     put_rows(found, first[edges], curve(edges, rows_of(old, rows_of(topo.ends, edges)), shares))
         if len(self.blends.regions):
             blend, beyond = blended_edges(self.layout, self.blends)
-            edge = ragged(np.diff(first))[0]
-            rows = np.flatnonzero((blend != NONE)[edge] & ~np.isnan(found[first[0] :, 0]))
-            found[first[0] + rows] = self.blends.onto(
-                blend[edge[rows]], found[first[0] + rows, None], beyond[edge[rows]]
-            )[:, 0]
+            edges = np.flatnonzero((blend != NONE) & (levels > 0) & self.curved)
+            (row, place), ends = ragged(2 ** levels[edges] - 1), old[topo.ends[edges]]
+            rows, own = first[edges[row]] + place, edges[row]
+            (start, stop), share = (
+                self.blends.misses(blend[edges], ends, beyond[edges])[row].swapaxes(0, 1),
+                (place + 1) / 2 ** levels[own],
+            )
+            found[rows] = self.blends.onto(blend[own], found[rows, None], beyond[own])[:, 0]
+            found[rows] += start + share[:, None] * (stop - start)
         return found
 
     def yielding_to(self, shares: Floats) -> "EdgeCurves":

@@ -80,12 +80,16 @@ class Points:
             layout.regions.faces(*CURVED) & ~self.held,
             np.where(self.held, NONE, self.curves.blends.label),
         )
+        misses, halves = np.zeros_like(corners), np.flatnonzero(blends[cuts.topo.face] != NONE)
+        if len(halves):
+            misses[halves] = self.curves.blends.misses(blends[cuts.topo.face[halves]], corners[halves, None])[:, 0]
         for some in blocks(len(points)):
             own, face = points[some], self.inner_face[some]
             if len(rows := np.flatnonzero(rounded[face])):
                 put_rows(own, rows, onto_faces(layout, face[rows], rows_of(own, rows))[:, None])
             if len(rows := np.flatnonzero(blends[face] != NONE)):
                 own[rows] = self.curves.blends.onto(blends[face[rows]], own[rows, None])[:, 0]
+                own[rows] += inner.take(some.start + rows).mix(misses)
         return points
 
     def _in_polygons(self, rows: Ints, halves: Ints, steps: int) -> Floats:

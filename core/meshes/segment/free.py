@@ -66,7 +66,11 @@ def _among_triangles(hinges: Hinges, regions: Regions, smooth: Bools) -> Bools:
     """Per facet: whether it is smooth all round, and beside loose triangles, two of which may well be coplanar."""
     loose = (hinges.triangular & hinges.unclaimed(regions.label))[hinges.beyond]
     beside = np.bincount(hinges.here, hinges.lengths.repeat(2) * (loose - costs.SOME), len(hinges)) > 0
-    return beside & ~flagged(len(hinges), hinges.sides[~smooth | (hinges.bends > costs.KINK)])
+    return (
+        beside
+        & (hinges.vertices.sizes == 4)
+        & ~flagged(len(hinges), hinges.sides[~smooth | (hinges.bends > costs.KINK)])
+    )
 
 
 def _patches(hinges: Hinges, among: Bools, smooth: Bools) -> tuple[Bools, Bools]:
