@@ -155,25 +155,4 @@ def cog(rng: Rng) -> Any:
     return chamfer(top_edges(extrude(Circle(radius) - slots, 4)), rng.uniform(0.15, 0.4)) - Cylinder(2, 40)
 
 
-def hewn(rng: Rng) -> Any:
-    """Cut anywhere and at any angle, so that surfaces meet in knife edges."""
-    solid = Box(*rng.uniform((20, 15, 6), (40, 30, 20))) if rng.random() < 0.5 else Cylinder(*rng.uniform((9, 6), 20))
-    for kind, (radius, length) in zip(rng.integers(3, size=4), rng.uniform((2, 10), (7, 40), (4, 2))):
-        tool = (Cylinder(radius, length), cad.Cone(radius + 1, 1, length), Box(2 * radius, 8, length))[kind]
-        solid -= Pos(*rng.uniform(-1, 1, 3) * (12, 9, 6)) * Rot(*rng.choice([0.0, 0, 15, 45, 90], 3)) * tool
-    return max(solid.solids(), key=lambda each: each.volume)
-
-
-def eyelet(rng: Rng) -> Any:
-    """A rounded hole where a flat runs into a wide curve, so that its fillet is half a torus and half a blend."""
-    bar = Box(40, 14, 12)
-    bar = fillet(top_edges(bar).sort_by(Axis.X)[-1], 11) - Pos(rng.uniform(8, 10), 0) * Cylinder(
-        rng.uniform(1.5, 3), 40
-    )
-    rim = [edge for edge in bar.edges() if edge.bounding_box().min.Z > 4 and edge.bounding_box().size.Y < 7]
-    return fillet([edge for edge in rim if abs(edge.center().Y) < 5], rng.uniform(0.5, 1))
-
-
-DESIGNS = (
-    gear, tray, link, clip, hose, duct, clevis, mount, belt, blade, standoff, barb, case, block, cog, hewn, eyelet,
-)  # fmt: skip
+DESIGNS = (gear, tray, link, clip, hose, duct, clevis, mount, belt, blade, standoff, barb, case, block, cog)

@@ -65,7 +65,7 @@ class Checker:
         return self.old.crossing(self.method)
 
     def __call__(self, draft: Draft, troubled: Bools) -> Faults:
-        layout, topo, tiles = self.layout, self.layout.topo, draft.tiles
+        topo, tiles = self.layout.topo, draft.tiles
         if self._one_exact_grid(draft):
             return Faults(*(np.zeros(len(each), bool) for each in (topo.sides, topo.ends, topo.points)))
         new = Shapes(draft.refiller().places, draft.refiller().spot[tiles.nodes], tiles.starts)

@@ -14,13 +14,15 @@ from ..surfaces import Surfaces
 from .hinges import Hinges
 
 SLANTED = np.radians(3)  # from the flat across the axis
+UPRIGHT = 1e-3  # radians: a cone of less taper is a cylinder
 REACH = 4  # facets from the rim
 
 
 def with_chamfers(hinges: Hinges, regions: Regions, meant: Bools) -> Regions:
-    """`meant`: the facets that are sides of a polygon."""
+    """They are taken from planes and small free surfaces. `meant`: the facets that are sides of a polygon."""
     owner = hinges.regions_of(regions.label)
-    open_ = (regions.shape[owner] == Shape.PLANE) & ~hinges.plain & ~meant
+    small = (regions.shape[owner] == Shape.FREE) & (np.bincount(owner)[owner] <= costs.CORNER_FACETS)
+    open_ = ((regions.shape[owner] == Shape.PLANE) & ~hinges.plain & ~meant) | small
     doors = _along_rims(hinges, regions, owner, open_)
     if len(doors) == 0:
         return regions
@@ -43,7 +45,11 @@ def with_chamfers(hinges: Hinges, regions: Regions, meant: Bools) -> Regions:
     patch, facets = hinges.patches(label != NONE), np.flatnonzero(label != NONE)
     agreed = ~spread(patch, flagged(len(patch), facets[~lying_on(facets, label[patch[facets]])]))
     agreed &= np.bincount(patch, flagged(len(patch), hinges.beyond[doors]))[patch] > 1
-    return regions.added(np.where(agreed, label[patch], NONE)[hinges.facet], Shape.CONE, cones, tolerance)
+    # The first row of any revolved curve is a cone, so a free surface has to lie on one as a whole.
+    partly = flagged(len(regions), owner[small & ~(agreed & (label != NONE))])[owner]
+    agreed &= ~spread(patch, partly)
+    shapes = np.where(np.abs(cones.facing.imag) < UPRIGHT, Shape.CYLINDER, Shape.CONE)
+    return regions.added(np.where(agreed, label[patch], NONE)[hinges.facet], shapes, cones, tolerance)
 
 
 def _along_rims(hinges: Hinges, regions: Regions, owner: Ints, open_: Bools) -> Ints:

@@ -49,7 +49,7 @@ def _distances(hinges: Hinges, regions: Regions, region: Ints, facet: Ints) -> t
 
 
 def _planes(hinges: Hinges, facets: Ints, origin: Floats, axis: Floats) -> tuple[Floats, Floats]:
-    """What no turn about the axis changes: the rise of each facet's outward normal, and its distance from the origin."""
+    """What no turn about the axis changes: the rise of the outward normal, and the distance from the origin."""
     spokes, normals = hinges.centres[facets] - origin, hinges.normals[facets]
     tilts, offsets = dot(normals, axis), dot(normals, spokes)
     outward = np.sign(offsets - tilts * dot(spokes, axis))
