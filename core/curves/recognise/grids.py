@@ -52,12 +52,8 @@ def turned_grids(chords: Floats, strands: Strands, rounding: Floats) -> Floats:
 
     witnesses = _witnesses(strands.offsets[:-1], edges)
     ratios = squares[witnesses].max(axis=0) / cell
-    # Only their fractions count, and as a first sieve those can do with float32.
-    parts, blurs = (
-        np.outer(cells.astype(np.float32), each.astype(np.float32))
-        for each in (ratios % 1, np.minimum(blur * (1 + ratios), 1) + SIEVED)
-    )
-    counts, members = np.nonzero(_whole(parts, blurs) & (edges > 2))
+    blurs = np.outer(cells.astype(np.float32), (np.minimum(blur * (1 + ratios), 1) + SIEVED).astype(np.float32))
+    counts, members = np.nonzero(_whole(_fractions(cells, ratios), blurs) & (edges > 2))
     counts = cells[counts]
     for rows in witnesses:
         kept = holds(members, rows[members], counts)
@@ -84,7 +80,9 @@ def snapped_grids(chords: Floats, strands: Strands, rounding: Floats) -> Floats:
         unit, ratios = squares[short][owner], squares / squares[short][owner]
         # Edges of one length, at right angles, may as well be an even arc. So others have to show the grid.
         unlike = np.abs(ratios - 1) > ALIKE
-        hopeful = _divides(np.outer(1 / cells, unit), squares, rounding[owner]) & strands.has_edge
+        blur = 4 * rounding[owner] * (MOST_SNAPPED * ratios + 1) * np.sqrt(MOST_SNAPPED / unit)
+        slack = np.where(strands.has_edge, np.minimum(blur, SURELY_TELLING) + MOST_SNAPPED * SIEVED, -1)
+        hopeful = _whole(_fractions(cells, ratios), slack.astype(np.float32))
         enough = np.add.reduceat(hopeful, strands.offsets[:-1], axis=1, dtype=np.int32) > best
         count, members = np.nonzero(enough & np.logical_or.reduceat(hopeful & unlike, strands.offsets[:-1], axis=1))
         own, rows = strands.take(members)
@@ -105,6 +103,11 @@ def snapped_grids(chords: Floats, strands: Strands, rounding: Floats) -> Floats:
     near = (np.abs(counts - np.rint(counts)) <= 2 * NEARLY * np.sqrt(counts[:2].max(axis=0))).all(axis=0)
     snapped |= ((strands.count(near) == strands.sizes) & (edges - best <= 2))[owner]
     return snapped * np.sqrt(cell)[owner]
+
+
+def _fractions(cells: Ints, ratios: Floats) -> Floats:
+    """Their products, less whole numbers. As a first sieve, those can do with float32."""
+    return np.outer(cells.astype(np.float32), (ratios % 1).astype(np.float32))
 
 
 def _witnesses(firsts: Ints, sizes: Ints) -> Ints:

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints, running_sum
-from ..strands import Strands
 from .chains import Chains
 from .junctions import Junctions, Pairs
 from .pieces.candidates import Candidates
@@ -58,7 +57,7 @@ class _Graph:
         self.entries = running_sum(counts)  # per candidate: the first of the pairs in which it is the second
         second = np.repeat(np.arange(len(counts)), counts)
         first = arrivals[np.arange(len(second)) + np.repeat(bounds[self.found.start] - self.entries[:-1], counts)]
-        self.pairs, self.pair_owner = Pairs(first, second), self.owner.take(second)
+        self.pairs = Pairs(first, second)
         self.seams = np.arange(int(self.entries[self.starters]))  # the pairs that close a loop
 
     def relax(self, best: Floats, piece_costs: Floats, joint_costs: Floats) -> None:
@@ -101,11 +100,11 @@ def cheapest_paths(
     joint_costs = junctions.costs(pairs)
     search = _over_levels if len(level_costs) > 1 else _over_starters
     ends = search(graph, piece_costs, joint_costs, level_costs)
-    joint = joint_costs.ravel().take(ends.level.take(graph.pair_owner) * len(pairs.first) + np.arange(len(pairs.first)))
-    path, entry = _traced(graph, ends, joint)
+    path, entry = _traced(graph, ends, joint_costs)
     owner, joined = graph.owner[path], entry >= 0
     level, entry = ends.level[owner], entry[joined]
-    halves = np.bincount(np.append(pairs.first[entry], path[joined]), np.tile(joint[entry] / 2, 2), len(graph.owner))
+    joint = joint_costs[level[joined], entry]
+    halves = np.bincount(np.append(pairs.first[entry], path[joined]), np.tile(joint / 2, 2), len(graph.owner))
     own_cost, is_corner, kink = piece_costs[level, path] + halves[path], np.zeros(len(path), bool), np.zeros(len(path))
     taken = pairs.take(entry)
     is_corner[joined], kink[joined] = junctions.are_corners(taken, level[joined]), junctions.kinks(taken)
@@ -141,22 +140,21 @@ def _over_starters(graph: _Graph, piece_costs: Floats, joint_costs: Floats, leve
     return _Ends(best, last[winners], column[winners], np.zeros(level_costs.shape[1], np.int64))
 
 
-def _traced(graph: _Graph, ends: _Ends, joint: Floats) -> tuple[Ints, Ints]:
+def _traced(graph: _Graph, ends: _Ends, joint_costs: Floats) -> tuple[Ints, Ints]:
     """The candidates of all paths, and the pair by which each is entered; -1 at an open start."""
-    pairs, entry = graph.pairs, np.full(len(graph.owner), -1)
-    best = ends.best[ends.column[graph.owner], np.arange(len(graph.owner))]
-    counts = np.diff(graph.entries)
-    arrivals = Strands(counts[counts > 0], counts[counts > 0] < 0).least(best.take(pairs.first) + joint)
-    seams = graph.seams[pairs.first[graph.seams] == ends.last[graph.pair_owner[graph.seams]]]
-    for taken in (arrivals, seams):
-        entry[pairs.second[taken]] = taken
-    previous, path = pairs.first.take(entry, mode="clip") if len(pairs.first) else entry, []
-    for candidate in ends.last.tolist():
-        own = [candidate]
-        while own[-1] >= graph.starters:
-            own.append(previous.item(own[-1]))
-        path += own[::-1]
-    return np.array(path, np.int64), entry[path]
+    first, entries, entry = graph.pairs.first, graph.entries, np.full(len(graph.owner), -1)
+    choices, steps = np.arange(np.diff(entries).max()), [ends.last]
+    while len(at := steps[-1][steps[-1] >= graph.starters]):
+        pairs, owner = np.minimum(entries[at, None] + choices, entries[at + 1, None] - 1), graph.owner[at, None]
+        through = ends.best[ends.column[owner], first[pairs]] + joint_costs[ends.level[owner], pairs]
+        entry[at] = taken = entries[at] + through.argmin(axis=1)
+        steps.append(first[taken])
+    seams, seconds = graph.seams, graph.pairs.second[graph.seams]
+    closing = first[seams] == ends.last[graph.owner[seconds]]
+    entry[seconds[closing]] = seams[closing]
+    path = np.concatenate(steps[::-1])
+    path = path[np.argsort(graph.owner[path], kind="stable")]
+    return path, entry[path]
 
 
 def _least(values: Floats, keys: Ints) -> Ints:

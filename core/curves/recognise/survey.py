@@ -22,8 +22,8 @@ from .pieces.shape import shapes_between
 from .search import Paths, cheapest_paths, passed
 from .stretch import Stretches
 
-HOPELESS = 8.0  # nats an edge: a candidate that costs more is left out of the search
-STRONG = 60.0  # nats: no guess has both its ends inside candidates that save so much
+HOPELESS = 5.5  # nats an edge: a candidate that costs more is left out of the search
+STRONG = 28.0  # nats: no guess has both its ends inside candidates that save so much
 SETTLED = 25.0  # and nothing has an end inside a piece of the first path that saves so much, which no habit can make up
 BEHIND = 60.0  # nats that habits may make up
 EXACT, SHORT = -3.5, 200  # the cost of such a point; a shape of more points is as well off as a free curve
