@@ -20,17 +20,17 @@ def straight_spans(curve: Silhouette) -> Floats:
     return chords(np.column_stack([ends[:-1], ends[1:]]))
 
 
-def curved_spans(curve: Silhouette, plan: Plan) -> Floats:
+def curved_spans(curve: Silhouette, plan: Plan, revolved: bool) -> Floats:
     """They are equally long, since the uneven steps of a silhouette would warp its chart.
 
     The plan takes such steps for a sign of roughness. Here they are none, so it counts only where polynomials of two
-    orders disagree, as they do at a straight part.
+    orders disagree, as they do at a straight part. The last edge of a `revolved` profile may well be one, a cone.
     """
     read = refined_places(plan, curve.points, FINEST)[: plan.edges * len(SHARES)].reshape(plan.edges, -1)
     narrow, wide = (_through_windows(curve, width) for width in (NARROW, WIDE))
     across = (np.roll(curve.points, -1) - curve.points)[: plan.edges, None].conj()
     doubt, bulge = (np.abs(((wide - each) * across).imag).max(axis=1) for each in (narrow, wide[:, :1]))
-    doubt[[0, -1]] /= 1 if curve.closed else ONE_SIDED
+    doubt[[0, -1]] /= 1 if curve.closed or revolved else ONE_SIDED
     trust = fade(doubt / np.maximum(bulge, TINY), *AGREEING) * (len(curve.points) > NARROW)
     fine = np.append(read + trust[:, None] * (wide - read), curve.points[0 if curve.closed else -1])
     ways = running_sum(np.abs(np.diff(fine)))

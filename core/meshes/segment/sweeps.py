@@ -98,7 +98,7 @@ def _surfaces(
     wanted, revolved = flagged(len(vertices), corner[patch.upright[row]]), not sweep.side.any()
     sag = np.median(np.abs(sweep.places(centres) - np.add.reduceat(places[corner], first) / corners.sizes))
     for curve in silhouettes(View(places, corners, patch.ahead, wanted, noise, revolved, sag)):
-        surface = sweep.surface(curved_spans(curve, method.read_profiles([sweep.path(curve)], False)[0]))
+        surface = sweep.surface(curved_spans(curve, method.read_profiles([sweep.path(curve)], False)[0], revolved))
         _, ways, misses = surface.chart(points[None])[0, corner].T
         misses, heights = np.maximum.reduceat(np.abs(misses), first), surface.distances(centres[None])[0]
         if (through := misses <= costs.ON_THE_WALL * np.abs(heights)).sum() < FEWEST_TRIANGLES:
