@@ -1,7 +1,8 @@
 """Works on a mesh as if the doubles on its round rims were one vertex each.
 
 Where edges of both its shapes meet, a Boolean leaves several vertices in one place. No triangles can join those, and
-the faces between them have no area to tell which surface they belong to.
+the faces between them have no area to tell which surface they belong to. A stray whose true place is that of a
+neighbour is its double too, as where a round end is as wide as its bar.
 """
 
 from collections.abc import Callable
@@ -10,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, running_sum
-from .graph import NONE, components, distinct, flagged, spread
+from ..arrays import Bools, Floats, Ints, norm, running_sum
+from .graph import NONE, components, distinct, flagged, ranked, spread
 from .job import Job, Pending
 from .mesh import Blend, Mesh, Outcome, Refined
 from .precision import FLOAT32, diagonal
@@ -35,7 +36,7 @@ def plan_without_doubles(mesh: Mesh, read: Callable[[Mesh], Job], plan: Callable
     """Only those that the selection reaches are dissolved, and only if anything else changes."""
     job = read(mesh)
     short = _short_edges(job)
-    if not short.any() or not (merger := _merger(mesh, short, job.layout.topo.home)):
+    if not short.any() or not (merger := _merger(mesh, short, job.layout.topo.home, job.moving)):
         return plan(job)
     homes, pending = job.layout.topo.home == np.arange(len(mesh.points)), plan(read(_merged(mesh, merger)))
     return Pending(pending.size, lambda: _traced_back(pending.build(), merger, homes))
@@ -45,17 +46,20 @@ def _short_edges(job: Job) -> Bools:
     """Per edge of the mesh: whether it joins doubles on the rim of a curved surface."""
     layout, topo = job.layout, job.layout.topo
     gap = GAP * diagonal(topo.points) + GRAINS * FLOAT32 * float(np.abs(topo.points).max())
-    short = (topo.lengths <= gap) & (topo.uses > 0) & ~topo.edges_of(topo.mesh.hidden_faces)
+    arriving = norm(np.diff(job.moved(job.moving)[topo.ends], axis=1)[:, 0]) <= gap
+    arriving &= spread(components(len(topo.points), *topo.ends[arriving].T), ~job.moving)[topo.ends[:, 0]]
+    short = ((topo.lengths <= gap) | arriving) & (topo.uses > 0) & ~topo.edges_of(topo.mesh.hidden_faces)
     if short.any():
         on_rims = flagged(len(topo.points), topo.ends[layout.curved_rims & ~short]) & job.reached
         short &= spread(components(len(on_rims), *topo.ends[short].T), on_rims)[topo.ends[:, 0]]
     return short[topo.sewn]
 
 
-def _merger(mesh: Mesh, short: Bools, home: Ints) -> _Merger | None:
+def _merger(mesh: Mesh, short: Bools, home: Ints, moving: Bools) -> _Merger | None:
     """None if a face would pinch, or more faces would meet in an edge. Unwelded seams stay so, and stay closed."""
     count, face = len(mesh.points), corner_order(mesh.starts)[0]
     leader, heap = (components(count, *ends[short].T) for ends in (mesh.edges, home[mesh.edges]))
+    leader, heap = (ranked(count, label, 1.0 * moving[home])[0][label] for label in (leader, heap))
     place = np.where(flagged(count, home[mesh.edges[short]])[home], heap[home], np.arange(count))
     first = first_alike(*leader[mesh.edges].T)
     open_ = ~short[mesh.corner_edge]

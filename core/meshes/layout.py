@@ -126,7 +126,9 @@ def read_layout(topo: Topology, method: Method) -> Layout:
 def _cells(topo: Topology, facets: Facets, regions: Regions, sharp: Bools, parting: Bools, organic: Bools) -> Cells:
     triangles = (topo.sides == 3).any()
     cells = quads(topo) + flat_pairs(topo, facets, parting, sharp) if triangles else quads(topo)
-    cells = cells.take(_aligned(topo, regions, cells))
+    ledges = sharp & (facets.bends > costs.STEEPEST_TRIANGLE) & topo.shared(regions.label)
+    ledged = topo.faces_at(ledges) & regions.faces(*RULED)  # they are triangulated afresh with the ledge that they took
+    cells = cells.take(_aligned(topo, regions, cells) & ~cells.within(topo, ledged))
     if not triangles:
         return cells
     free = ~cells.faces(topo) & (topo.sides == 3) & ~regions.faces(Shape.PLANE, *RULED)

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints, all_of, any_of, blocks, cross, dot, norm, rows_of
-from ..graph import flagged, highest, totals
+from ..graph import flagged, highest, spread, totals
 from ..layout import Layout
 from ..mesh import Method
 from ..regions import CURVED, DOUBLY_ROUND
 from ..topology import corner_order, edge_keys
-from .draft import PINCHED, Draft
+from .draft import PINCHED, Draft, zones
 from .refill import Refiller
 from .shapes import DEEP, Shapes
 from .tiles import Tiles, polygons
@@ -83,7 +83,7 @@ class Checker:
         mended = mendable[tiles.source]
         bad &= ~mended & (warped | flagged(len(bad), folds[~any_of((mended & warped)[folds])]))
         stuck = (flagged(len(faces), tiles.source[bad]) | knotted) & ~mendable & draft.points.filling.whole
-        stuck |= draft.failed
+        stuck |= draft.failed & spread(zones(self.layout, draft.failed), self._changed(draft))  # else the old faces do
         if not faces.any() and not stuck.any():
             bad = flagged(len(bad), self.new_crossings(tiles, new, changed))
         return Faults(mendable, *_blamed(draft, tiles.take(np.flatnonzero(bad)), stuck))

@@ -12,6 +12,7 @@ from .. import costs
 from ..graph import NONE, Rows, distinct, flagged, highest, medians
 from ..regions import CURVED, DOUBLY_ROUND, RULED, Regions, Shape
 from .hinges import Hinges
+from .ledges import with_ledges
 from .remnants import with_remnants
 from .single_faces import DEEPER, Measures, with_single_faces
 
@@ -26,6 +27,7 @@ def with_borders(hinges: Hinges, regions: Regions, yielding: Bools, flat: Bools)
         return regions
     measures, among = _measures(hinges, regions), ~flat[hinges.facet] & (hinges.topo.sides <= 4)
     regions = with_remnants(hinges, regions, flat)
+    regions = with_ledges(hinges, regions, measures.deepest)
     for _ in range(ROUNDS):
         before = regions.label
         regions = with_single_faces(hinges, regions, among, measures)

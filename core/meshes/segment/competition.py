@@ -193,7 +193,8 @@ def _compete(hinges: Hinges, entrants: list[Weighed]) -> Winners:
         facets = claims.facet[by_candidate.row(candidate)]
         left = facets[owner[facets] == NONE]
         share = least[candidate]
-        if len(left) > 1 and (len(left) > share * len(facets) or areas[left].sum() > share * areas[facets].sum()):
+        enough = len(left) > 1 and (len(left) > share * len(facets) or areas[left].sum() > share * areas[facets].sum())
+        if enough and not (traits.shape[candidate] in DOUBLY_ROUND and _only_ledges(hinges, facets, owner)):
             owner[left] = len(won)
             won.append(candidate)
     rows = np.array(won, np.int64)
@@ -202,6 +203,14 @@ def _compete(hinges: Hinges, entrants: list[Weighed]) -> Winners:
     return _shared_out(
         Winners(owner, surfaces, traits.take(rows), np.full(len(hinges), NONE)), claims.take(claims.owner != NONE)
     )
+
+
+def _only_ledges(hinges: Hinges, facets: Ints, owner: Ints) -> bool:
+    """Whether one surface has won all their corners. What is left is ledges, where its rim meets one of fewer sides."""
+    owners = owner[facets[owner[facets] != NONE]]
+    if len(owners) == 0 or np.ptp(owners):
+        return False
+    return bool(np.isin(hinges.corners(facets)[1], hinges.corners(np.flatnonzero(owner == owners[0]))[1]).all())
 
 
 def _shared_out(winners: Winners, claims: Members) -> Winners:

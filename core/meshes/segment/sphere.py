@@ -25,7 +25,8 @@ def _guesses(sample: Sample) -> list[Surfaces]:
 def _proven(found: Evidence) -> Bools:
     """Two circles about one axis always lie on a sphere, and so does a die. Coarse grids are read as a profile."""
     grid = (found.enclosed > 0) & ((found.irregular >= costs.SOME) | (found.widest <= costs.FINE_GRID))
-    beyond_symmetry = (found.orbits >= costs.SPHERE_ORBITS) | (found.points >= costs.LOOSE_POINTS)
+    whole = (found.points >= costs.LOOSE_POINTS) & (found.enclosed >= costs.MOSTLY * found.points)
+    beyond_symmetry = (found.orbits >= costs.SPHERE_ORBITS) | whole
     fewest, most = costs.SPHERE_POINTS
     corner = (found.irregular >= costs.MOSTLY) & (found.points >= fewest) & (found.points <= most)
     return beyond_symmetry & (grid | corner)

@@ -137,6 +137,29 @@ def test_a_remnant_of_one_facet_is_round_with_the_rest_of_its_surface(top):
     assert len(tab) > 4 and np.abs(radii(tab) - np.interp(tab[:, 2], (-1, 1), (1, top))).max() < 10 * EXACT
 
 
+@pytest.mark.parametrize("sides", [14, 30])
+def test_a_round_end_as_wide_as_its_bar_runs_into_the_corners_of_the_bar(sides):
+    bar = combined(box(6, 2, 1, location=(-3, 0, 0)), cylinder(sides, 1, 1, rotation=(0, 0, pi / 2)), operation="UNION")
+    obj = triangulated(combined(bar, cylinder(12, 0.4, 3)))
+    assert "left" not in message(obj, move_strays=True)
+    bpy.ops.appint.refine(move_strays=True)
+    points = positions(obj)
+    end = radii(points[(points[:, 0] > EXACT) & (radii(points) > 0.5)])
+    assert (np.abs(radii(points) - 0.4) < EXACT).sum() == 96 and np.abs(end - 1).max() < EXACT and is_watertight(obj)
+
+
+@pytest.mark.parametrize(("sides", "fewer", "notched"), [(16, 8, 0), (16, 8, 1), (24, 12, 0), (19, 10, 0), (13, 7, 0)])
+def test_the_ledges_between_a_countersink_and_a_hole_of_fewer_sides_vanish(sides, fewer, notched):
+    sink = shapes.primitive("cone", vertices=sides, radius1=1, radius2=2, depth=1, location=(0, 0, 0.5))
+    notch = [box(1.2, 4, 4, location=(0, 2.5, 0)) for _ in range(notched)]
+    obj = shapes.focus(triangulated(combined(box(6, 6, 2), sink, cylinder(fewer, 1, 3), *notch)))
+    obj.data.uv_layers.remove(obj.data.uv_layers[0])
+    bpy.ops.appint.refine(move_strays=True)
+    points = positions(obj)[(radii(positions(obj)) < 2.1) & (positions(obj)[:, 1] < 0)]
+    assert len(points) > 60 and np.abs(radii(points) - 1 - np.maximum(points[:, 2], 0)).max() < 10 * EXACT
+    assert is_watertight(obj)
+
+
 def test_strays_move_in_every_shape_key():
     obj = crossed_rod()
     obj.shape_key_add()
