@@ -18,6 +18,7 @@ ON_THE_WALL = 0.1  # of its sags: how far a vertex may be off an extrusion whose
 CROWDED = 0.2  # of the edges near it: a shorter one adds only noise to a profile
 APART = 4  # tolerances by which two circles about one axis, or two cones, may differ and still be one
 RULING_SLACK = 4  # tolerances by which a cut facet may miss the straight lines of its surface
+LEVEL = 0.01  # radians between the normal of a ledge and the axis of its rim
 SAME_WIDTH = 0.03  # facets whose angles differ by less than this share are steps of one division
 
 # ---- Evidence: each point beyond a surface's freedoms saves log(sag / miss)

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, all_of, any_of, blocks, cross, dot, norm, rows_of
+from ...arrays import Bools, Floats, Ints, all_of, any_of, blocks, cross, dot, line_angle, norm, rows_of
+from .. import costs
 from ..graph import flagged, highest, spread, totals
 from ..layout import Layout
 from ..mesh import Method
-from ..regions import CURVED, DOUBLY_ROUND
+from ..regions import CURVED, DOUBLY_ROUND, Shape
 from ..topology import corner_order, edge_keys
 from .draft import PINCHED, Draft, zones
 from .refill import Refiller
@@ -113,6 +114,7 @@ class Checker:
         layout, source = self.layout, draft.tiles.source
         regions, old = layout.regions, layout.facets.normals
         judged, curved = any_of(old) & (layout.flat | ~draft.refilled), regions.faces(*CURVED)
+        ledges = regions.faces(Shape.CONE) & (line_angle(old, regions.surfaces.axis[regions.label]) <= costs.LEVEL)
         turned = np.empty(len(source), bool)
         for some in blocks(len(source)):
             own, normals = source[some], new.normals[some]
@@ -122,6 +124,7 @@ class Checker:
             middles = np.add.reduce([new.corners(firsts + corner) for corner in range(3)]) / 3
             depths, theirs = (each[:, 0] for each in regions.surfaces.take(region).nearest(middles[:, None]))
             facing, before = dot(rows_of(normals, rows), theirs), dot(rows_of(old, own[rows]), theirs)
+            before *= ~ledges[own[rows]]
             turned[some][rows] = ((np.abs(before) > CLIFF) & (facing * before < 0)) | (
                 np.abs(depths) > self.deepest[region]
             )

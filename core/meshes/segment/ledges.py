@@ -14,8 +14,6 @@ from ..regions import Regions, Shape
 from .hinges import Hinges
 from .single_faces import DEEPER
 
-LEVEL = 0.01  # radians between its normal and their axis
-
 
 def with_ledges(hinges: Hinges, regions: Regions, deepest: Floats) -> Regions:
     """Each goes to the surface along its longest side. `deepest`: per region, the largest sag of its facets."""
@@ -36,7 +34,7 @@ def with_ledges(hinges: Hinges, regions: Regions, deepest: Floats) -> Regions:
     origins, axes = regions.surfaces.origin[pair], regions.surfaces.axis[pair]
     ledge = np.minimum.reduceat(misses, starts) <= tolerance
     ledge &= np.maximum.reduceat(misses, starts) <= DEEPER * deepest[pair].max(axis=0)
-    ledge &= line_angle(axes, hinges.normals[facets]).max(axis=0) <= LEVEL
+    ledge &= line_angle(axes, hinges.normals[facets]).max(axis=0) <= costs.LEVEL
     ledge &= norm(cross(origins[1] - origins[0], axes[0])) <= costs.APART * tolerance
     taken = flagged(count, facets[ledge])[hinges.facet]
     return replace(regions, label=np.where(taken, first[hinges.facet], regions.label))

@@ -160,6 +160,16 @@ def test_the_ledges_between_a_countersink_and_a_hole_of_fewer_sides_vanish(sides
     assert is_watertight(obj)
 
 
+def test_the_ledges_between_a_taper_and_a_neck_of_fewer_sides_vanish():
+    taper = shapes.primitive("cone", vertices=22, radius1=1, radius2=2, depth=1, location=(0, 0, 0.5))
+    base, neck = cylinder(13, 2, 2, location=(0, 0, 2)), cylinder(10, 1, 2, location=(0, 0, -1))
+    obj = shapes.focus(triangulated(combined(taper, base, neck, operation="UNION")))
+    obj.data.uv_layers.remove(obj.data.uv_layers[0])
+    bpy.ops.appint.refine(move_strays=True)
+    points = positions(obj)
+    assert len(points) > 200 and np.abs(radii(points) - 1.5 - np.clip(points[:, 2], -0.5, 0.5)).max() < 10 * EXACT
+
+
 def test_strays_move_in_every_shape_key():
     obj = crossed_rod()
     obj.shape_key_add()
