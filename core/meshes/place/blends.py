@@ -68,18 +68,21 @@ def find_blends(layout: Layout) -> Blends:
     if len(owners) == 0:
         return Blends(np.full(len(topo.sides), NONE), pairs, np.zeros((0, 2)), regions.surfaces)
     offsets = _balls(layout, pairs, *borders)
+
+    def near(trials: Ints, members: Rows) -> tuple[Ints, Ints, Floats, Floats]:
+        """Those of each trial's faces that are roughly on its blend, with the excess and the slopes at their corners."""
+        trial, faces = np.repeat(trials, members.sizes), members.items
+        misses, _, excess, slopes = _fit(layout, pairs[trial], offsets[trial], faces)
+        on = misses <= AT_FIRST
+        return trial[on], faces[on], excess[on], slopes[on]
+
     rolling = np.flatnonzero(offsets[:, 0])
-    members = Rows.by_label(len(regions), regions.label).take(owners[rolling])
-    trial, faces = np.repeat(rolling, members.sizes), members.items
-    corners = topo.points[topo.vertex[topo.mesh.starts[faces, None] + np.arange(3)]]
+    rolling = np.unique(near(rolling, Rows(topo.face[borders[0].items], borders[0].starts).take(rolling))[0])
+    trial, faces, excess, slopes = near(rolling, Rows.by_label(len(regions), regions.label).take(owners[rolling]))
     # A kernel draws the borders only roughly where the ball touches, so the faces tell its radius better.
-    misses, _, excess, slopes = _fit(regions.surfaces, pairs[trial], offsets[trial], corners)
-    trial, faces, corners, excess, slopes = (
-        each[misses <= AT_FIRST] for each in (trial, faces, corners, excess, slopes)
-    )
     errors = medians(len(pairs), trial.repeat(3), (excess / np.maximum(slopes, DAMPING)).ravel(), slopes.ravel() ** 2)
     offsets -= np.sign(offsets) * errors[:, None]
-    misses, bridging, *_ = _fit(regions.surfaces, pairs[trial], offsets[trial], corners)
+    misses, bridging, *_ = _fit(layout, pairs[trial], offsets[trial], faces)
     on = (misses <= 1) & (topo.sides[faces] == 3)
     # The rims of a chamfer are where some ball touches, too.
     on &= np.bincount(trial, on & ~bridging)[trial] >= FEWEST_FACES
@@ -136,9 +139,10 @@ def _balls(layout: Layout, pairs: Ints, along_first: Rows, along_second: Rows) -
     return (radius * (agreeing >= FEWEST_AGREEING) * senses * senses.all(axis=0)).T
 
 
-def _fit(surfaces: Surfaces, pairs: Ints, offsets: Floats, corners: Floats) -> _Fit:
+def _fit(layout: Layout, pairs: Ints, offsets: Floats, faces: Ints) -> _Fit:
     """A blend ends at the lines where the ball touches."""
-    sides, radius = [surfaces.take(side) for side in pairs.T], np.abs(offsets[:, :1])
+    corners = layout.topo.points[layout.topo.vertex[layout.topo.mesh.starts[faces, None] + np.arange(3)]]
+    sides, radius = [layout.regions.surfaces.take(side) for side in pairs.T], np.abs(offsets[:, :1])
     centres, normals = _centres(sides, offsets, corners)
     spokes, (a, b) = corners - centres, (-np.sign(at)[:, None, None] * own for at, own in zip(offsets.T, normals))
     between = dot(unit(spokes), unit(a + b)) >= dot(a, unit(a + b)) - PAST_THE_TOUCH
