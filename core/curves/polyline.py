@@ -127,6 +127,12 @@ def repeated(
         edges = gaps * strands.has_edge
         beside = np.maximum(edges[around.preceding[rows]], edges[around.following[rows]])
         found[rows] = gaps[rows] <= np.maximum(least[strands.owner[rows]], np.minimum(most, share * beside))
+    if found.any():  # a slip there and back leaves a point twice
+        kept = np.flatnonzero(~found)
+        onward = kept[Strands(strands.count(~found), around.closed).following]
+        found[kept] = (onward != around.following[kept]) & (
+            measure(points[onward] - points[kept]) <= least[strands.owner[kept]]
+        )
     return found
 
 

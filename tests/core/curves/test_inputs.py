@@ -157,3 +157,23 @@ def test_the_core_needs_neither_bpy_nor_scipy():
     )
     result = subprocess.run([sys.executable, "-c", script], cwd=ROOT / "tools", capture_output=True, text=True)
     assert result.stdout.strip() == "[]", result.stderr
+
+
+@pytest.mark.parametrize("closed", [False, True])
+def test_a_slip_there_and_back_is_one_point(closed):
+    angles = np.array([0, 0.5, 1.1, 1.1, 1.1, 1.1, 1.8, 2.5, 3.3, 4.2, 5.1])
+    angles[2:5] += 1e-7 * np.array([2, 1, 2])
+    angles[5] = angles[3]
+    points = np.c_[np.cos(angles), np.sin(angles)]
+    assert np.abs(np.hypot(*appint.refine(points, 3, closed=closed).T) - 1).max() < 1e-6
+
+
+def test_edges_of_any_lengths_and_dimensions_give_numbers():
+    rng = np.random.default_rng(0)
+    for trial in range(60):
+        steps = rng.normal(size=(12, 2 + trial % 3)) * 10.0 ** (-rng.integers(12) * (rng.random((12, 1)) < 0.5))
+        steps[:, 3:] = 1e-7 * rng.normal(size=steps[:, 3:].shape)
+        steps[rng.random(12) < 0.2, :3] = 0
+        points = steps.cumsum(axis=0)
+        refined = appint.refine(points, 2, closed=bool(trial % 2))
+        assert np.isfinite(refined).all() and np.array_equal(refined[::4], points)
