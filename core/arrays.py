@@ -14,7 +14,7 @@ Complexes = Any  # the type checker knows no `.real` of an NDArray[Any]
 Ints = NDArray[Any]
 Bools = NDArray[Any]
 
-TINY = 1e-300
+TINY, SMALL = 1e-300, 1e-30  # to divide by in place of 0; the second also in float32
 BLOCK = 8192  # rows whose temporaries stay in the processor's cache, and take no memory to speak of
 SHORT_ROW = 4
 FEW = 2000  # numbers, up to which a call to numpy takes longer than its arithmetic
@@ -188,6 +188,12 @@ def digest(arrays: Iterable[Any]) -> bytes:
         found.update(f"{array.dtype}{array.shape}".encode())
         found.update(repr(array.tolist()).encode() if array.dtype == object else array.data)
     return found.digest()
+
+
+def by_number(keys: Ints) -> list[Ints]:
+    """`groups` for very many keys that are numbers, in the order of those."""
+    order = np.argsort(keys, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(keys) else []
 
 
 def groups(keys: Iterable[Hashable]) -> list[list[int]]:

@@ -5,13 +5,14 @@ numpy is quick along the last axis, and slow where that is short. So points are 
 
 import numpy as np
 
-from .arrays import TINY, Floats
+from .arrays import TINY, Floats, cross, frame
 
 # LAPACK takes microseconds for each system, however small. Elimination over the whole batch is quicker for so many
 # systems to each unknown, with up to so many unknowns or in a band.
 MANY_SYSTEMS, NARROW = 6, 12
 WIDE_BATCH = 400  # from here on, adding row by row is quicker than `cumsum` down each column
 LEAST_PIVOT = 1e-16  # of the diagonal; less is rounding
+MANY_AXES = 200  # matrices of three rows, from which on a formula finds their eigenvectors sooner than LAPACK does
 
 
 def inner(a: Floats, b: Floats) -> Floats:
@@ -55,6 +56,28 @@ def beside(per_edge: Floats, closed: bool) -> tuple[Floats, Floats]:
 def at_both_ends(per_point: Floats) -> Floats:
     """(edges + 1, batch) to (2, edges, batch)."""
     return np.stack([per_point[:-1], per_point[1:]])
+
+
+def principal_axes(moments: Floats) -> Floats:
+    """(axes, d, batch): the eigenvectors of (d, d, batch) symmetric matrices, that of the largest value first.
+
+    The root of the cubic that stands apart is well conditioned, and so is the turn of the other two axes about its own.
+    """
+    if moments.shape[2] < MANY_AXES or len(moments) != 3:
+        return np.linalg.eigh(moments.T)[1].T[::-1]
+    identity = np.eye(3)[..., None]
+    spread = moments - identity * (np.trace(moments) / 3)
+    spread /= np.maximum(length(spread.reshape(9, -1)) / 6**0.5, TINY)
+    skew = inner(spread[0], cross(spread[1].T, spread[2].T).T) / 2
+    spread -= identity * np.copysign(2 * np.cos(np.arccos(np.minimum(np.abs(skew), 1)) / 3), skew)
+    crossed = np.array([cross(spread[i - 2].T, spread[i - 1].T).T for i in range(3)])
+    lone = direction(np.choose(np.einsum("iib->ib", crossed).argmax(axis=0), crossed))
+    x, y = (each.T for each in frame(lone.T))
+    of_x, of_y = inner(moments, x[:, None]), inner(moments, y[:, None])
+    turn = np.arctan2(2 * inner(of_x, y), inner(of_x, x) - inner(of_y, y)) / 2
+    cos, sin = np.cos(turn), np.sin(turn)
+    wide, narrow = cos * x + sin * y, cos * y - sin * x
+    return np.where(np.signbit(skew), [wide, narrow, lone], [lone, wide, narrow])
 
 
 def solve_positive(matrix: Floats, right: Floats) -> Floats:

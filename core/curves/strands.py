@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, ragged, running_sum
+from ..arrays import Bools, Floats, Ints, by_number, ragged, running_sum
 
 SEAM = 1.4  # an angle that jumps by so many times more at one edge of a loop than at any other has wrapped there
 
@@ -103,9 +103,7 @@ class Strands:
 
     def alike(self, members: Ints) -> Iterator[tuple[Ints, Ints, bool]]:
         """Those of one size and kind, with their (polylines, n) points and whether they are closed."""
-        kinds = 2 * self.sizes[members] + self.closed[members]
-        order = np.argsort(kinds, kind="stable")
-        for own in np.split(members[order], np.flatnonzero(np.diff(kinds[order])) + 1) if len(members) else ():
+        for own in map(members.take, by_number(2 * self.sizes[members] + self.closed[members])):
             yield own, self.offsets[own, None] + np.arange(int(self.sizes[own[0]])), bool(self.closed[own[0]])
 
     @cached_property

@@ -86,12 +86,10 @@ def select(
     strands = splines.strands
     chosen = chosen_edges(strands, selected)
     nurbs = (strands.count(chosen) > 0) & (splines.kinds == NURBS) & (not settings.through_points)
-    sound = np.isfinite(splines.points).all(axis=(1, 2))
-    if splines.handles is not None:
-        sound &= np.isfinite(splines.handles).all(axis=(1, 2, 3))
-    if not sound.all():
-        spline = strands.owner[sound.argmin()]
-        raise ValueError(f"spline {spline} has a point whose position is not a number; move or delete that point")
+    for places in (splines.points, splines.handles):
+        if places is not None and not (sound := np.isfinite(places)).all():
+            spline = strands.owner[sound.argmin() // sound[0].size]
+            raise ValueError(f"spline {spline} has a point whose position is not a number; move or delete that point")
     return Selection(splines, chosen & ~nurbs[strands.owner], nurbs, matrix, planes, settings)
 
 

@@ -9,10 +9,9 @@ from ..plan import FREE, Plan
 from ..plans import Plans
 from ..polyline import Polylines, moved, repeated, straight_plan, stretches, with_repeats, without_repeats
 from .competition import read_stretches
-from .noise import REACH, normalised
+from .noise import DOUBLED, REACH, normalised
 from .stretch import Family, Stretches
 
-DOUBLED = 1e-9  # of the size: points that are nearer, or nearer than their rounding, are one point
 SLIP = 1 / 300  # of an edge beside them: points that are so near, and within the fit tolerance, are one point
 
 

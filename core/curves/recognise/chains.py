@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import TINY, Bools, Floats, Ints, cross, dot, norm
+from ...arrays import SMALL, Bools, Floats, Ints, cross, dot, norm
 from ..strands import Strands
 from .noise import Noise
 from .stretch import Stretches
@@ -21,9 +21,10 @@ class Chains:
     points: Floats  # (n, 3), stored column by column, as all its vectors are
     noise: Noise  # per stretch
     grid: Floats  # the step of a grid on which it lies with both its neighbours, or 0
+    precision: type = float  # of the chords, and so of all that follows from them
 
     @classmethod
-    def of(cls, stretches: Stretches) -> "Chains":
+    def of(cls, stretches: Stretches, precision: type = float) -> "Chains":
         """The stretches must extend in at most three dimensions."""
         strands, noise, points = stretches.strands, stretches.noise, np.zeros((3, len(stretches.points))).T
         if stretches.points.shape[1] <= 3:
@@ -32,7 +33,7 @@ class Chains:
             for rows in map(strands.rows, range(len(stretches))):
                 own = stretches.points[rows]
                 points[rows] = own @ np.linalg.svd(own - own[0], full_matrices=False)[2][:3].T
-        chains = cls(strands, points, noise, noise.grid[strands.owner])
+        chains = cls(strands, points, noise, noise.grid[strands.owner], precision)
         if noise.grid.any():
             chains.grid[chains.subdivided[strands.owner]] = 0
         return chains
@@ -84,14 +85,14 @@ class Chains:
     @cached_property
     def chords(self) -> Floats:
         """The last point of an open stretch repeats the edge before it, so that nothing has to divide by zero."""
-        chords = self.next(self.points) - self.points
+        chords = (self.next(self.points) - self.points).astype(self.precision, copy=False)
         ends = np.flatnonzero(~self.strands.has_edge)
         chords.T[:, ends] = chords.T.take(ends - 1, axis=1)
         return chords
 
     @cached_property
     def lengths(self) -> Floats:
-        return np.maximum(norm(self.chords), 1e-30)
+        return np.maximum(norm(self.chords), SMALL)
 
     @cached_property
     def ratios(self) -> Floats:
@@ -115,7 +116,7 @@ class Chains:
     @cached_property
     def spins(self) -> Floats:
         """(n, 3): the turn, along its axis."""
-        return self.sines * (self.turns / np.maximum(norm(self.sines), TINY))[:, None]
+        return self.sines * (self.turns / np.maximum(norm(self.sines), SMALL))[:, None]
 
     def total(self, values: Floats) -> Floats:
         """Per stretch: the sum over its points."""

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, cross, dot, norm, unit
+from ...arrays import SMALL, Bools, Floats, Ints, cross, dot, norm
 from ...threads import FEWEST_POINTS, POINTS, mapped
 from . import costs, smooth
 from .chains import Chains
@@ -27,17 +27,18 @@ def promising(stretches: Stretches, wanted: Bools, family: Ints) -> Bools:
     """Which of the wanted stretches have a run of points that pieces might explain better than a smooth curve."""
     margins, points = np.zeros(len(stretches)), int(stretches.strands.sizes[wanted].sum())
     blocks = batches(stretches, wanted, min(POINTS, max(FEWEST_POINTS, points // 2 + 1)))
-    for members, found in zip(blocks, mapped(lambda own: _margins(Chains.of(stretches.take(own))), blocks, points)):
+    for members, found in zip(blocks, mapped(lambda own: _margins(stretches.take(own)), blocks, points)):
         margins[members] = found
     return margins > ENOUGH * np.log(np.maximum(np.bincount(family)[family] / CROWD, 1))
 
 
-def _margins(chains: Chains) -> Floats:
-    """Per stretch: what its best run gains beyond chance."""
-    least, nearest = smooth.finest(chains), {}
+def _margins(stretches: Stretches) -> Floats:
+    """Per stretch: what its best run gains beyond chance. No miss counts as finer than float32, so that will do."""
+    chains = Chains.of(stretches, np.float32)
+    least, nearest = smooth.finest(chains).astype(np.float32), {}
     for numbers, miss in _misses(chains):
         nearest[numbers] = np.minimum(nearest.get(numbers, miss), miss)
-    best = np.full(len(least), NO_EVIDENCE)
+    best = np.full_like(least, NO_EVIDENCE)
     for numbers, miss in nearest.items():
         best = np.minimum(best, numbers * costs.discounted(np.log(np.maximum(miss, least))) + ALLOWANCE[numbers])
     sampled = smooth.point_costs(chains)
@@ -78,8 +79,8 @@ def _misses(chains: Chains) -> Iterator[tuple[int, Floats]]:
     yield 2, before(before(ellipse.misses(chains))) * 8 / lengths
     # A quadratic of two edges shows only by its tangents.
     leaving, last = chains.chords, before(chains.chords)
-    arriving = unit(3 * last - before(last))
-    leaving, straight = unit(3 * leaving - chains.next(leaving)), chains.directions
+    ends, straight = (3 * last - before(last), 3 * leaving - chains.next(leaving)), chains.directions
+    arriving, leaving = (each / np.maximum(norm(each), SMALL)[:, None] for each in ends)
     for one, other in ((arriving, leaving), (arriving, straight), (before(straight), leaving)):
         yield 1, norm(one - other) * TRIES
 

@@ -14,6 +14,7 @@ ESTIMATED, MOST_ESTIMATED = 100, 1e-3
 FEWEST_UNITS = 12  # a usual edge has at least so many units of the last decimal, if those are only rounding
 SINGLE, DOUBLE = 2.5e-7, 2e-15  # of the largest coordinate: how far float32 and float64 can put a point off
 MOST_ROUNDING, LEAST_ROUNDING = 3e-3, 1e-12  # of the diagonal
+DOUBLED = 1e-9  # of that: points that are nearer, or nearer than their rounding, are one point
 SAMPLE = 64  # edges whose median is the usual one
 TURNED_GRID = 0.6  # a grid at an angle counts as finer, since even steps of a Bézier curve also make one
 LADDER = 2.4e-7 * 4.0 ** np.arange(8)  # the standard deviations that are tried where the digits show none

@@ -70,7 +70,7 @@ def find_blends(layout: Layout) -> Blends:
     offsets = _balls(layout, pairs, *borders)
 
     def near(trials: Ints, members: Rows) -> tuple[Ints, Ints, Floats, Floats]:
-        """Those of each trial's faces that are roughly on its blend, with the excess and the slopes at their corners."""
+        """Each trial's faces that are roughly on its blend, with the excess and the slopes at their corners."""
         trial, faces = np.repeat(trials, members.sizes), members.items
         misses, _, excess, slopes = _fit(layout, pairs[trial], offsets[trial], faces)
         on = misses <= AT_FIRST

@@ -11,6 +11,7 @@ from ...plan import Piece
 from .. import costs
 from ..chains import Chains
 from ..costs import Sort
+from ..noise import DOUBLED
 from ..shapes.conic import arc_through, even_conic, sweeps
 from ..stretch import Stretch
 from .candidates import Candidates, table
@@ -56,8 +57,8 @@ def even_misses(chains: Chains) -> Floats:
 
 def misses(chains: Chains) -> Floats:
     """Per point: the noise that puts it and the next three on a circle."""
-    a, b = chains.lengths, chains.next(chains.lengths)
-    c, span = chains.next(b), np.maximum(norm(chains.chords + chains.next(chains.chords)), 1e-30)
+    a, span = (np.maximum(each, DOUBLED) for each in (chains.lengths, norm(chains.chords + chains.next(chains.chords))))
+    c = chains.next(b := chains.next(a))
     bends = chains.next(chains.sines) / span[:, None]
     # How much each point moves the difference between the two curvatures.
     weights = 1 / (a * (a + b)), (1 / a + 1 / (b + c)) / b, (1 / c + 1 / (a + b)) / b, 1 / (c * (b + c))

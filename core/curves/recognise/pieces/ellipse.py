@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....arrays import TINY, Floats, dot, norm
+from ....arrays import SMALL, TINY, Floats, dot, norm
 from ...plan import Piece
 from .. import costs
 from ..chains import Chains
@@ -36,7 +36,7 @@ def misses(chains: Chains) -> Floats:
     """Per point: the noise that puts it and the next four on an even conic."""
     middle, outer = _triples(chains)
     square, product = dot(middle, middle), dot(middle, outer)
-    factor = ((product + chains.next(product)) / np.maximum(square + chains.next(square), TINY))[:, None]
+    factor = ((product + chains.next(product)) / np.maximum(square + chains.next(square), SMALL))[:, None]
     return (
         np.maximum(norm(outer - factor * middle), norm(chains.next(outer) - factor * chains.next(middle))) / NOISE_GAIN
     )

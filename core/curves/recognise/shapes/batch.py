@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....arrays import TINY, Floats, Ints, norm, thinned, turns
-from ....stacked import inner
+from ....stacked import inner, principal_axes
 from ...plan import LINE, Piece
 from .. import costs
 from ..noise import Noise
@@ -44,9 +44,9 @@ class Batch:
         columns /= size[:, None]
         columns -= columns @ np.full((columns.shape[2], 1), 1 / columns.shape[2])
         points = columns.transpose(1, 2, 0)
-        axes = np.linalg.eigh(np.einsum("cbn,ebn->bce", columns, columns))[1][..., ::-1]
+        axes = principal_axes(np.einsum("cbn,ebn->ceb", columns, columns)).transpose(2, 0, 1)
         turned = np.zeros((max(len(columns), 3) + 1, *columns.shape[1:]))
-        turned[: len(columns)] = (axes.swapaxes(1, 2) @ columns.swapaxes(0, 1)).swapaxes(0, 1)
+        turned[: len(columns)] = (np.ascontiguousarray(axes) @ columns.swapaxes(0, 1)).swapaxes(0, 1)
         off = np.sqrt([inner(turned[axis:], turned[axis:]) for axis in (1, 2, 3)])
         lengths = norm(np.diff(points[:, : SAMPLE + 1], axis=1))
         length = np.exp(np.log(np.maximum(lengths, 1e-3 * lengths.mean(axis=1, keepdims=True) + 1e-30)).mean(axis=1))

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....arrays import TINY, Bools, Complexes, Floats, Ints, groups, norm
+from ....arrays import TINY, Bools, Complexes, Floats, Ints, by_number, groups, norm
 from ....schemes.spaces import recurrence
 from ....stacked import inner, solve_positive, ways
 from ...plan import Piece
@@ -120,8 +120,8 @@ def _is_a_bar(batch: Batch, row: int) -> bool:
 def _recurrences(batch: Batch) -> list[Fit]:
     """Dense samples are read at a stride, at which the shape stands out from the rounding; failing that, one by one."""
     strides, rank, fits = strides_for(batch.points), batch.rank, []
-    for rows in groups((8 * strides + rank).tolist()):
-        left = np.array(rows)
+    for rows in by_number(8 * strides + rank):
+        left = rows
         for stride in sorted({int(strides[rows[0]]), 1}, reverse=True):
             found = _prony(batch[left], stride, int(rank[rows[0]])) if len(left) else []
             fits += [fit._replace(row=int(left[fit.row])) for fit in found]
@@ -198,8 +198,9 @@ class _Screen:
             return np.zeros(batch), np.ones(batch)
         gram = np.empty((order + 1, order + 1, batch))
         for lag, sums in enumerate(self.sums[: order + 1]):
-            at = np.arange(order + 1 - lag)
-            gram[at, at + lag] = gram[at + lag, at] = sums[at * self.stride + windows] - sums[at * self.stride]
+            above, below = (np.einsum("iib->ib", each[: order + 1 - lag, lag:]) for each in (gram, gram.swapaxes(0, 1)))
+            starts, stops = (sums[first :: self.stride][: len(above)] for first in (0, windows))
+            below[:] = np.subtract(stops, starts, out=above)
         np.einsum("iib->ib", gram)[:order] += RIDGE * gram[0, 0] + TINY
         weights = solve_positive(gram[:order, :order], gram[:order, order:].copy())[:, 0]
         squares, gain = gram[order, order] - inner(weights, gram[order, :order]), _noise_gain(_monic(weights.T))
@@ -207,7 +208,7 @@ class _Screen:
 
 
 def _monic(weights: Floats) -> Floats:
-    return np.hstack([-weights, np.ones((len(weights), 1))])
+    return np.vstack([-weights.T, np.ones(len(weights))]).T
 
 
 def _earned(batch: Batch, row: int, polynomial: Floats, residual: float, edges: int, rank: int) -> int:

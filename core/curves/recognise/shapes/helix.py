@@ -6,7 +6,7 @@ the direction of the axis to search for.
 
 import numpy as np
 
-from ....arrays import TINY, Bools, Floats, cross, dot, frame, groups, norm, running_sum, unit
+from ....arrays import TINY, Bools, Floats, by_number, cross, dot, frame, norm, running_sum, unit
 from .batch import Batch, Fit, strides_for
 from .conic import conic_piece
 
@@ -20,12 +20,12 @@ def helices(batch: Batch) -> list[Fit]:
         return []
     rows = np.flatnonzero((batch.off[:, 1] > batch.rounding) & (batch.off[:, 2] <= batch.limit))
     strides, fits = strides_for(batch.principal[rows]), []
-    for members in groups(strides.tolist()):
+    for members in by_number(strides):
         some = rows[members]
-        thin = batch.principal[some, :: strides[members[0]]][:, :64]
+        thin = np.asfortranarray(batch.principal[some, :: strides[members[0]]][:, :64])
         steady = _winds_steadily(thin, batch.known[some])  # too dear to try at a noise that is only a guess
         if steady.any():
-            axes, misfit = _search(thin[steady])
+            axes, misfit = _search(np.ascontiguousarray(thin[steady]))
             near = misfit <= 4 * batch.limit[some[steady]]
             fits += _fits(batch, some[steady][near], axes[near])
     return fits
