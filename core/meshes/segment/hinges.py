@@ -211,10 +211,22 @@ class Hinges:
         return components(len(self), *(side[joined] for side in self.sides.T))
 
 
+def _idle(topo: Topology, facets: Facets, pairs: Ints) -> Bools:
+    """Per pair of a facet and a vertex: whether that is no corner, but only splits triangles within one or two facets.
+
+    Booleans and repairs of T-junctions leave such vertices. They lie on a chord, and say nothing of the surface.
+    """
+    facet, vertex, count = pairs >> 32, pairs & 0xFFFFFFFF, len(topo.points)
+    open_ = (topo.sides != 3)[topo.face] | (topo.twin == NONE)
+    idle = (np.bincount(vertex, minlength=count) <= 2) & ~flagged(count, topo.ends[topo.edge[open_]])
+    return idle[vertex] & (np.bincount(facet, ~idle[vertex]) >= 3)[facet]
+
+
 def find_hinges(topo: Topology, facets: Facets, shading: Shading, sharp: Bools) -> Hinges:
     first, facet = np.unique(facets.label, return_inverse=True)
     count, owner = len(first), facet[topo.face].astype(np.int64)
     pairs = distinct(owner << 32 | topo.vertex)
+    pairs = pairs[~_idle(topo, facets, pairs)]
     vertices = Rows(pairs & 0xFFFFFFFF, np.searchsorted(pairs >> 32, np.arange(count + 1)))
     weights = np.maximum(topo.areas, 1e-100)
     middles = totals(len(facet), topo.face, topo.corners()) / topo.sides[:, None]
