@@ -1,4 +1,4 @@
-"""Works on a mesh as if the doubles on its round rims were one vertex each.
+"""Works on a mesh as if the doubles on its round rims and among its triangles were one vertex each.
 
 Where edges of both its shapes meet, a Boolean leaves several vertices in one place. No triangles can join those, and
 the faces between them have no area to tell which surface they belong to. A stray whose true place is that of a
@@ -15,10 +15,10 @@ from ..arrays import Bools, Floats, Ints, norm, running_sum
 from .graph import NONE, components, distinct, flagged, ranked, spread
 from .job import Job, Pending
 from .mesh import Blend, Mesh, Outcome, Refined
-from .precision import FLOAT32, diagonal
+from .precision import FLOAT32
 from .topology import corner_order, first_alike
 
-GAP, GRAINS = 1e-5, 4  # between doubles: of the mesh's size, and of float32
+GAP, GRAINS = 1e-5, 4  # between doubles: of their part's size, and of float32
 
 
 class _Merger(NamedTuple):
@@ -43,15 +43,17 @@ def plan_without_doubles(mesh: Mesh, read: Callable[[Mesh], Job], plan: Callable
 
 
 def _short_edges(job: Job) -> Bools:
-    """Per edge of the mesh: whether it joins doubles on the rim of a curved surface."""
+    """Per edge of the mesh: whether it joins doubles on the rim of a curved surface, or among triangles."""
     layout, topo = job.layout, job.layout.topo
-    gap = GAP * diagonal(topo.points) + GRAINS * FLOAT32 * float(np.abs(topo.points).max())
+    sizes = np.append(layout.facets.part_sizes, 0)[layout.beside[:, 0]]
+    gap = GAP * sizes + GRAINS * FLOAT32 * float(np.abs(topo.points).max())
     arriving = norm(np.diff(job.moved(job.moving)[topo.ends], axis=1)[:, 0]) <= gap
     arriving &= spread(components(len(topo.points), *topo.ends[arriving].T), ~job.moving)[topo.ends[:, 0]]
     short = ((topo.lengths <= gap) | arriving) & (topo.uses > 0) & ~topo.edges_of(topo.mesh.hidden_faces)
     if short.any():
-        on_rims = flagged(len(topo.points), topo.ends[layout.curved_rims & ~short]) & job.reached
-        short &= spread(components(len(on_rims), *topo.ends[short].T), on_rims)[topo.ends[:, 0]]
+        telling = np.where(short, ~topo.edges_of(topo.sides > 3), layout.curved_rims)
+        wanted = flagged(len(topo.points), topo.ends[telling]) & job.reached
+        short &= spread(components(len(wanted), *topo.ends[short].T), wanted)[topo.ends[:, 0]]
     return short[topo.sewn]
 
 

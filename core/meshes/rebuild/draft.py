@@ -1,7 +1,7 @@
 """One attempt at the refined mesh."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 
 import numpy as np
@@ -11,7 +11,7 @@ from ..graph import Rows, flagged, spread
 from ..layout import Layout
 from ..mesh import Method
 from ..place.edges import EdgeCurves
-from ..regions import RULED
+from ..regions import DOUBLY_ROUND, RULED
 from ..topology import edge_keys, following
 from .cuts import Cuts, cut_edges
 from .filling import fill
@@ -50,11 +50,14 @@ def make_draft(curves: EdgeCurves, levels: Ints, shares: Floats, old: Floats, tr
     moved = flagged(len(topo.sides), topo.face[any_of(old != topo.points)[topo.vertex]])
     walls = layout.unrolled & spread(topo.joined_across(layout.inner), topo.faces_at(levels > 0) | moved)
     walls &= ~(topo.faces_at(curves.curved & (levels == 0) & (layout.facets.bends > PINCHED)) & (topo.sides == 3))
-    needed = bool((walls | troubled | points.filling.afresh).any())
+    # Cut like other faces, a triangle without area would give seven of its kind.
+    needles = topo.empty & (topo.sides == 3) & layout.regions.faces(*DOUBLY_ROUND) & topo.faces_at(levels > 0)
+    needed = bool((walls | troubled | needles | points.filling.afresh).any())
     refiller = cache(partial(_refiller, points, needed, method))
     if not needed:
         return Draft(points, tiles, refiller, walls, walls, np.zeros(len(topo.ends), bool))
-    return _refilled(refiller(), points, tiles, walls, troubled)
+    draft = _refilled(refiller(), points, tiles, walls, troubled | needles)
+    return replace(draft, failed=draft.failed & (troubled | ~needles))
 
 
 def _node_numbers(on_edges: Ints, first_inner: int, points: Points) -> Ints:
