@@ -48,7 +48,7 @@ def find_facets(topo: Topology, fit_tolerance: float) -> Facets:
         normals = np.where(unsettled[:, None], topo.normals, normals)
     label = _parted_at_inflections(topo, label, normals)
     warps = _heights(topo, np.arange(count), normals)
-    return Facets(label, normals, bends(topo, normals), tolerance, warps <= 2 * tolerance, part_sizes)
+    return Facets(label, normals, bends_between(topo, normals), tolerance, warps <= 2 * tolerance, part_sizes)
 
 
 def lone_facets(topo: Topology, facets: Facets, sharp: Bools) -> Bools:
@@ -111,7 +111,7 @@ def _heights(topo: Topology, label: Ints, normals: Floats) -> Floats:
     return highest(len(label), topo.face, np.abs(heights))
 
 
-def bends(topo: Topology, normals: Floats) -> Floats:
+def bends_between(topo: Topology, normals: Floats) -> Floats:
     """Per edge: the angle between these unit normals of its two faces."""
     hinges = topo.hinges
     a, b = rows_of(normals, topo.face[hinges]), rows_of(normals, topo.face[topo.twin[hinges]])

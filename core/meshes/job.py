@@ -8,7 +8,8 @@ import numpy as np
 
 from ..arrays import Bools, Floats, any_of
 from ..progress import stage
-from .facets import bends
+from .facets import bends_between
+from .flips import flipped_back, flipped_faces, with_flips
 from .graph import flagged
 from .layout import Layout, read_layout
 from .mesh import Mesh, Method, Outcome, Reader
@@ -41,6 +42,7 @@ class Job:
     reached: Bools  # per vertex: the selection carries to it
     method: Method
     back: Floats | None  # the matrix from the points that were read to the stored ones, where they differ
+    flipped: Bools  # per face: it was read the other way round
 
     @property
     def layout(self) -> Layout:
@@ -50,6 +52,11 @@ class Job:
     def moving(self) -> Bools:
         """Per vertex: a stray that is to go to its surface."""
         return self.strays.movable & self.reached & self.method.move_strays
+
+    def as_given(self, pending: Pending) -> Pending:
+        """An edit of the mesh that was read, as one of the mesh that was given."""
+        starts, flipped = self.layout.topo.mesh.starts, self.flipped
+        return pending._replace(build=lambda: flipped_back(pending.build(), starts, flipped))
 
     def moved(self, moving: Bools) -> Floats:
         """The old points, with these strays on their surfaces."""
@@ -62,6 +69,8 @@ class Job:
 
 def read_job(mesh: Mesh, method: Method) -> Job:
     topo, method, back = _roundest_view(mesh, method)
+    if (flipped := flipped_faces(topo)).any():
+        topo = topology(with_flips(topo.mesh, flipped))
     with stage(0, 0.75):
         layout = read_layout(topo, method)
     rings, strays = find_rings(layout, method.carry_across), find_strays(layout)
@@ -71,7 +80,7 @@ def read_job(mesh: Mesh, method: Method) -> Job:
     points = _moved(topo, strays, strays.movable & reached & method.move_strays)
     with stage(0.8, 1):
         curves = edge_curves(layout, rings.label, rings.active, points, strays.astray, method)
-    return Job(rings, curves, strays, reached, method, back)
+    return Job(rings, curves, strays, reached, method, back, flipped)
 
 
 def _moved(topo: Topology, strays: Strays, moving: Bools) -> Floats:
@@ -85,7 +94,7 @@ def _roundest_view(mesh: Mesh, method: Method) -> tuple[Topology, Method, Floats
         return stored, method, None
     scale = float(np.linalg.norm(stretch, 2))
     shown, back = topology(replace(mesh, points=mesh.points @ stretch.T / scale)), np.linalg.inv(stretch.T / scale)
-    sharp = [(bends(topo, topo.normals) > method.sharp_turn).sum() for topo in (stored, shown)]
+    sharp = [(bends_between(topo, topo.normals) > method.sharp_turn).sum() for topo in (stored, shown)]
     if sharp[0] <= sharp[1]:
         return stored, method, None
 

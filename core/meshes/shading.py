@@ -1,17 +1,24 @@
-"""What the shading of a mesh says of its edges. It is evidence only where it varies within a connected part."""
+"""What the shading of a mesh says of its edges. It is evidence only where it varies within a connected part.
+
+Nor is it on a CAD export that was shaded smooth all over, or up to some angle. That makes a chamfer smooth and the
+slivers of a fillet sharp, and says nothing that the angles do not.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, angle_between, any_of
+from ..arrays import Bools, Floats, angle_between, any_of, line_angle
 from . import costs
-from .facets import Facets
-from .graph import flagged
+from .facets import Facets, bends_between
+from .graph import flagged, ranked
 from .mesh import CORNER_ANGLE
 from .topology import Topology
 
 SEEN = np.radians(3)  # less of a bend, or of a jump in the normals, tells nothing
+LEAST_ANGLE = np.radians(30)  # the default of Smooth by Angle; a lower one is a wish to keep those edges
+EXCEPTIONS = 0.05  # of the sharp edges; a file's digits blur the normals of slivers
+FLATS = 0.02  # of a part's area, in facets of over two triangles
 HARDLY_ANY = 0.01  # of a part's area
 WARPED = 0.25  # of an organic shell's area, at least
 BOXY = 0.25  # a shell with more of its edges over the corner angle is a box, however it is warped and shaded
@@ -56,9 +63,39 @@ def read_shading(topo: Topology, facets: Facets) -> Shading:
         hard = marked | (broken & (bends > costs.KINK) & ~unshaded)
         faceted = unshaded & parts_with(bent) & ~parts_with(bent & ~marked)
     deliberate = parts_with(bent & broken) | ~parts_with(bends > UNSHADED)
+    automatic = parts_with(~faceted & ~broken) & ~parts_with(topo.edges_of(topo.sides > 3))
+    if automatic.any() and (automatic := automatic & _machined(topo, facets, deliberate)).any():
+        angles = bends_between(topo, topo.normals)
+        automatic &= _by_angle(topo, angles, broken)
+        # It still shows whether a coarse prism is to be round, and what was marked by hand.
+        prism = (bends > costs.OCTAGON - SEEN) & ~topo.edges_of(facets.sizes != 2)
+        faceted |= automatic & ~prism & ~(hard & (angles < LEAST_ANGLE - SEEN))
     hard, shaded = (hard & ~faceted) | topo.any_side(mesh.creased), ~broken & ~faceted
-    organic = _organic(topo, facets, shaded & ~hard)
+    organic = _organic(topo, facets, shaded & ~hard & ~automatic)
     return Shading(hard, (shaded & deliberate) | organic, organic)
+
+
+def _machined(topo: Topology, facets: Facets, deliberate: Bools) -> Bools:
+    """Per edge: whether its part has the wide flats of a CAD export.
+
+    A modelled bottle has such flats too. But they all face one way, and their rims are not shaded smooth.
+    """
+    part, count = topo.part[topo.vertex[topo.mesh.starts[:-1]]], len(topo.points)
+    flat, areas = facets.sizes > 2, np.bincount(facets.label, topo.areas)[facets.label]
+    widest = facets.normals[ranked(count, part, -areas * flat)[0][part]]
+    across = flat & (line_angle(facets.normals, widest) > SEEN)
+    enough = (np.bincount(part, topo.areas * (faces - FLATS), count) > 0 for faces in (across, flat))
+    return np.where(deliberate, *(each[topo.part[topo.ends[:, 0]]] for each in enough))
+
+
+def _by_angle(topo: Topology, angles: Floats, broken: Bools) -> Bools:
+    """Per edge: whether its part is smooth up to some angle, so that as many edges bend by less as are smooth."""
+    part, count = topo.part[topo.ends[:, 0]], len(topo.points)
+    edges = np.flatnonzero((angles > SEEN) & ~topo.edges_of(topo.empty))
+    edges = edges[np.lexsort((angles[edges], part[edges]))]
+    own, angles, broken = part[edges], angles[edges], broken[edges]
+    lower = np.arange(len(edges)) - np.searchsorted(own, own) < np.bincount(own, ~broken, count)[own]
+    return np.bincount(own, broken * ((lower | (angles < LEAST_ANGLE - SEEN)) - EXCEPTIONS), count)[part] <= 0
 
 
 def _organic(topo: Topology, facets: Facets, shaded: Bools) -> Bools:

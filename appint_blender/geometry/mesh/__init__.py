@@ -68,8 +68,10 @@ def forecast(obj: bpy.types.Object, settings: Settings) -> Forecast:
         source, size = [matrix, method.every_loop, *vars(whole).values()], len(whole.points) + len(whole.corner_vertex)
         return remembered(source, settings, size, partial(read_job, whole, method))
 
+    def planned(job: Job) -> Pending:
+        return job.as_given(_planned(job, matrix, settings, family))
+
     def plan(whole: Mesh) -> Pending:
-        planned = partial(_planned, matrix=matrix, settings=settings, family=family)
         # Fit keeps all vertices, and a shape key may part those that the basis has in one place.
         dissolving = settings.move_strays and not isinstance(settings.task, Fitting) and not before.keys
         return plan_without_doubles(whole, read, planned) if dissolving else planned(read(whole))
