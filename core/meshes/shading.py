@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Bools, Floats, angle_between, any_of, line_angle
 from . import costs
 from .facets import Facets, bends_between
-from .graph import flagged, ranked
+from .graph import flagged, highest, ranked
 from .mesh import CORNER_ANGLE
 from .topology import Topology
 
@@ -95,7 +95,8 @@ def _by_angle(topo: Topology, angles: Floats, broken: Bools) -> Bools:
     edges = edges[np.lexsort((angles[edges], part[edges]))]
     own, angles, broken = part[edges], angles[edges], broken[edges]
     lower = np.arange(len(edges)) - np.searchsorted(own, own) < np.bincount(own, ~broken, count)[own]
-    return np.bincount(own, broken * ((lower | (angles < LEAST_ANGLE - SEEN)) - EXCEPTIONS), count)[part] <= 0
+    limit = np.maximum(highest(count, own, angles * lower), LEAST_ANGLE)[own]
+    return np.bincount(own, broken * ((angles < limit - SEEN) - EXCEPTIONS), count)[part] <= 0
 
 
 def _organic(topo: Topology, facets: Facets, shaded: Bools) -> Bools:
