@@ -1,8 +1,9 @@
 """Scores Refine on coarse parts against samples of their true surfaces. Needs numpy and bpy, but no CAD kernel.
 
-    python tools/dev.py parts FOLDER [--via obj|ply|glb|fbx|ascii] [--turned] [--keep DIR] [--only NAME ...]
+    python tools/dev.py parts FOLDER [--via FORMAT|smooth|angle] [--turned] [--keep DIR] [--only NAME ...]
 
 It does what a user does: import, Refine by 2 levels, export. Parts that a Boolean made get `move_strays`.
+A format is obj, ply, glb, fbx or ascii. `smooth` applies Shade Smooth first, and `angle` Shade Smooth by Angle.
 """
 
 import argparse
@@ -181,7 +182,7 @@ def turned(part: Part) -> Part:
 
 
 def load(part: Part, path: Path, via: str | None) -> None:
-    """Imports the part, from a binary STL or after a trip through another format."""
+    """Imports the part, from a binary STL or after a trip through another format, or shades it."""
     ops = bpy.ops
     write_stl(path, part.vertices, part.triangles)
     if via == "ascii":  # six digits, as OpenSCAD writes them
@@ -190,7 +191,9 @@ def load(part: Part, path: Path, via: str | None) -> None:
         path.write_text(f"solid part\n{facets}endsolid part\n")
     ops.wm.read_homefile(use_empty=True)
     ops.wm.stl_import(filepath=str(path))
-    if via and via != "ascii":
+    if via in ("smooth", "angle"):
+        (ops.object.shade_smooth if via == "smooth" else ops.object.shade_smooth_by_angle)()
+    elif via and via != "ascii":
         export, read = {
             "obj": (ops.wm.obj_export, ops.wm.obj_import),
             "ply": (ops.wm.ply_export, ops.wm.ply_import),
@@ -258,7 +261,7 @@ def run(paths: list[Path], via: str | None = None, turn: bool = False, keep: Pat
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("parts", type=Path)
-    parser.add_argument("--via", choices=["obj", "ply", "glb", "fbx", "ascii"])
+    parser.add_argument("--via", choices=["obj", "ply", "glb", "fbx", "ascii", "smooth", "angle"])
     parser.add_argument("--turned", action="store_true")
     parser.add_argument("--keep", type=Path)
     parser.add_argument("--only", nargs="*")
