@@ -60,7 +60,7 @@ def _part_sizes(topo: Topology) -> Floats:
     """Per face: about the size of the connected part that it belongs to."""
     part = topo.part
     sizes = highest(len(part), part, norm(topo.points - rows_of(topo.points, part)))
-    return sizes[part[topo.vertex[topo.mesh.starts[:-1]]]]
+    return sizes[topo.face_part]
 
 
 def _coplanar(topo: Topology, among: Bools, allowed: Floats) -> Ints:

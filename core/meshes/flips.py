@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Bools, Ints
 from .graph import components
 from .mesh import Blend, Mesh, Outcome
-from .topology import Topology, corner_order
+from .topology import Topology, backward, corner_order
 
 
 def flipped_faces(topo: Topology) -> Bools:
@@ -55,5 +55,5 @@ def _reversed(starts: Ints, faces: Bools) -> tuple[Ints, Ints]:
     """Per corner, once these faces run backward from their first: the corners whose vertex and whose edge it has."""
     face, after, _ = corner_order(starts)
     own = np.arange(len(face))
-    edges = np.where(faces[face], starts[face] + starts[face + 1] - 1 - own, own)
+    edges = np.where(faces[face], backward(starts), own)
     return np.where(faces[face], after[edges], own), edges

@@ -10,7 +10,7 @@ from ..arrays import Bools, Floats, Ints, all_of, norm, running_sum
 from .graph import NONE, flagged, spread
 from .job import Pending, Size
 from .mesh import Blend, Mesh, Outcome, Refined
-from .topology import coinciding, corner_order, edge_keys, topology
+from .topology import backward, coinciding, corner_order, edge_keys, topology
 
 SYMMETRIC = 2e-5  # of the mesh's size: how far a vertex may be from the image of another
 
@@ -39,8 +39,7 @@ class _Image(NamedTuple):
 
     def corners(self, mesh: Mesh) -> Ints:
         """Per corner of the image, whose faces run backward: its original."""
-        face = corner_order(mesh.starts)[0]
-        return (mesh.starts[face] + mesh.starts[face + 1] - 1 - np.arange(len(face)))[self.lacking[mesh.corner_vertex]]
+        return backward(mesh.starts)[self.lacking[mesh.corner_vertex]]
 
 
 def plan_mirrored(mesh: Mesh, plan: Callable[[Mesh], Pending], mirrors: Sequence[Mirror]) -> Pending:

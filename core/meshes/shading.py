@@ -36,7 +36,7 @@ class Shading(NamedTuple):
 def read_shading(topo: Topology, facets: Facets) -> Shading:
     mesh, count, bends = topo.mesh, len(topo.ends), facets.bends
     marked, bent = topo.any_side(mesh.sharp), (bends > SEEN) & (topo.uses == 2)
-    part, edge_part = topo.part[topo.vertex[mesh.starts[:-1]]], topo.part[topo.ends[:, 0]]
+    part, edge_part = topo.face_part, topo.edge_part
 
     def parts_with(edges: Bools) -> Bools:
         return flagged(len(topo.points), edge_part[edges])[edge_part]
@@ -80,17 +80,17 @@ def _machined(topo: Topology, facets: Facets, deliberate: Bools) -> Bools:
 
     A modelled bottle has such flats too. But they all face one way, and their rims are not shaded smooth.
     """
-    part, count = topo.part[topo.vertex[topo.mesh.starts[:-1]]], len(topo.points)
+    part, count = topo.face_part, len(topo.points)
     flat, areas = facets.sizes > 2, np.bincount(facets.label, topo.areas)[facets.label]
     widest = facets.normals[ranked(count, part, -areas * flat)[0][part]]
     across = flat & (line_angle(facets.normals, widest) > SEEN)
     enough = (np.bincount(part, topo.areas * (faces - FLATS), count) > 0 for faces in (across, flat))
-    return np.where(deliberate, *(each[topo.part[topo.ends[:, 0]]] for each in enough))
+    return np.where(deliberate, *(each[topo.edge_part] for each in enough))
 
 
 def _by_angle(topo: Topology, angles: Floats, broken: Bools) -> Bools:
     """Per edge: whether its part is smooth up to some angle, so that as many edges bend by less as are smooth."""
-    part, count = topo.part[topo.ends[:, 0]], len(topo.points)
+    part, count = topo.edge_part, len(topo.points)
     edges = np.flatnonzero((angles > SEEN) & ~topo.edges_of(topo.empty))
     edges = edges[np.lexsort((angles[edges], part[edges]))]
     own, angles, broken = part[edges], angles[edges], broken[edges]

@@ -69,6 +69,14 @@ class Topology:
         """Per vertex: the first vertex of the connected part that it belongs to."""
         return components(len(self.points), self.ends[:, 0], self.ends[:, 1])
 
+    @property
+    def face_part(self) -> Ints:
+        return self.part[self.vertex[self.mesh.starts[:-1]]]
+
+    @property
+    def edge_part(self) -> Ints:
+        return self.part[self.ends[:, 0]]
+
     @cached_property
     def chosen_faces(self) -> Bools:
         return ~self.faces_at(~self.any_side(self.mesh.chosen))
@@ -148,6 +156,11 @@ def corner_order(starts: Ints) -> tuple[Ints, Ints, Ints]:
     after, before = np.arange(starts[-1]) + 1, np.arange(starts[-1]) - 1
     after[starts[1:] - 1], before[starts[:-1]] = starts[:-1], starts[1:] - 1
     return np.repeat(np.arange(len(starts) - 1), np.diff(starts)), after, before
+
+
+def backward(starts: Ints) -> Ints:
+    """Per corner: the one that is as far from the last of its face as it is from the first."""
+    return np.repeat(starts[:-1] + starts[1:] - 1, np.diff(starts)) - np.arange(starts[-1])
 
 
 def following(values: Ints, starts: Ints) -> Ints:

@@ -63,7 +63,7 @@ class Leaders:
     def groups(self) -> list[Group]:
         """Those of picked loops, of wires and flat outlines, and of the round surfaces that were chosen."""
         topo, solid = self.job.layout.topo, self.job.layout.solid
-        flat = ~flagged(len(topo.points), topo.part[topo.ends[solid, 0]])[topo.part[topo.ends[:, 0]]]
+        flat = ~flagged(len(topo.points), topo.part[topo.ends[solid, 0]])[topo.edge_part]
         lines = topo.drawn | (topo.any_side(topo.mesh.chosen) & flat & (topo.uses == 1)) | self._rims_of_caps()
         strings, closed = self._strings(lines & (topo.lengths > 0), parted=False)
         beside_solids = solid.any() and topo.mesh.chosen.all()  # there, a flat polygon has no sides to change

@@ -42,7 +42,7 @@ def chosen_loops(job: Job) -> list[Loop]:
     """The outlines; the rims of a solid that is chosen whole; and the chosen loops that are parallel to those."""
     layout, topo = job.layout, job.layout.topo
     lines, chosen = outlines(layout), topo.any_side(topo.mesh.chosen)
-    part = topo.part[topo.ends[:, 0]]
+    part = topo.edge_part
     rims = layout.sharp & chosen & ~flagged(len(topo.points), part[lines | ~chosen])[part]
     found = strung(layout, lines, np.pi)
     taken = flagged(len(topo.points), topo.ends[lines])

@@ -35,8 +35,7 @@ class Checker:
     """Knows the flaws of the old mesh, which excuse the like in the new one."""
 
     def __init__(self, layout: Layout, method: Method) -> None:
-        topo = layout.topo
-        self.layout, self.method, self.part = layout, method, topo.part[topo.vertex[topo.mesh.starts[:-1]]]
+        self.layout, self.method, self.part = layout, method, layout.topo.face_part
         self.guessed = layout.free | layout.gridded
 
     @cached_property

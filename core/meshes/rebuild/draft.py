@@ -48,10 +48,11 @@ def make_draft(curves: EdgeCurves, levels: Ints, shares: Floats, old: Floats, tr
     filling, tiles = fill(layout, cuts, method)
     points = place_points(curves.yielding_to(shares), cuts, filling, shares, old, method)
     moved = flagged(len(topo.sides), topo.face[any_of(old != topo.points)[topo.vertex]])
-    walls = layout.unrolled & spread(topo.joined_across(layout.inner), topo.faces_at(levels > 0) | moved)
+    cut = topo.faces_at(levels > 0)
+    walls = layout.unrolled & spread(topo.joined_across(layout.inner), cut | moved)
     walls &= ~(topo.faces_at(curves.curved & (levels == 0) & (layout.facets.bends > PINCHED)) & (topo.sides == 3))
     # Cut like other faces, a triangle without area would give seven of its kind.
-    needles = topo.empty & (topo.sides == 3) & layout.regions.faces(*DOUBLY_ROUND) & topo.faces_at(levels > 0)
+    needles = topo.empty & (topo.sides == 3) & layout.regions.faces(*DOUBLY_ROUND) & cut
     needed = bool((walls | troubled | needles | points.filling.afresh).any())
     refiller = cache(partial(_refiller, points, needed, method))
     if not needed:

@@ -211,7 +211,7 @@ class Hinges:
         return components(len(self), *(side[joined] for side in self.sides.T))
 
 
-def _idle(topo: Topology, facets: Facets, pairs: Ints) -> Bools:
+def _idle(topo: Topology, pairs: Ints) -> Bools:
     """Per pair of a facet and a vertex: whether that is no corner, but only splits triangles within one or two facets.
 
     Booleans and repairs of T-junctions leave such vertices. They lie on a chord, and say nothing of the surface.
@@ -226,7 +226,7 @@ def find_hinges(topo: Topology, facets: Facets, shading: Shading, sharp: Bools) 
     first, facet = np.unique(facets.label, return_inverse=True)
     count, owner = len(first), facet[topo.face].astype(np.int64)
     pairs = distinct(owner << 32 | topo.vertex)
-    pairs = pairs[~_idle(topo, facets, pairs)]
+    pairs = pairs[~_idle(topo, pairs)]
     vertices = Rows(pairs & 0xFFFFFFFF, np.searchsorted(pairs >> 32, np.arange(count + 1)))
     weights = np.maximum(topo.areas, 1e-100)
     middles = totals(len(facet), topo.face, topo.corners()) / topo.sides[:, None]
