@@ -47,6 +47,12 @@ LONE_FLAT = 1.1  # a facet that is this much wider than its even neighbours was 
 WHOLE_RING = 3.0  # the worth of a point in one: the columns of a bevelled cylinder are cylinders too
 LEAST_OWN = 0.3, 0.75  # of its facets or its area: what better ones must leave to a certain candidate, and to another
 
+# ---- Lofts
+LOFT_SAVING = 10.0  # of all its panels together
+NEAR_A_LOFT = 3.0  # the sharpness of a panel that goes on from a proven one
+CHANCE_FACES = 12  # so many triangles of a loft may form a flat, or a cone
+RIBBON_EDGES = 3  # at least, on each rim of a panel without inner vertices
+
 # ---- The file's own step
 KINK = radians(31)  # twelve sides make a circle in any file, and a sharper turn needs a reason to be smooth
 COARSER = 1.25  # by this factor in angle, chord and sag, a polygon was meant

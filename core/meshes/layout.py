@@ -10,6 +10,7 @@ from . import costs
 from .cells import Cells, bent_pairs, flat_pairs, poles, quads
 from .facets import Facets, find_facets
 from .graph import NONE, flagged
+from .lofts import Lofted
 from .mesh import Blend, Method
 from .regions import CURVED, DOUBLY_ROUND, INEXACT, RULED, Regions, Shape
 from .segment import segment
@@ -32,6 +33,7 @@ class Layout:
     regions: Regions
     step: Step
     cells: Cells
+    lofted: Lofted
     # Per face.
     meant: Bools  # a side of a polygon that was meant
     flat: Bools  # part of a plane
@@ -99,7 +101,7 @@ def read_layout(topo: Topology, method: Method) -> Layout:
     shading = read_shading(topo, facets)
     sharp_turn = np.where(shading.organic & (method.corner_angle is None), FOLDED, method.sharp_turn)
     sharp = (topo.uses != 2) | (facets.bends > sharp_turn) | shading.hard
-    regions, step, creases, meant = segment(topo, facets, shading, sharp, method)
+    regions, step, creases, meant, lofted = segment(topo, facets, shading, sharp, method)
     sharp = sharp | creases
     kept = _kept(topo, shading)
     flat, ruled = regions.faces(Shape.PLANE), regions.faces(*RULED)
@@ -117,7 +119,7 @@ def read_layout(topo: Topology, method: Method) -> Layout:
     beside = np.append(topo.face, NONE)[np.stack([topo.half, np.append(topo.twin, NONE)[topo.half]], axis=1)]
     outline = (topo.uses > 0) & ~topo.shared(regions.whole[regions.label])
     return Layout(
-        topo, facets, shading, regions, step, cells,
+        topo, facets, shading, regions, step, cells, lofted,
         meant, flat, unrolled, loose, gridded, regions.faces(*INEXACT) & ~gridded,
         beside, creases, sharp, kept, inner, outline,
     )  # fmt: skip

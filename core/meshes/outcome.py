@@ -31,6 +31,7 @@ NAMES = {
     Shape.REVOLVED: "revolved curve",
     Shape.GRID: "free surface",
     Shape.FREE: "free surface",
+    Shape.LOFTED: "lofted surface",
 }
 
 

@@ -21,12 +21,13 @@ class Shape(IntEnum):
     REVOLVED = 6
     GRID = 7  # no exact surface; its loops are read as curves
     FREE = 8  # no exact surface; a smooth one is laid through its vertices
+    LOFTED = 9  # no exact surface, but straight lines between two curves
 
 
 RULED = (Shape.CYLINDER, Shape.CONE, Shape.EXTRUDED)
 DOUBLY_ROUND = (Shape.SPHERE, Shape.TORUS)
 CURVED = (*RULED, *DOUBLY_ROUND, Shape.REVOLVED)
-INEXACT = (Shape.GRID, Shape.FREE)
+INEXACT = (Shape.GRID, Shape.FREE, Shape.LOFTED)
 
 
 @dataclass(frozen=True)

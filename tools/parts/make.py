@@ -7,6 +7,7 @@ import booleans
 import exported
 import hardware
 import junctions
+import lofts
 import mechanical
 import numpy as np
 import trimmed
@@ -18,7 +19,7 @@ from truth import write_part
 EXPORTS = ((1e-2, 0.5), (1e-2, 0.8), (2e-3, 0.35), (1e-3, 1.0), (3e-4, 0.7))
 SIDES = (12, 16, 24, 32, None)
 # A new design goes last, so that the seeds keep their parts.
-MODULES = (exported, booleans, trimmed, turned, hardware, mechanical, junctions)
+MODULES = (exported, booleans, trimmed, turned, hardware, mechanical, junctions, lofts)
 
 
 def make(folder: Path, seed: int) -> None:

@@ -95,6 +95,7 @@ def _trials(layout: Layout) -> tuple[Ints, Ints, list[Rows]]:
     """Free regions, (n, 2) neighbours of theirs, and the half-edges along the first of those and along the second."""
     topo, regions, trials, sides = layout.topo, layout.regions, [], ([], [])
     halves = np.flatnonzero(layout.machined[topo.face] & (topo.twin != NONE) & ~layout.sharp[topo.edge])
+    halves = halves[layout.lofted.label[topo.face[halves]] == NONE]
     halves = halves[(regions.faces(*CURVED) | layout.flat)[topo.face[topo.twin[halves]]]]
     borders = Rows.by_label(len(regions), regions.label[topo.face[halves]])
     beyond = regions.label[topo.face[topo.twin[halves]]]

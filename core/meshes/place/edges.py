@@ -30,6 +30,7 @@ from .curves import Curves, read_loops
 from .exact import Supports
 from .lathed import Lathed, find_lathed
 from .limit import START_SLOPE, Limit, find_limit
+from .lofted import along_lofts
 from .ridges import without_ridges
 from .smooth import Normals, smooth_normals, wedges
 from .strays import SHORTEST
@@ -53,7 +54,8 @@ class EdgeCurves:
     bound: Bools  # and those are not overruled by hand
     exact: Bools  # it has no loop to follow, but a curved exact surface
     smooth: Bools  # it has neither, and lies inside a free surface
-    guessed: Bools  # and follows the normals there
+    lofted: Bools  # and that is a loft, or it bounds one
+    guessed: Bools  # or it follows the normals there
     guesses: Floats  # the leads of its cubic on a free surface, taken alone
     leads: Floats  # and as it agrees with its neighbours
 
@@ -95,7 +97,8 @@ class EdgeCurves:
                 (self.looped & self.bound, partial(self._held, found, first)),
                 (self.exact & ~self.lathed.edges, self.supports.along),
                 (self.exact & self.lathed.edges, self.lathed.along),
-                (self.smooth, self._smooth),
+                (self.smooth & ~self.lofted, self._smooth),
+                (self.lofted, partial(along_lofts, self.layout, self.supports)),
             ):
                 if len(edges := np.flatnonzero(edges & alike)):
                     put_rows(found, first[edges], curve(edges, rows_of(old, rows_of(topo.ends, edges)), shares))
@@ -161,10 +164,12 @@ def edge_curves(layout: Layout, ring: Ints, active: Bools, points: Floats, stray
     inside = ((all_of(layout.on_both_sides(layout.free)) & ~layout.sharp) | blended) & usable
     looped &= ~inside | _proven_rings(ring, loops, inside) | topo.drawn
     wedge, open_rims = wedges(layout), usable & (topo.uses == 1) & ~loops.exact & ~loops.requested
-    limit = find_limit(layout, wedge, (inside & ~looped) | open_rims)
-    looped &= ~limit.edges
+    lofted = topo.edges_of(layout.regions.faces(Shape.LOFTED)) & usable & ~(looped & topo.drawn) & ~at_stray
+    limit = find_limit(layout, wedge, ((inside & ~looped) | open_rims) & ~lofted)
+    looped &= ~limit.edges & ~lofted
 
-    masks = looped, bound, bowed & ~looped, (inside & ~looped) | limit.edges, np.zeros(len(looped), bool)
+    smooth = (inside & ~looped) | limit.edges | lofted
+    masks = looped, bound, bowed & ~looped & ~lofted, smooth, lofted, np.zeros(len(looped), bool)
     curves = EdgeCurves(
         layout, supports, loops, Normals.none(), limit, blends, lathed, points, *masks, *np.zeros((2, 0, 2, 3))
     )
@@ -176,14 +181,13 @@ def edge_curves(layout: Layout, ring: Ints, active: Bools, points: Floats, stray
 def _with_normals(curves: EdgeCurves, wedge: Ints, points: Floats, inside: Bools, usable: Bools) -> EdgeCurves:
     """The free surfaces, tangent to the curves that are known on them."""
     layout = curves.layout
-    known = (
-        (curves.curved | ~inside) & (curves.limit.edges | ~curves.smooth) & layout.topo.edges_of(layout.free) & usable
-    )
+    guessed = curves.smooth & ~curves.limit.edges & ~curves.lofted
+    known = (curves.curved | ~inside) & ~guessed & layout.topo.edges_of(layout.free) & usable
     fine = curves.quarters(points, known)
     fine = np.where(np.isnan(fine), np.linspace(fine[:, 0], fine[:, -1], 5, axis=1), fine)
     tangents = unit(np.stack([START_SLOPE @ fine, START_SLOPE @ fine[:, ::-1]], axis=1))
     normals, leads = smooth_normals(layout, wedge, np.flatnonzero(known), tangents), np.zeros((len(known), 2, 3))
-    guessed = curves.smooth & ~curves.limit.edges & ~_rungs(layout, normals, known & ~inside)
+    guessed &= ~_rungs(layout, normals, known & ~inside)
     leads[known], leads[guessed] = fitted_leads(fine), normals.leads(layout, np.flatnonzero(guessed))
     agreed = without_ridges(layout, normals, leads, guessed)
     return replace(curves, normals=normals, guessed=guessed, guesses=leads, leads=agreed)
@@ -247,8 +251,8 @@ def _proven_rings(ring: Ints, loops: Curves, edges: Bools) -> Bools:
 
 
 def _without_straight(curves: EdgeCurves) -> EdgeCurves:
-    """An edge of a free surface that comes out straight is no curve, but on a blend."""
+    """An edge of a free surface that comes out straight is no curve, but on a blend or a loft."""
     layout, smooth = curves.layout, curves.smooth.copy()
-    doubtful = smooth & ~layout.topo.edges_of(curves.blends.label != NONE)
+    doubtful = smooth & ~curves.lofted & ~layout.topo.edges_of(curves.blends.label != NONE)
     smooth[doubtful] = _sags(layout, curves.quarters(curves.old, doubtful)) > 0
     return replace(curves, smooth=smooth)

@@ -13,9 +13,10 @@ from ..place.edges import EdgeCurves
 from ..place.exact import onto_faces
 from ..place.keys import carried
 from ..place.lathed import parallels
+from ..place.lofted import inside_lofts
 from ..place.polygons import inside_polygons
 from ..place.rails import Rails, lay_rails
-from ..regions import CURVED
+from ..regions import CURVED, Shape
 from .cuts import Cuts
 from .filling import Filling
 from .tiles import first_inner
@@ -83,6 +84,7 @@ class Points:
         misses, halves = np.zeros_like(corners), np.flatnonzero(blends[cuts.topo.face] != NONE)
         if len(halves):
             misses[halves] = self.curves.blends.misses(blends[cuts.topo.face[halves]], corners[halves, None])[:, 0]
+        lofted = layout.regions.faces(Shape.LOFTED) & ~cuts.topo.faces_at((self.shares < 1) & ~layout.inner)
         for some in blocks(len(points)):
             own, face = points[some], self.inner_face[some]
             if len(rows := np.flatnonzero(rounded[face])):
@@ -90,6 +92,8 @@ class Points:
             if len(rows := np.flatnonzero(blends[face] != NONE)):
                 own[rows] = self.curves.blends.onto(blends[face[rows]], own[rows, None])[:, 0]
                 own[rows] += inner.take(some.start + rows).mix(misses)
+            if len(rows := np.flatnonzero(lofted[face])):
+                own[rows] = inside_lofts(layout, inner.take(some.start + rows))
         return points
 
     def _in_polygons(self, rows: Ints, halves: Ints, steps: int) -> Floats:

@@ -10,6 +10,7 @@ from ...progress import stage
 from .. import costs
 from ..facets import Facets
 from ..graph import NONE, spread
+from ..lofts import Lofted
 from ..mesh import Method
 from ..regions import DOUBLY_ROUND, Regions, Shape
 from ..shading import Shading
@@ -22,6 +23,7 @@ from .evidence import Traits
 from .extrusion import with_extrusions
 from .free import with_the_rest
 from .hinges import Hinges, find_hinges
+from .lofted import with_lofts
 from .polygons import meant_polygons, own_step
 from .revolution import with_revolutions
 from .trimmed import with_trimmed_walls
@@ -36,12 +38,13 @@ class Segmentation(NamedTuple):
     step: Step
     creases: Bools  # per edge
     meant: Bools  # per face: a side of a polygon that was meant
+    lofted: Lofted
 
 
 def segment(topo: Topology, facets: Facets, shading: Shading, sharp: Bools, method: Method) -> Segmentation:
     regions = Regions.none(len(topo.sides))
     if len(topo.sides) == 0:
-        return Segmentation(regions, Step(), np.zeros_like(sharp), np.zeros(0, bool))
+        return Segmentation(regions, Step(), np.zeros_like(sharp), np.zeros(0, bool), Lofted.none(0))
     hinges = find_hinges(topo, facets, shading, sharp)
     with stage(0, 0.8):
         winners = find_surfaces(hinges, method)
@@ -61,8 +64,11 @@ def segment(topo: Topology, facets: Facets, shading: Shading, sharp: Bools, meth
         regions, flat, meant = _with_profiles(hinges, regions, traits, polygons, meant, sculpted, step, method)
     regions = with_borders(hinges, regions, traits.conical_band, flat)
     regions, creases = with_the_rest(hinges, regions, flat, traits.conical_band | ~traits.certain, traits.rough, method)
-    regions = regions if method.prescribed else with_chamfers(hinges, regions, meant)
-    return Segmentation(regions, step, hinges.edges_of(creases), meant[hinges.facet] & regions.faces(Shape.PLANE))
+    lofted = Lofted.none(len(topo.sides))
+    if not method.prescribed:
+        regions, lofted = with_lofts(hinges, with_chamfers(hinges, regions, meant), sharp, step, method)
+    meant = meant[hinges.facet] & regions.faces(Shape.PLANE)
+    return Segmentation(regions, step, hinges.edges_of(creases), meant, lofted)
 
 
 def _with_profiles(

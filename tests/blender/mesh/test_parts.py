@@ -21,7 +21,9 @@ FREE_FORM = {
     "sketch_9611": 1,
     "rib_9806": 5,
     "grip_9820": 4,
-    "screw_1": 1,
+    "screw_16000": 3,
+    "nozzle_8": 2,
+    "nozzle_9": 3,
     "grip_11002": 2,
 }
 MOST_TRIANGLES = {"sprocket_4": 5}  # times as many: three curved borders meet at most of its vertices
