@@ -29,7 +29,7 @@ def adapter(rng: Rng) -> Any:
     return solid - Pos(0, 0, 9) * Rot(90, 0, 0) * Cylinder(rng.uniform(1.5, 3), 90) if rng.random() < 0.3 else solid
 
 
-def nozzle(rng: Rng) -> Any:
+def spout(rng: Rng) -> Any:
     """From lines and arcs to a circle or an ellipse."""
     length, width = rng.uniform((25, 10), (50, 20))
     low = cad.SlotOverall(length, width) if rng.random() < 0.4 else cad.RectangleRounded(length, width, width / 4)
@@ -61,4 +61,4 @@ def plinth(rng: Rng) -> Any:
     return loft([Rectangle(length, width), waist, Pos(0, 0, 2 * height) * Circle(radius)])
 
 
-DESIGNS = (adapter, nozzle, twist, hopper, plinth)
+DESIGNS = (adapter, spout, twist, hopper, plinth)

@@ -22,8 +22,8 @@ FREE_FORM = {
     "rib_9806": 5,
     "grip_9820": 4,
     "screw_16000": 3,
-    "nozzle_8": 2,
-    "nozzle_9": 3,
+    "spout_8": 2,
+    "spout_9": 3,
     "grip_11002": 2,
 }
 MOST_TRIANGLES = {"sprocket_4": 5}  # times as many: three curved borders meet at most of its vertices
