@@ -50,6 +50,8 @@ LEAST_OWN = 0.3, 0.75  # of its facets or its area: what better ones must leave 
 # ---- Lofts
 LOFT_SAVING = 10.0  # of all its panels together
 NEAR_A_LOFT = 3.0  # the sharpness of a panel that goes on from a proven one
+BENT_RIM = radians(8)  # the least bend along a rim between two lofts
+WIDE_LOFT = 0.1  # and their least share of the area of their part
 CHANCE_FACES = 12  # so many triangles of a loft may form a flat, or a cone
 RIBBON_EDGES = 3  # at least, on each rim of a panel without inner vertices
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import Bools, Ints, thinned
 from .. import costs
-from ..graph import NONE, components, flagged, lookup
+from ..graph import NONE, components, flagged, lookup, spread
 from ..lofts import Lofted
 from ..mesh import Method
 from ..regions import INEXACT, RULED, Regions, Shape
@@ -21,6 +21,7 @@ from .rims import RimCurves
 from .rulings import fitted, rungs
 
 SAMPLED = 30  # faces of a panel, on which it is tried
+MOST_BENT = 1500  # faces of a patch, among which rims are sought
 CHANCE_RINGS = 2  # of small surfaces, around the free ones
 LIKE_COUNTS = 1.1  # the ratio of the edges on the two rims of a row of quads
 RIBBON_ROUNDS = 3  # where the longest ribbon is not believed, shorter ones are tried
@@ -28,12 +29,19 @@ RIBBON_ROUNDS = 3  # where the longest ribbon is not believed, shorter ones are 
 
 def with_lofts(hinges: Hinges, regions: Regions, sharp: Bools, step: Step, method: Method) -> tuple[Regions, Lofted]:
     topo, (zone, rims) = hinges.topo, _zone(hinges, regions)
-    panels = find_panels(topo, zone, rims | sharp, hinges.edge_bends)
     choice = _Choice(hinges, regions.faces(Shape.REVOLVED), RimCurves(topo.points, method))
-    choice.prove([each for each in panels if not each.hollow])
+
+    def left(zone: Bools, rims: Bools) -> list[Panel]:
+        return find_panels(topo, zone & ~choice.covered, rims | sharp, hinges.edge_bends)
+
+    choice.prove(panels := left(zone, rims), costs.LEAST_SHARPNESS)
+    # Where one loft stands on another, only a bend shows the rim. Any curved surface has such bends too.
+    bent, count = hinges.edge_bends > costs.BENT_RIM, len(choice.taken)
+    if (wide := _wide(topo, zone & ~choice.covered, regions, bent)).any():
+        choice.prove(left(wide, rims | bent), costs.DOUBLY_SHARP)
+        rims = rims | (bent & topo.edges_of(wide) & (len(choice.taken) > count))
     if choice.taken:
-        panels = find_panels(topo, zone & ~choice.covered, rims | sharp, hinges.edge_bends)
-        choice.extend(panels, sharp)
+        choice.extend(panels := left(zone, rims), sharp)
     if ribbons := _ribbons(hinges, regions, panels, zone & ~choice.covered):
         choice.believe(ribbons, step)
         choice.extend([each for each in panels if not each.hollow], sharp)
@@ -62,6 +70,15 @@ def _zone(hinges: Hinges, regions: Regions) -> tuple[Bools, Bools]:
     return zone & (topo.sides == 3) & ~hinges.in_organic[hinges.facet], rims
 
 
+def _wide(topo: Topology, zone: Bools, regions: Regions, bent: Bools) -> Bools:
+    """Its patches that are a good share of their part, unlike fillets; but no whole rock, and no rough ground."""
+    patch, free = topo.joined_across(~topo.edges_of(~zone)), zone & regions.faces(Shape.FREE, Shape.REVOLVED)
+    whole = np.bincount(topo.face_part, topo.areas)[topo.face_part]
+    wide = np.bincount(patch, topo.areas * free)[patch] > costs.WIDE_LOFT * whole
+    bordered = spread(patch, topo.faces_at(topo.edges_of(~zone)))
+    return zone & wide & bordered & (np.bincount(patch, topo.faces_at(bent))[patch] <= MOST_BENT)
+
+
 class _Choice:
     """Panels that do not overlap."""
 
@@ -69,9 +86,9 @@ class _Choice:
         self.hinges, self.topo, self.revolved, self.curves = hinges, hinges.topo, revolved, curves
         self.taken, self.covered = list[Panel](), np.zeros(len(hinges.facet), bool)
 
-    def prove(self, panels: list[Panel]) -> None:
+    def prove(self, panels: list[Panel], least_sharpness: float) -> None:
         """Those that share their sides are one loft, and prove it together."""
-        if not panels:
+        if not (panels := [each for each in panels if not each.hollow]):
             return
         samples = [each._replace(faces=each.faces[thinned(len(each.faces), SAMPLED)]) for each in panels]
         fit, sizes = fitted(self.topo, samples, self.curves.of(panels)), np.array([len(each.faces) for each in panels])
@@ -79,7 +96,7 @@ class _Choice:
         spare = savings - costs.LEAST_SAVING
         sure = (spare > 0) & (fit.sharpness >= costs.EXACT_SHARPNESS)
         ranks = np.minimum(spare, spare / sizes)  # two exact panels beat one that is near to both
-        order = [i for i in np.argsort(-ranks, kind="stable") if fit.sharpness[i] >= costs.LEAST_SHARPNESS]
+        order = [i for i in np.argsort(-ranks, kind="stable") if fit.sharpness[i] >= least_sharpness]
         order = [i for i in order if sure[i] or self._open(panels[i])]
         order = [order[i] for i in self._apart([panels[i] for i in order])]
         sides = np.array([panels[i].sides for i in order], np.int64).reshape(-1, 2)
@@ -143,7 +160,10 @@ def _ribbons(hinges: Hinges, regions: Regions, panels: list[Panel], zone: Bools)
     if not panels:
         return []
     kinks = hinges.edge_bends > costs.SLIVERED_KINK
-    kinks, ends = (set(edge_keys(*topo.ends[own].T).tolist()) for own in (kinks, kinks | topo.edges_of(~zone)))
+    kinks, ends = (
+        set(edge_keys(*topo.ends[own].T).tolist())
+        for own in (kinks, (kinks & ~topo.shared(regions.label)) | topo.edges_of(~zone))
+    )
 
     def along(rim: Rim, edges: set[int]) -> bool:
         return 2 * len(edges.intersection(edge_keys(np.array(rim[:-1]), np.array(rim[1:])).tolist())) >= len(rim)

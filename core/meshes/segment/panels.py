@@ -18,6 +18,7 @@ from ..topology import Topology
 ONWARD = np.radians(50)  # the largest turn within a rim
 # Where its edges differ in length by these ratios, a rim may end: after an arc, after any curve, or not at all.
 ENDING = (1.01, costs.LONG, np.inf)
+MOST_FRAMED = 1500  # faces at possible rims; a patch with more, and with few others, is a grid
 MOST_SEAMS = 8  # that are tried on a closed rim
 MOST_UNLIKE = 16  # the ratio of the lengths of two rims
 ROOM = 1.5  # a panel's area, over the mean of those lengths times its longer side
@@ -87,8 +88,7 @@ class _Zone:
             forks = [i for i, span in enumerate(spans) if len(self.leaving[span.start]) > 1]
             for ends in (forks, *(np.flatnonzero(changes > np.log(ratio)).tolist() for ratio in ENDING)):
                 found.update(pairwise([*ends, ends[0] + count] if closed and ends else sorted({0, *ends, count})))
-            if closed and len(forks) <= MOST_SEAMS:
-                found.update((i, i + count) for i in forks)
+            found.update((i, i + count) for i in forks[: MOST_SEAMS * closed])
             twice = spans * 2
             yield from (twice[start:stop] for start, stop in sorted(found))
 
@@ -124,6 +124,10 @@ def find_panels(topo: Topology, zone: Bools, rims: Bools, bends: Floats) -> list
 
     Panels overlap each other, and holes may run through them.
     """
+    if not zone.any():
+        return []
+    patch, framed = topo.joined_across(~topo.edges_of(~zone)), topo.faces_at(rims)
+    zone = zone & ((np.bincount(patch, framed) <= MOST_FRAMED) | (np.bincount(patch, framed - costs.MOSTLY) < 0))[patch]
     border = np.flatnonzero(zone[topo.face] & (rims | topo.edges_of(~zone) | (topo.uses != 2))[topo.edge])
     if len(border) == 0:
         return []

@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from mathutils import Matrix
 from mesh_checks import at_height, edited, is_watertight, message, refine, refine_edges, through
-from mesh_shapes import build, edit, positions, triangulated
+from mesh_shapes import applied, build, edit, positions, triangulated
 from numpy import pi
 from scipy.optimize import minimize_scalar
 from scipy.spatial import Delaunay
@@ -123,3 +124,13 @@ def test_the_rim_of_a_loft_can_be_refined_alone_or_fitted():
     even = edited(obj, bpy.ops.appint.fit)
     top, even = (each[np.abs(each[:, 2] - HEIGHT) < 1e-5] @ [1, 1j, 0] for each in (top, even))
     assert (len(top), len(even)) == (96, 24) and np.abs(np.abs(np.append(top, even)) - 1).max() < 1e-5
+
+
+def test_two_lofts_that_stand_on_each_other_keep_the_rim_between_them():
+    loft = Loft(polygon(4, 2.5), oval(), 4, (1, 6), inner=30)
+    obj = edit(loft.built(), lambda mesh: [mesh.faces.remove(f) for f in mesh.faces[:] if f.normal.z > 0.9999])
+    obj.data.transform(Matrix.Translation((0, 0, -HEIGHT)))
+    applied(obj, "MIRROR", use_axis=(False, False, True))
+    points = refine(obj)
+    points[:, 2] = HEIGHT - np.abs(points[:, 2])
+    assert loft.error(points) < 1e-4
