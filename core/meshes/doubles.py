@@ -16,6 +16,7 @@ from .graph import NONE, components, distinct, flagged, ranked, spread
 from .job import Job, Pending
 from .mesh import Blend, Mesh, Outcome, Refined
 from .precision import FLOAT32
+from .redouble import with_doubles
 from .topology import corner_order, first_alike
 
 GAP, GRAINS = 1e-5, 4  # between doubles: of their part's size, and of float32
@@ -33,13 +34,26 @@ class _Merger(NamedTuple):
 
 
 def plan_without_doubles(mesh: Mesh, read: Callable[[Mesh], Job], plan: Callable[[Job], Pending]) -> Pending:
-    """Only those that the selection reaches are dissolved, and only if anything else changes."""
+    """Only those that the selection reaches are dissolved, and only if anything else changes.
+
+    Where strays are not to move, the result has them again.
+    """
     job = read(mesh)
-    short = _short_edges(job)
-    if not short.any() or not (merger := _merger(mesh, short, job.layout.topo.home, job.moving)):
+    short, topo, dissolving = _short_edges(job), job.layout.topo, job.method.move_strays
+    short &= dissolving or bool((topo.home == np.arange(len(topo.home))).all())  # they would open unwelded seams
+    # Doubles that are to come back split the edges at the one that remains, so that has to be the true corner.
+    unfit = 1.0 * job.moving if dissolving else -1.0 * np.bincount(topo.ends.ravel(), minlength=len(mesh.points))
+    if not short.any() or not (merger := _merger(mesh, short, topo.home, unfit)):
         return plan(job)
-    homes, pending = job.layout.topo.home == np.arange(len(mesh.points)), plan(read(_merged(mesh, merger)))
-    return Pending(pending.size, lambda: _traced_back(pending.build(), merger, homes))
+    homes, pending = topo.home == np.arange(len(mesh.points)), plan(read(_merged(mesh, merger)))
+
+    def build() -> Outcome:
+        outcome = _traced_back(pending.build(), merger, homes)
+        if dissolving or outcome.refined is None:
+            return outcome
+        return replace(outcome, refined=with_doubles(outcome.refined, mesh.points), dissolved=outcome.dissolved[:0])
+
+    return Pending(pending.size, build)
 
 
 def _short_edges(job: Job) -> Bools:
@@ -57,11 +71,14 @@ def _short_edges(job: Job) -> Bools:
     return short[topo.sewn]
 
 
-def _merger(mesh: Mesh, short: Bools, home: Ints, moving: Bools) -> _Merger | None:
-    """None if a face would pinch, or more faces would meet in an edge. Unwelded seams stay so, and stay closed."""
+def _merger(mesh: Mesh, short: Bools, home: Ints, unfit: Floats) -> _Merger | None:
+    """None if a face would pinch, or more faces would meet in an edge. Unwelded seams stay so, and stay closed.
+
+    Of each heap, the vertex that is least `unfit` remains.
+    """
     count, face = len(mesh.points), corner_order(mesh.starts)[0]
     leader, heap = (components(count, *ends[short].T) for ends in (mesh.edges, home[mesh.edges]))
-    leader, heap = (ranked(count, label, 1.0 * moving[home])[0][label] for label in (leader, heap))
+    leader, heap = (ranked(count, label, unfit[home])[0][label] for label in (leader, heap))
     place = np.where(flagged(count, home[mesh.edges[short]])[home], heap[home], np.arange(count))
     first = first_alike(*leader[mesh.edges].T)
     open_ = ~short[mesh.corner_edge]

@@ -43,7 +43,9 @@ def _sound_draft(job: Job, levels_for: Callable[[Bools], Ints], adaptive: bool) 
     """A draft without faults, or None if nothing is left to change; the edges whose curves had to go; the moves."""
     moving = job.moving
     layout, topo = job.layout, job.layout.topo
-    unsafe, troubled = np.zeros(len(topo.ends), bool), np.zeros(len(topo.sides), bool)
+    # A crack would widen, unless both its sides go onto one exact surface.
+    cracks = topo.cracks & ~(job.curves.supports.curved[:, 0] & job.method.move_strays)
+    unsafe, troubled = cracks & job.bent(moving) & job.rings.active, np.zeros(len(topo.sides), bool)
     check, strikes = Checker(layout, job.method) if len(topo.sides) else None, np.zeros(len(topo.ends), np.int64)
     guessed = job.curves.curved & ~topo.edges_of(layout.regions.faces(*CURVED)) & ~job.curves.loops.exact
     for attempt in count(1):

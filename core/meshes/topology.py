@@ -11,6 +11,7 @@ from .mesh import Mesh
 from .precision import FLOAT32, diagonal, noise_of
 
 SEAM_GAP = 1e-6  # of the mesh's size
+CRACK = 4  # times the noise: the width of a hole that has none
 SLOTS = 8  # for each vertex, in the table of edges
 UV_GAP = 1e-5  # corners whose data differ by less are not parted by a seam
 
@@ -94,6 +95,15 @@ class Topology:
         for a, b in ((hinges, self.after[twins]), (self.after[hinges], twins)) if data.size else ():
             jumps |= any_of(np.abs(rows_of(data, a) - rows_of(data, b)) > UV_GAP)
         return flagged(len(self.ends), self.edge[hinges[jumps]]) | (self.uses != 2)
+
+    @cached_property
+    def cracks(self) -> Bools:
+        """Per edge: whether it bounds a hole without width, as at an open T-junction."""
+        edges, count = np.flatnonzero(self.uses == 1), len(self.points)
+        ends, hole = self.points[self.ends[edges]], components(count, *self.ends[edges].T)[self.ends[edges, 0]]
+        longest = ends[ranked(count, hole, -self.lengths[edges])[0][hole]]
+        aside = norm(cross(ends - longest[:, :1], unit(np.diff(longest, axis=1)))).max(axis=1)
+        return flagged(len(self.ends), edges[~flagged(count, hole[aside > CRACK * self.noise])[hole]])
 
     def corners(self, halves: Ints | slice = slice(None)) -> Floats:
         """The points at which these start."""

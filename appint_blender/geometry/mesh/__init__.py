@@ -72,9 +72,11 @@ def forecast(obj: bpy.types.Object, settings: Settings) -> Forecast:
         return job.as_given(_planned(job, matrix, settings, family))
 
     def plan(whole: Mesh) -> Pending:
-        # Fit keeps all vertices, and a shape key may part those that the basis has in one place.
-        dissolving = settings.move_strays and not isinstance(settings.task, Fitting) and not before.keys
-        return plan_without_doubles(whole, read, planned) if dissolving else planned(read(whole))
+        # Only Refine can give doubles back, and not across a mirror. A shape key may part them.
+        merging = (
+            not isinstance(settings.task, Fitting) if settings.move_strays else not (settings.task or mirrors(obj))
+        )
+        return plan_without_doubles(whole, read, planned) if merging and not before.keys else planned(read(whole))
 
     pending = plan_mirrored(described, plan, mirrors(obj))
     return Forecast(mesh_need(before, pending.size, settings), partial(_change, before, pending, matrix, settings))

@@ -8,7 +8,20 @@ import mesh_shapes as shapes
 import numpy as np
 import pytest
 from checkout import ROOT
-from mesh_checks import EXACT, corner_positions, edited, faces, radii, refine, set_values, through, values
+from mesh_checks import (
+    EXACT,
+    corner_positions,
+    edited,
+    face_sizes,
+    faces,
+    is_watertight,
+    measured,
+    radii,
+    refine,
+    set_values,
+    through,
+    values,
+)
 from mesh_shapes import box, combined, cylinder, edit, positions, triangulated
 from parts import score
 
@@ -28,12 +41,13 @@ def assert_round(part, folder, prepare=lambda obj: None, **options):
     assert result.rounded[result.curved & (part.kinds != "spline")].all()
 
 
-def split(part, seed, count, share):
+def split(part, seed, count, share, sides=2):
     """With a vertex on some edges, and their triangles cut in two. `share` gives its place from the edge's length."""
     rng, points, triangles = np.random.default_rng(seed), part.vertices, part.triangles
     for _ in range(count):
         a, b = np.roll(triangles[rng.integers(len(triangles))], rng.integers(3))[:2]
         way, cut = points[b] - points[a], np.isin(triangles, (a, b)).sum(axis=1) == 2
+        cut &= np.cumsum(cut) <= sides
         halves = (np.where(triangles[cut] == end, len(points), triangles[cut]) for end in (a, b))
         triangles = np.concatenate([triangles[~cut], *halves])
         points = np.vstack([points, points[a] + share(np.linalg.norm(way)) * way])
@@ -55,9 +69,31 @@ def test_vertices_on_chords_hide_no_surface(name, tmp_path):
     assert_round(split(part_named(name), 0, 6, lambda _: 0.5), tmp_path, move_strays=True)
 
 
-@pytest.mark.parametrize("name", ["bezel_4", "block_61", "elbow", "letter_d"])
-def test_doubles_are_dissolved_inside_a_surface_too(name, tmp_path):
-    assert_round(doubled(part_named(name), 0, 8), tmp_path, move_strays=True)
+@pytest.mark.parametrize("move_strays", [False, True])
+@pytest.mark.parametrize("name", ["bezel_4", "block_61", "elbow", "letter_d", "pulley_4"])
+def test_doubles_hide_no_surface(name, move_strays, tmp_path):
+    assert_round(doubled(part_named(name), 0, 8), tmp_path, move_strays=move_strays)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_doubles_that_stay_keep_their_numbers_and_the_data_around_them(seed):
+    part = doubled(doubled(part_named("boss_0"), seed, 20), seed, 20)  # some of them twice
+    obj = shapes.build(part.vertices, part.triangles)
+    set_values(obj, "number", "INT", "POINT", np.arange(len(part.vertices)))
+    set_values(obj, "height", "FLOAT", "CORNER", corner_positions(obj)[:, 2])
+    assert len(refine(obj)) > 2 * len(part.vertices) and is_watertight(obj) and set(face_sizes(obj)) == {3}
+    assert np.array_equal(values(obj, "number")[: len(part.vertices)], np.arange(len(part.vertices)))
+    assert np.abs(values(obj, "height") - corner_positions(obj)[:, 2]).max() < 0.02 * np.ptp(part.vertices)
+
+
+@pytest.mark.parametrize(("name", "move_strays"), [("elbow", False), ("loft", True)])
+def test_open_t_junctions_do_not_widen(name, move_strays):
+    part = split(part_named(name), 0, 5, lambda _: 0.5, sides=1)
+    obj = shapes.build(part.vertices, part.triangles)
+    bpy.ops.appint.refine(move_strays=move_strays)
+    rims = np.array(measured(obj, lambda mesh: [[v.co[:] for v in e.verts] for e in mesh.edges if e.is_boundary]))
+    off = score.distances(rims.reshape(-1, 3), part.vertices, part.triangles)
+    assert len(positions(obj)) > 3 * len(part.vertices) and len(rims) >= 15 and off.max() < 1e-5
 
 
 def test_triangles_without_area_do_not_multiply(tmp_path):
