@@ -47,7 +47,7 @@ def with_lofts(hinges: Hinges, regions: Regions, sharp: Bools, step: Step, metho
         choice.extend([each for each in panels if not each.hollow], sharp)
     if not (taken := choice.near_enough(choice.taken)):
         return regions, Lofted.none(len(topo.sides))
-    fit = fitted(topo, taken, choice.curves.of(taken))
+    fit = fitted(hinges, taken, choice.curves.of(taken))
     label, spots = np.full(len(topo.sides), NONE), np.zeros((len(topo.face), 2))
     label[topo.face[fit.halves]], spots[fit.halves] = fit.panel, fit.spots
     regions = _added(hinges, regions, label, Shape.LOFTED)
@@ -91,7 +91,10 @@ class _Choice:
         if not (panels := [each for each in panels if not each.hollow]):
             return
         samples = [each._replace(faces=each.faces[thinned(len(each.faces), SAMPLED)]) for each in panels]
-        fit, sizes = fitted(self.topo, samples, self.curves.of(panels)), np.array([len(each.faces) for each in panels])
+        fit, sizes = (
+            fitted(self.hinges, samples, self.curves.of(panels)),
+            np.array([len(each.faces) for each in panels]),
+        )
         savings = fit.savings * np.maximum(sizes / SAMPLED, 1)
         spare = savings - costs.LEAST_SAVING
         sure = (spare > 0) & (fit.sharpness >= costs.EXACT_SHARPNESS)
@@ -121,7 +124,7 @@ class _Choice:
                 self._take([each for each, own in zip(tried, self.curves.believed(tried, step)) if own])
 
     def near_enough(self, panels: list[Panel]) -> list[Panel]:
-        sharpness = fitted(self.topo, panels, self.curves.of(panels)).sharpness if panels else []
+        sharpness = fitted(self.hinges, panels, self.curves.of(panels)).sharpness if panels else []
         return [each for each, own in zip(panels, sharpness) if own >= costs.NEAR_A_LOFT]
 
     def _open(self, panel: Panel) -> bool:

@@ -11,9 +11,10 @@ import numpy as np
 
 from ...arrays import TINY, Bools, Floats, Ints, all_of, dot, norm, ragged, running_sum
 from .. import costs
-from ..graph import NONE, highest, lookup, totals
+from ..graph import NONE, flagged, highest, lookup, totals
 from ..lofts import WARPS, Lofts, Rims, warp_terms
 from ..topology import Topology
+from .hinges import Hinges
 from .panels import Panel, Rim
 
 TRIED = np.linspace(0, 1, 25)  # the lines among which a vertex looks for its own
@@ -36,9 +37,9 @@ class Fit(NamedTuple):
     spots: Floats
 
 
-def fitted(topo: Topology, panels: list[Panel], curves: list[Floats]) -> Fit:
+def fitted(hinges: Hinges, panels: list[Panel], curves: list[Floats]) -> Fit:
     """`curves`: fine polylines along their rims."""
-    chains, count = [rim for each in panels for rim in each.rims], len(panels)
+    topo, chains, count = hinges.topo, [rim for each in panels for rim in each.rims], len(panels)
     shares = [own for i, each in enumerate(panels) for own in _shares(topo, each, curves[2 * i : 2 * i + 2])]
     lofts = Lofts(Rims.of(curves, shares), np.zeros((count, WARPS)))
     panel, rim = ragged(np.array([3 * len(each.faces) for each in panels]))[0], ragged(np.array([*map(len, chains)]))[0]
@@ -48,7 +49,9 @@ def fitted(topo: Topology, panels: list[Panel], curves: list[Floats]) -> Fit:
     owner, points, (node, on_rims) = keys >> 32, topo.points[keys & 0xFFFFFFFF], np.split(node, [len(halves)])
 
     spots, inner = np.zeros((len(keys), 2)), np.setdiff1d(node, on_rims)
-    tested, noise = np.bincount(owner[inner], minlength=count), costs.ROUNDINGS * topo.noise
+    # A vertex inside a flat lies on its lines however they run.
+    telling = flagged(len(topo.points), topo.ends[~topo.shared(hinges.facet)])[keys[inner] & 0xFFFFFFFF]
+    tested, noise = np.bincount(owner[inner[telling]], minlength=count), costs.ROUNDINGS * topo.noise
     curved = np.array([max(map(len, each.rims)) > 2 for each in panels])
     freedoms, closed = np.clip((tested - 1) // 2, 0, WARPS) * curved, np.array([each.closed for each in panels])
     lofts, spots[inner] = _warped(lofts, owner[inner], points[inner], freedoms, closed, noise)
