@@ -15,6 +15,7 @@ from ..graph import NONE, Rows, flagged, highest, lookup, totals, walks_along
 from ..surfaces import Places
 
 FEWEST_POINTS = 6
+CUBIC_POINTS = 8  # twice its freedoms
 MOST_POINTS = 1000  # all pairs of them are compared; so dense a surface does well as a free one
 RING = 5  # vertices in one place; mirror images come in twos and fours
 WINDOW = np.arange(4)  # the points that foresee another, by the cubic through them
@@ -55,6 +56,27 @@ def silhouettes(view: View) -> Iterator[Silhouette]:
         rims = ringed[chain] & ~spanned  # where two surfaces may meet
         if len(kept := _uncrowded(places[chain], closed, rims)) >= FEWEST_POINTS:
             yield from _smooth_runs(places[chain], kept, closed, known, rims, view.noise)
+        if not (closed or view.revolved):
+            yield from _cubics(places[chain], spanned, view.noise)
+
+
+def _cubics(chain: Places, spanned: Bools, noise: float) -> Iterator[Silhouette]:
+    """The gentle runs that lie on one cubic. Around its inflection, an exporter can leave most of one without points.
+
+    Those at its ends then foresee nothing, but they give its slopes, and a spanned one between them tests it.
+    """
+    edges = np.diff(chain)
+    kinks = 1 + np.flatnonzero(np.abs(np.angle(edges[1:] * edges[:-1].conj())) > HIDDEN_KINK)
+    for start, stop in pairwise([0, *kinks.tolist(), len(edges)]):
+        run, chord = chain[start : stop + 1], chain[stop] - chain[start]
+        if len(run) < CUBIC_POINTS or np.abs(edges[start:stop]).max() < costs.MOSTLY * abs(chord):
+            continue
+        seen = (run - run[0]) / chord
+        cubic = np.polynomial.Polynomial.fit(seen.real, seen.imag, 3)
+        miss, bulge = np.abs(cubic(seen.real) - seen.imag).max(), np.abs(seen.imag * spanned[start : stop + 1]).max()
+        if miss <= noise / abs(chord) <= bulge / costs.DOUBLY_SHARP:
+            shares = np.linspace(0, 1, CUBIC_POINTS)
+            yield Silhouette(run[0] + chord * (shares + 1j * cubic(shares)), False)
 
 
 def _zigzag(chain: Places, sag: float) -> Bools:

@@ -155,3 +155,20 @@ def test_a_bare_strip_at_the_end_of_a_wall_is_no_inflection_where_a_corner_turns
     on_first = (x > 0.01) & (x < curve(steps[1])[0] - 0.01) & (np.abs(y) < 0.5) & (z == 0)
     true = np.array(curve(np.linspace(0, steps[1], 500)))
     assert on_first.sum() == 3 and np.abs(y - np.interp(x, *true))[on_first].max() < 0.004
+
+
+def s_shaped_wall(profile):
+    """A sheet over 60 by 20, with vertices in notches at its ends and one between them."""
+    notch = np.array([(0, 0), (0, 8), (0.3, 9), (0.6, 10.5), (0.45, 12), (0, 13), (0, 20)])
+    spots = np.vstack([notch, (12, 20), (60, 20) - notch * (1.3, 1)])
+    triangles = Delaunay(spots).simplices
+    triangles = triangles[np.ptp(spots[triangles, 0], axis=1) > 1]
+    return build(np.c_[spots, profile(spots[:, 0] / 60)], triangles)
+
+
+def test_a_wall_on_one_cubic_is_found_from_its_ends_and_one_point_between():
+    def profile(t):
+        return 3 * t**2 * (3 - 2 * t)
+
+    points = refine(s_shaped_wall(profile))
+    assert len(points) > 20 and np.abs(points[:, 2] - profile(points[:, 0] / 60)).max() < 2e-3
