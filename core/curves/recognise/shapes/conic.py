@@ -28,6 +28,7 @@ TURN_SLACK = 1e-3  # radians past a half or a whole turn, which noise explains
 WIDEST_UNVOUCHED = 0.95 * np.pi  # an edge of a conic that may go round more than once
 VOUCHING_POINTS = {True: 5, False: 8}  # that prove a wider edge on a circle, and on another conic
 PARABOLIC = 200  # a conic is about its height times its sweep squared, over this, from the nearest parabola
+NEAR_MIRROR, BY_EYE = 1e3, 2e-3  # a mirror that is as rough as so many residuals explains a fit; up to this of the size
 REAL_EDGE, REAL_TURN = 0.02, 0.3  # of the stretch's size, and in radians: enough to tell a pair of lines by
 
 
@@ -238,7 +239,12 @@ def _is_regular(pieces: tuple[Piece, ...], steps: Floats) -> bool:
 
 
 def _surplus(batch: Batch, row: int, noise: float, pieces: tuple[Piece, ...], circular: bool) -> int:
-    """Six mirrored points always lie on a conic, and four on a circle, so only points that differ count."""
+    """Six mirrored points always lie on a conic, and four on a circle, so only points that differ count.
+
+    Nearly mirrored ones lie nearly on a conic, so a rough fit through few points has to be far finer than their mirror.
+    """
+    if not circular and batch.count <= VOUCHING_POINTS[False] and noise > batch.rounding[row]:
+        noise = max(noise, min(NEAR_MIRROR * noise, BY_EYE))
     symmetry = batch.symmetry(row, noise)
     freedoms = {1: 3, 2: 2}.get(symmetry.copies, 1) if circular else {1: 5, 2: 3, 4: 2}.get(symmetry.copies, 1)
     on_conic = max(symmetry.orbits - freedoms, 0) * symmetry.copies
