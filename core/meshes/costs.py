@@ -65,6 +65,7 @@ HEXAGON = radians(59)  # from here on, only a like chord shows that the exporter
 # ---- Corners that a smooth curve would also explain
 UNLIKE = 2.5  # the ratio of lengths past which a kink is a corner
 LONG = 2.0  # and past which the longer edge is straight, however gently it turns
+LEAP = 8.0  # and past which the edges on either side have to be enough for a curve of their own
 # A point that turns so many times more than those beside it is a corner: if it is past the file's step, and if not.
 LONE_TURN, PAST_THE_STEP, LEAST_CORNER = (2.0, 3.0), 1.5, radians(3)
 ROUND_ANGLE, ROUND_WITHIN = radians(5), radians(0.005)  # designers type multiples of this; samples never hit them

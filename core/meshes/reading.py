@@ -169,6 +169,9 @@ def _corners(steps: _Steps, pieces: _Pieces, doubt: Doubt, step: Step, method: M
     coarse = step.far_coarser(steps.turns, np.minimum(steps.lengths, steps.lengths[steps.previous]))
     coarse = (coarse | (kinked & steps.at_ends(doubt.flat))) & step.binding
     designed = unsure & ((typed & (steps.turns > costs.ROUND_ANGLE / 2)) | coarse | _lone(steps, pieces.cornered, step))
+    running = steps.spins * ~pieces.cornered[:, None]
+    ridged = ridges(running, running[steps.previous] * steps.joined[:, None], steps.following(running))
+    designed |= unsure & (ridged > costs.COARSER * step.angle) & step.binding
     designed |= unsure & _off_the_tangent(steps, pieces.cornered, doubt.flat)
     designed |= steps.zigzag & steps.at_ends(pieces.curved & ~(pieces.sure & pieces.one_way))
     return (unsure & chamfer) | (designed & ~doubt.smooth) | steps.at_ends(pieces.meant)
@@ -182,6 +185,15 @@ def _lone(steps: _Steps, cornered: Bools, step: Step) -> Bools:
     times = np.where((steps.turns > costs.PAST_THE_STEP * step.angle) & step.binding, *costs.LONE_TURN)
     least = np.maximum(times * np.maximum(near, further).max(axis=0), costs.LEAST_CORNER)
     return (steps.turns > least) & further.any(axis=0)
+
+
+def ridges(spins: Floats, before: Floats, after: Floats) -> Floats:
+    """Per turn that is larger than both its neighbours: by how much it differs from their mean.
+
+    Where that is more than its step, an exporter would have left a whole bump to one point.
+    """
+    beside = np.array([norm(before), norm(after)])
+    return norm(spins - (before + after) / 2) * ((beside > 0) & (beside < norm(spins))).all(axis=0)
 
 
 def _off_the_tangent(steps: _Steps, cornered: Bools, flat: Bools) -> Bools:
@@ -265,7 +277,7 @@ def _pieces(steps: _Steps, plans: list[Plan], doubt: Doubt, step: Step) -> _Piec
     # No exporter divides a curve so coarsely that every other edge is an inflection.
     toothed = (np.bincount(first, steps.abrupt, total)[first] >= count / 2) & (count >= UNEVEN_PROVING_EDGES)
     guessed = curved & ~sure
-    through = np.flatnonzero(steps.joined & ~cornered & guessed & guessed[previous])
+    through = np.flatnonzero(steps.joined & ~cornered & guessed & guessed[previous] & (steps.ratios < costs.LEAP))
     run = components(total, through, previous[through])  # pieces that prove nothing are one free curve together
     bendable = np.bincount(run, guessed & ~doubt.straight, total)[run]
     bridging = (tangents == 2) & ((count > 1) | (fine & ~free))

@@ -8,7 +8,7 @@ from ...arrays import Bools, Floats, Ints, any_of, cross, frame, norm
 from .. import costs
 from ..graph import NONE, flagged, ranked, walks
 from ..mesh import Method
-from ..reading import Doubt
+from ..reading import Doubt, ridges
 from ..regions import Regions, Shape
 from ..step import Step
 from ..surfaces import OVERHANG, Places, Surfaces
@@ -139,7 +139,9 @@ def _profile(
     points = ends[:, 0] if closed else np.append(ends[:, 0], ends[-1, 1])
     hinge = door[entries if closed else np.append(entries, entries[-1] ^ 1)] // 2
     sharp, smooth = hinges.marked[hinge] & (hinge != NONE), hinges.smooth[hinge] & (hinge != NONE)
-    sharp |= (hinge != NONE) & ~smooth & (hinges.bends[hinge] > _exporters_limit(steps[bands]))
+    limit, ridged = _exporters_step(steps[bands]), _ridges(ends[:, 1] - ends[:, 0], closed)
+    coarse = (hinges.bends[hinge] > max(costs.KINK, costs.FAR_COARSER * limit)) | (ridged > limit)
+    sharp |= (hinge != NONE) & ~smooth & coarse
     straight = ~banded[bands] | ((regions.shape[bands] != Shape.CONE) & ~_in_step(ends[:, 1] - ends[:, 0]))
     outline = _Outline(points, sharp, smooth, np.where(banded[bands], bands, NONE), straight)
     if not closed:
@@ -157,15 +159,22 @@ def _profile(
     )
 
 
-def _exporters_limit(steps: Floats) -> float:
-    """The most that a smooth profile can turn, by the steps of its rings.
+def _exporters_step(steps: Floats) -> float:
+    """The step that a smooth profile keeps to, by those of its rings.
 
     A lathe gives all rings the same sides, and its author any step along the profile. An exporter that divides each
     ring by its size keeps to one rule in both directions.
     """
     steps = steps[steps > 0]
     graded = len(steps) and steps.max() > (1 + costs.SAME_WIDTH) * steps.min()
-    return max(costs.KINK, costs.FAR_COARSER * float(steps.max())) if graded else np.inf
+    return float(steps.max()) if graded else np.inf
+
+
+def _ridges(ways: Places, closed: bool) -> Floats:
+    """Per point of a profile."""
+    turns = np.angle(ways * np.roll(ways, 1).conj())
+    spins = (turns if closed else np.pad(turns[1:], 1))[:, None]
+    return ridges(spins, np.roll(spins, 1), np.roll(spins, -1))
 
 
 def _in_step(ways: Places) -> Bools:

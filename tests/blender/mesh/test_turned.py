@@ -106,3 +106,21 @@ def test_a_cone_with_frayed_rims_does_not_bulge(seed):
     upper, lower = 0.002 * rng.integers(0, 6, (2, 24)) * (rng.random((2, 24)) < 0.4)
     after = refine(zipped((steps, 3.16 - upper, 0.0), (steps + 0.1, 1.16 - lower, -2.0)))
     assert np.abs(radii(after) - 3.16 - after[:, 2]).max() < 0.037  # a side's sag, and the fraying
+
+
+def stack(profile, heights):
+    """Rings of 16 sides, and of 18 at the top, as an exporter gives them and no lathe does."""
+    sides = [16] * (len(profile) - 2) + [18] * 2
+    return zipped(*((np.arange(n) * 2 * np.pi / n, radius, z) for n, radius, z in zip(sides, profile, heights)))
+
+
+def test_a_ridge_on_one_ring_shows_that_an_exported_stack_of_cones_is_no_curve():
+    edges = np.array([3.5, 4.4, 3.1, 4.1, 2.9, 3.3]) * np.exp(1j * np.radians(np.cumsum([80, -6, -10, 28, 3, -14])))
+    profile = 8 + np.append(0, np.cumsum(edges))
+    after = refine(stack(profile.real, profile.imag))
+    assert len(after) > 400 and np.abs(radii(after) - np.interp(after[:, 2], profile.imag, profile.real)).max() < 1e-4
+
+
+def test_an_exported_stack_with_gentle_turns_is_a_curve():
+    heights = np.arange(3.0, 27, 3)
+    assert misses(refine(stack(flank(heights), heights))).max() < 0.02  # its chords are 0.09 off

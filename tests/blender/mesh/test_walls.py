@@ -172,3 +172,12 @@ def test_a_wall_on_one_cubic_is_found_from_its_ends_and_one_point_between():
 
     points = refine(s_shaped_wall(profile))
     assert len(points) > 20 and np.abs(points[:, 2] - profile(points[:, 0] / 60)).max() < 2e-3
+
+
+def test_two_long_flats_are_no_part_of_the_fine_curve_that_they_run_into():
+    curve = [(14.323, -0.798), (13.124, 3.331), (12.306, 5.059), (11.69, 5.856), (10.88, 6.543), (10.284, 6.88)]
+    flats = np.array([(9.603, 7.144), (0.089, 9.926), (-15.626, 12.009)])
+    rest = [(-17.258, -1.826), (-14.791, -5.75), (-12.776, -9.935), (2.084, -18.202), (7.747, -9.433)]
+    x, y, _ = refine(triangulated(prism([*curve, *flats, *rest], {}))).T
+    assert ((x > 9.7) & (y > 0)).sum() > 20
+    assert np.abs(y - np.interp(x, *flats[::-1].T))[(x < 9.6) & (y > 5)].max() < 1e-5
