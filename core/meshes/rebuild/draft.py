@@ -22,6 +22,8 @@ from .tiles import Tiles
 PINCHED = np.radians(140)  # between two faces: a little more would fold them
 WIDENINGS = (1, 2, 4)  # the rings of neighbours that troubled faces are triangulated with, one try after another
 
+Filled = tuple[Ints, Tiles]  # the faces of a zone, and their new triangles
+
 
 @dataclass(frozen=True)
 class Draft:
@@ -84,13 +86,9 @@ def _refiller(points: Points, needed: bool, method: Method) -> Refiller:
 def _refilled(refiller: Refiller, points: Points, tiles: Tiles, walls: Bools, troubled: Bools) -> Draft:
     """Each try fills zones that do not touch. Those that fail are tried again with more of their neighbours."""
     layout, topo, afresh = refiller.layout, refiller.layout.topo, points.filling.afresh
-    filled: list[tuple[Ints, Tiles]] = []
+    filled: list[Filled] = []
     wanted, crossed = walls | afresh | troubled, np.zeros(len(topo.ends), bool)
     growing, failed = troubled | (afresh & layout.flat), np.zeros(len(walls), bool)
-    # A face that shares two edges with a warped n-gon may have cut off the corner between them already.
-    beside = tiles.take(np.flatnonzero((topo.faces_at(topo.edges_of(afresh)) & layout.free & ~afresh)[tiles.source]))
-    spots = refiller.spot[beside.nodes]
-    refiller.taken.update(edge_keys(spots, following(spots, beside.starts)).tolist())
     for rings in WIDENINGS:
         if not wanted.any():
             break
@@ -111,15 +109,43 @@ def _refilled(refiller: Refiller, points: Points, tiles: Tiles, walls: Bools, tr
             failed[faces], crossed[refill.crossed], growing[faces] = True, True, not layout.free[faces[0]]
         if not growing.any():
             break
-    refilled = flagged(len(walls), np.concatenate([np.zeros(0, np.int64), *(faces for faces, _ in filled)]))
+    failed |= _faces(filled, len(walls))
+    filled = _without_fins(refiller, tiles, filled)
+    refilled = _faces(filled, len(walls))
+    failed &= ~refilled
     if filled:
         tiles = Tiles.joined([tiles.take(np.flatnonzero(~refilled[tiles.source])), *(own for _, own in filled)])
     return Draft(points, tiles, lambda: refiller, refilled, failed & (walls | afresh | troubled), crossed)
 
 
+def _without_fins(refiller: Refiller, tiles: Tiles, filled: list[Filled]) -> list[Filled]:
+    """Drops each zone with an edge that also lies inside a region beside it: both cut off the corner between them."""
+    topo = refiller.layout.topo
+    while filled:
+        refilled, new = _faces(filled, len(topo.sides)), Tiles.joined([own for _, own in filled])
+        beside = tiles.take(np.flatnonzero((topo.faces_at(topo.edges_of(refilled)) & ~refilled)[tiles.source]))
+        keys, source = _edges(refiller, beside)
+        order, region = np.argsort(keys), refiller.layout.regions.label[source]
+        inside = keys[order[1:]][(np.diff(keys[order]) == 0) & (np.diff(region[order]) == 0)]
+        keys, source = _edges(refiller, new)
+        if not (finned := flagged(len(refilled), source[np.isin(keys, inside)])).any():
+            break
+        filled = [(faces, own) for faces, own in filled if not finned[faces].any()]
+    return filled
+
+
+def _faces(filled: list[Filled], count: int) -> Bools:
+    return flagged(count, np.concatenate([np.zeros(0, np.int64), *(faces for faces, _ in filled)]))
+
+
+def _edges(refiller: Refiller, tiles: Tiles) -> tuple[Ints, Ints]:
+    """Per corner: the key of its edge, and its old face."""
+    spots = refiller.spot[tiles.nodes]
+    return edge_keys(spots, following(spots, tiles.starts)), np.repeat(tiles.source, tiles.sizes)
+
+
 def _forget(refiller: Refiller, many: list[Tiles]) -> None:
-    triangles = refiller.spot[Tiles.joined(many).nodes].reshape(-1, 3)
-    keys = edge_keys(triangles, np.roll(triangles, -1, axis=1))
+    keys = _edges(refiller, Tiles.joined(many))[0]
     refiller.taken.difference_update(np.setdiff1d(keys, edge_keys(*refiller.layout.topo.ends.T)).tolist())
 
 

@@ -274,3 +274,11 @@ def test_a_pin_does_not_grow_into_a_part_beside_it():
     assert "cross a neighbour" in message(wall)
     points = refine(wall)
     assert len(points) > count + 30 and points[count:, 0].max() < 0.95
+
+
+def test_a_wall_and_a_flat_do_not_both_cut_off_the_corner_between_them():
+    part, rng = score.Part.load(PARTS["chamfered_teeth"]), np.random.default_rng(12)
+    shake = 0.004 * rng.normal(size=part.vertices.shape) * (rng.random((len(part.vertices), 1)) < 0.3)
+    obj = shapes.build(part.vertices / 10 + shake, part.triangles.tolist())
+    refine(obj, cut_straight=True, use_corner_angle=True, corner_angle=1.215)
+    assert is_watertight(obj)
