@@ -108,7 +108,7 @@ def main() -> None:
     commands.add_parser(
         "parts", help="score Refine on a folder of CAD parts; takes the options of tools/parts/score.py"
     )
-    commands.add_parser("make-parts", help="make parts to score: FOLDER FIRST_SEED LAST_SEED")
+    commands.add_parser("make-parts", help="make parts to score: FOLDER START_SEED STOP_SEED")
     commands.add_parser("convert-parts", help="make parts to score from STEP files: STEP_FOLDER FOLDER [SAG ANGLE]")
     commands.add_parser("loops", help="measure Fit beside the loop tools of the newest Blender")
     commands.add_parser("bench", help="measure the speed beside the peers")

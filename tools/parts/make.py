@@ -1,4 +1,4 @@
-"""Makes parts to score: python tools/dev.py make-parts FOLDER FIRST_SEED LAST_SEED."""
+"""Makes parts to score: python tools/dev.py make-parts FOLDER START_SEED STOP_SEED."""
 
 import sys
 from pathlib import Path
