@@ -54,6 +54,8 @@ BENT_RIM = radians(8)  # the least bend along a rim between two lofts
 WIDE_LOFT = 0.1  # and their least share of the area of their part
 CHANCE_FACES = 12  # so many triangles of a loft may form a flat, or a cone
 RIBBON_EDGES = 3  # at least, on each rim of a panel without inner vertices
+FAN_FACES = 3  # of a wide fan; with two, a modeller halves a ring
+FAN_SWEEP = radians(47)  # and of its rim: more than at a corner of an octagon, which may stand for a circle
 
 # ---- The file's own step
 KINK = radians(31)  # twelve sides make a circle in any file, and a sharper turn needs a reason to be smooth

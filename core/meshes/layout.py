@@ -44,6 +44,7 @@ class Layout:
     # Per edge.
     beside: Ints  # (n, 2) faces, or NONE
     creases: Bools  # found in surfaces that are not exact
+    spokes: Bools  # the straight lines of fans
     sharp: Bools  # a border, a crease, or bent by more than the corner angle
     kept: Bools  # no new triangulation may drop it
     inner: Bools  # it only serves to triangulate a quad, a plane or a ruled surface
@@ -101,7 +102,7 @@ def read_layout(topo: Topology, method: Method) -> Layout:
     shading = read_shading(topo, facets)
     sharp_turn = np.where(shading.organic & (method.corner_angle is None), FOLDED, method.sharp_turn)
     sharp = (topo.uses != 2) | (facets.bends > sharp_turn) | shading.hard
-    regions, step, creases, meant, lofted = segment(topo, facets, shading, sharp, method)
+    regions, step, creases, meant, lofted, spokes = segment(topo, facets, shading, sharp, method)
     sharp = sharp | creases
     kept = _kept(topo, shading)
     flat, ruled = regions.faces(Shape.PLANE), regions.faces(*RULED)
@@ -113,7 +114,7 @@ def read_layout(topo: Topology, method: Method) -> Layout:
 
     inner = within & ~topo.edges_of(celled | loose) & ~(kept & topo.edges_of(unrolled))
     inner[topo.edge[topo.before[cells.sides[cells.paired, 0]]]] = True
-    gridded = regions.faces(Shape.GRID) | (
+    gridded = regions.faces(Shape.GRID, Shape.FAN) | (
         regions.faces(Shape.FREE) & (_regular(topo, regions, cells, sharp) | method.prescribed)
     )
     beside = np.append(topo.face, NONE)[np.stack([topo.half, np.append(topo.twin, NONE)[topo.half]], axis=1)]
@@ -121,7 +122,7 @@ def read_layout(topo: Topology, method: Method) -> Layout:
     return Layout(
         topo, facets, shading, regions, step, cells, lofted,
         meant, flat, unrolled, loose, gridded, regions.faces(*INEXACT) & ~gridded,
-        beside, creases, sharp, kept, inner, outline,
+        beside, creases, spokes, sharp, kept, inner, outline,
     )  # fmt: skip
 
 
@@ -133,7 +134,7 @@ def _cells(topo: Topology, facets: Facets, regions: Regions, sharp: Bools, parti
     cells = cells.take(_aligned(topo, regions, cells) & ~cells.within(topo, ledged))
     if not triangles:
         return cells
-    free = ~cells.faces(topo) & (topo.sides == 3) & ~regions.faces(Shape.PLANE, *RULED)
+    free = ~cells.faces(topo) & (topo.sides == 3) & ~regions.faces(Shape.PLANE, Shape.FAN, *RULED)
     borders = sharp | ~topo.shared(regions.label)
     cells += poles(topo, free, borders, fewest=5)  # a smaller fan may be the end of a strip of pairs
     cells += bent_pairs(topo, facets, free & ~cells.faces(topo), parting | sharp, cells, organic)

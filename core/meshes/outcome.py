@@ -32,6 +32,7 @@ NAMES = {
     Shape.GRID: "free surface",
     Shape.FREE: "free surface",
     Shape.LOFTED: "lofted surface",
+    Shape.FAN: "lofted surface",
 }
 
 

@@ -22,12 +22,13 @@ class Shape(IntEnum):
     GRID = 7  # no exact surface; its loops are read as curves
     FREE = 8  # no exact surface; a smooth one is laid through its vertices
     LOFTED = 9  # no exact surface, but straight lines between two curves
+    FAN = 10  # nor this: straight lines from a point to a curve
 
 
 RULED = (Shape.CYLINDER, Shape.CONE, Shape.EXTRUDED)
 DOUBLY_ROUND = (Shape.SPHERE, Shape.TORUS)
 CURVED = (*RULED, *DOUBLY_ROUND, Shape.REVOLVED)
-INEXACT = (Shape.GRID, Shape.FREE, Shape.LOFTED)
+INEXACT = (Shape.GRID, Shape.FREE, Shape.LOFTED, Shape.FAN)
 
 
 @dataclass(frozen=True)

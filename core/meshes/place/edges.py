@@ -147,6 +147,7 @@ def edge_curves(layout: Layout, ring: Ints, active: Bools, points: Floats, stray
     """`points`: the old ones, with the strays where they would go."""
     topo, supports, blends = layout.topo, Supports(layout), find_blends(layout)
     usable = ~layout.inner & ~topo.edges_of(layout.scanned) & (topo.lengths > SHORTEST * topo.noise * (topo.uses > 0))
+    usable &= ~layout.spokes
     on_curved, at_stray = supports.curved[:, 0] & usable, any_of(strays[topo.ends])
     lathed = find_lathed(layout, method)
     bowed = _bowed(layout, supports, on_curved & ~lathed.edges, points)
@@ -234,7 +235,7 @@ def _loop_edges(layout: Layout, supports: Supports, bowed: Bools) -> Bools:
     among_triangles = all_of(layout.on_both_sides(layout.free & layout.loose)) & ~layout.sharp
     on_grid = topo.edges_of(celled & (quads | ~regions.faces(Shape.PLANE, *RULED)))
     in_plane = any_of(layout.on_both_sides(layout.flat & quads)) & ~layout.outline
-    return ~layout.inner & ((_half_known(layout) & ~among_triangles) | (on_grid & bowed) | in_plane)
+    return ~layout.inner & ~layout.spokes & ((_half_known(layout) & ~among_triangles) | (on_grid & bowed) | in_plane)
 
 
 def _off_their_surfaces(layout: Layout, supports: Supports, loops: Curves, edges: Bools) -> Bools:

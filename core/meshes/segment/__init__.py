@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, all_of
+from ...arrays import Bools, all_of, any_of
 from ...progress import stage
 from .. import costs
 from ..facets import Facets
@@ -21,6 +21,7 @@ from .chamfers import with_chamfers
 from .competition import LARGE, Winners, find_surfaces
 from .evidence import Traits
 from .extrusion import with_extrusions
+from .fans import find_fans
 from .free import with_the_rest
 from .hinges import Hinges, find_hinges
 from .lofted import with_lofts
@@ -39,13 +40,16 @@ class Segmentation(NamedTuple):
     creases: Bools  # per edge
     meant: Bools  # per face: a side of a polygon that was meant
     lofted: Lofted
+    spokes: Bools  # per edge
 
 
 def segment(topo: Topology, facets: Facets, shading: Shading, sharp: Bools, method: Method) -> Segmentation:
     regions = Regions.none(len(topo.sides))
     if len(topo.sides) == 0:
-        return Segmentation(regions, Step(), np.zeros_like(sharp), np.zeros(0, bool), Lofted.none(0))
+        never = np.zeros_like(sharp)
+        return Segmentation(regions, Step(), never, np.zeros(0, bool), Lofted.none(0), never)
     hinges = find_hinges(topo, facets, shading, sharp)
+    hinges = (fans := find_fans(hinges)).cut_out(hinges)
     with stage(0, 0.8):
         winners = find_surfaces(hinges, method)
     step = own_step(hinges, winners, method)
@@ -62,13 +66,14 @@ def segment(topo: Topology, facets: Facets, shading: Shading, sharp: Bools, meth
     flat = meant
     if not method.prescribed:
         regions, flat, meant = _with_profiles(hinges, regions, traits, polygons, meant, sculpted, step, method)
-    regions = with_borders(hinges, regions, traits.conical_band, flat)
+    regions = fans.added_to(with_borders(hinges, regions, traits.conical_band, flat), hinges)
     regions, creases = with_the_rest(hinges, regions, flat, traits.conical_band | ~traits.certain, traits.rough, method)
     lofted = Lofted.none(len(topo.sides))
     if not method.prescribed:
         regions, lofted = with_lofts(hinges, with_chamfers(hinges, regions, meant), sharp, step, method)
     meant = meant[hinges.facet] & regions.faces(Shape.PLANE)
-    return Segmentation(regions, step, hinges.edges_of(creases), meant, lofted)
+    spokes = topo.edges_of(regions.faces(Shape.FAN)) & any_of(fans.hubs[topo.ends]) & ~topo.drawn
+    return Segmentation(regions, step, hinges.edges_of(creases), meant, lofted, spokes)
 
 
 def _with_profiles(

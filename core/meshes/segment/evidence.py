@@ -12,6 +12,7 @@ from ..regions import RULED, Shape
 from ..surfaces import wrapped
 from .candidates import Candidates, Members, enclosing, vertices_on
 from .hinges import Hinges
+from .hubs import prove_a_conic_only
 from .kind import Evidence, Kind
 
 Pairs = tuple[Ints, Ints]
@@ -84,6 +85,9 @@ def weighed(hinges: Hinges, found: Candidates, sharp_turn: float) -> Weighed:
     evidence = _evidence(hinges, found, owner, points, sweeps[rows[kept]], even[kept], miss, pieces)
     fit = _fit(hinges, found, evidence, miss)
     proven = kind.proven(evidence) & _proven(kind, evidence, fit, sharp_turn)
+    # A conic fixes its cylinder, so there a point beside it tells, if it fits exactly.
+    if kind.ruled and (doubted := proven & ~(fit.exact & (kind.shape == Shape.CYLINDER))).any():
+        proven[doubted] = ~prove_a_conic_only(hinges, found.take(doubted))
     whole = replace(found, members=fitting.take(kept | ends))
     return Weighed(whole.take(proven), _traits(found, evidence, fit, polygon).take(proven))
 

@@ -8,8 +8,10 @@ import numpy as np
 from ...arrays import Bools, Floats, Ints, all_of, angle_between, blocks, cross, dot, norm, ragged, rows_of, unit
 from .. import costs
 from ..facets import IN_LINE, Facets
-from ..graph import NONE, Rows, components, distinct, flagged, highest, ranked, totals
+from ..graph import NONE, Rows, components, distinct, flagged, highest, lookup, ranked, totals
+from ..regions import Regions, Shape
 from ..shading import Shading
+from ..surfaces import Surfaces
 from ..topology import Topology, edge_keys
 
 MOST_CORNERS = 16
@@ -189,6 +191,13 @@ class Hinges:
     def regions_of(self, label: Ints) -> Ints:
         """Per facet: the label of one of its faces, or NONE."""
         return highest(len(self), self.facet, label + 1) - 1
+
+    def added(self, regions: Regions, label: Ints, shape: Shape) -> Regions:
+        """The regions with one more for each of these labels of faces."""
+        labels, first = np.unique(label, return_index=True)
+        facets = self.facet[first[labels != NONE]]
+        planes = Surfaces.planes(self.centres[facets], self.normals[facets])
+        return regions.added(lookup(labels[labels != NONE], label), shape, planes, self.tolerance[facets])
 
     def edges_of(self, chosen: Bools) -> Bools:
         """Per edge of the mesh: whether it lies along one of these hinges."""

@@ -6,14 +6,13 @@ two curves.
 
 import numpy as np
 
-from ...arrays import Bools, Ints, thinned
+from ...arrays import Bools, thinned
 from .. import costs
-from ..graph import NONE, components, flagged, lookup, spread
+from ..graph import NONE, components, flagged, spread
 from ..lofts import Lofted
 from ..mesh import Method
 from ..regions import INEXACT, RULED, Regions, Shape
 from ..step import Step
-from ..surfaces import Surfaces
 from ..topology import Topology, edge_keys
 from .hinges import Hinges
 from .panels import Panel, Rim, find_panels
@@ -50,9 +49,9 @@ def with_lofts(hinges: Hinges, regions: Regions, sharp: Bools, step: Step, metho
     fit = fitted(hinges, taken, choice.curves.of(taken))
     label, spots = np.full(len(topo.sides), NONE), np.zeros((len(topo.face), 2))
     label[topo.face[fit.halves]], spots[fit.halves] = fit.panel, fit.spots
-    regions = _added(hinges, regions, label, Shape.LOFTED)
+    regions = hinges.added(regions, label, Shape.LOFTED)
     sides = np.where(_prisms(topo, regions, taken), hinges.facet, NONE)
-    return _added(hinges, regions, sides, Shape.PLANE), Lofted(fit.lofts, label, spots)
+    return hinges.added(regions, sides, Shape.PLANE), Lofted(fit.lofts, label, spots)
 
 
 def _zone(hinges: Hinges, regions: Regions) -> tuple[Bools, Bools]:
@@ -194,11 +193,3 @@ def _prisms(topo: Topology, regions: Regions, panels: list[Panel]) -> Bools:
     own = whole[topo.face[halves]]
     enough = np.bincount(own, straight, len(regions)) >= costs.MERIDIANS
     return (enough & ~flagged(len(regions), own[~straight]))[whole]
-
-
-def _added(hinges: Hinges, regions: Regions, label: Ints, shape: Shape) -> Regions:
-    """With a region for each of these labels of faces."""
-    labels, first = np.unique(label, return_index=True)
-    facets = hinges.facet[first[labels != NONE]]
-    planes = Surfaces.planes(hinges.centres[facets], hinges.normals[facets])
-    return regions.added(lookup(labels[labels != NONE], label), shape, planes, hinges.tolerance[facets])

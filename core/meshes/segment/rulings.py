@@ -58,13 +58,16 @@ def fitted(hinges: Hinges, panels: list[Panel], curves: list[Floats]) -> Fit:
     u = np.concatenate([_at_vertices(own, chain) for own, chain in zip(shares, chains)])
     u = np.where(rim % 2, _starts_of(lofts, rim // 2, u), u)
     spots[on_rims[::-1]] = np.column_stack([u, rim % 2])[::-1]  # a seam is at the start, until it is unrolled
-    misses = norm(points[inner] - lofts.at(owner[inner], spots[inner]).points)
+    misses = norm(points[inner] - (touch := lofts.at(owner[inner], spots[inner])).points)
     miss = np.sqrt(np.bincount(owner[inner], misses**2, count) / np.maximum(tested - freedoms, 1))
+    # Every loft between the same rims comes near to a vertex beside one of them, as on a thin collar.
+    depths = np.maximum(0.5 - np.abs(spots[inner, 1] - 0.5), 0) * norm(touch.across)
+    reach = np.where(tested > 0, costs.SOME * highest(count, owner[inner], depths), np.inf)
 
     spots = _unrolled(spots[node], closed[panel])
     paces = np.diff(lofts.far_shares(np.arange(count)[:, None], TRIED)) / TRIED[1]
     sound = (paces.min(axis=1) > SLOWEST) & (highest(count, panel, np.abs(spots - 0.5).max(axis=1)) < 0.5 + BEYOND)
-    sharpness = sound * _sags(topo, lofts, panel, halves, spots) / np.maximum(miss, noise)
+    sharpness = sound * np.minimum(_sags(topo, lofts, panel, halves, spots), reach) / np.maximum(miss, noise)
     return Fit(lofts, sharpness, (tested - freedoms) * np.log(np.maximum(sharpness, 1)), panel, halves, spots)
 
 
