@@ -85,8 +85,8 @@ def weighed(hinges: Hinges, found: Candidates, sharp_turn: float) -> Weighed:
     evidence = _evidence(hinges, found, owner, points, sweeps[rows[kept]], even[kept], miss, pieces)
     fit = _fit(hinges, found, evidence, miss)
     proven = kind.proven(evidence) & _proven(kind, evidence, fit, sharp_turn)
-    # A conic fixes its cylinder, so there a point beside it tells, if it fits exactly.
-    if kind.ruled and (doubted := proven & ~(fit.exact & (kind.shape == Shape.CYLINDER))).any():
+    # A conic fixes its cylinder, so there a point beside it tells, if it fits to the last digit.
+    if kind.ruled and (doubted := proven & ~(evidence.noiseless & (kind.shape == Shape.CYLINDER))).any():
         proven[doubted] = ~prove_a_conic_only(hinges, found.take(doubted))
     whole = replace(found, members=fitting.take(kept | ends))
     return Weighed(whole.take(proven), _traits(found, evidence, fit, polygon).take(proven))
