@@ -109,10 +109,9 @@ def _refilled(refiller: Refiller, points: Points, tiles: Tiles, walls: Bools, tr
             failed[faces], crossed[refill.crossed], growing[faces] = True, True, not layout.free[faces[0]]
         if not growing.any():
             break
-    failed |= _faces(filled, len(walls))
-    filled = _without_fins(refiller, tiles, filled)
+    tried, filled = _faces(filled, len(walls)), _without_fins(refiller, tiles, filled)
     refilled = _faces(filled, len(walls))
-    failed &= ~refilled
+    failed |= tried & ~refilled
     if filled:
         tiles = Tiles.joined([tiles.take(np.flatnonzero(~refilled[tiles.source])), *(own for _, own in filled)])
     return Draft(points, tiles, lambda: refiller, refilled, failed & (walls | afresh | troubled), crossed)

@@ -18,6 +18,8 @@ from ..regions import Regions, Shape
 from ..topology import Topology
 from .hinges import Hinges
 
+ALONG_THE_RIM = np.radians(45)  # from the normal of its plane; a duct's end may be tilted by nearly as much
+
 
 class Fans(NamedTuple):
     label: Ints  # per face: the first of its band of fans, or NONE
@@ -74,7 +76,7 @@ def _on_a_polygon(topo: Topology, runs: _Runs, band: Ints, sides: Bools) -> Bool
     corners, steps, normals = runs.corners[runs.wide], runs.steps[runs.wide], runs.normals[runs.wide]
     seeds, halves = band[topo.face[corners]], np.flatnonzero(sides[topo.edge])
     own, ways = band[topo.face[halves]], topo.corners(topo.after[halves]) - topo.corners(halves)
-    along = line_angle(unit(ways), normals[lookup(seeds, own)]) > np.pi / 4
+    along = line_angle(unit(ways), normals[lookup(seeds, own)]) > ALONG_THE_RIM
     long = highest(len(band), own, norm(ways) * along)[seeds] > costs.LONG * steps
     pairs = distinct(seeds.astype(np.int64) << 32 | topo.vertex[corners])
     return flagged(len(band), seeds[long]) & (np.bincount(pairs >> 32, minlength=len(band)) > 1)

@@ -4,12 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, all_of, any_of, dot, norm
+from ...arrays import Bools, Floats, all_of, any_of, dot, norm
 from .. import costs
 from ..graph import NONE, flagged, medians, spread
 from ..mesh import Method
 from ..regions import CURVED, DOUBLY_ROUND, Regions, Shape
-from ..surfaces import Surfaces
 from .hinges import Hinges
 
 LIFTED = 0.7  # of an edge's bulge: so much across a face shows that the face is not what bounds the edge
@@ -40,26 +39,11 @@ def with_the_rest(
     scraps = _scraps(hinges, regions, hinges.unclaimed(regions.label) & hinges.triangular & ~flat & ~open_, smooth)
     open_, soft = open_ | scraps, soft | scraps
 
-    planes = np.unique(hinges.facet[(regions.label == NONE) & ~open_[hinges.facet]])
-    surfaces = Surfaces.planes(hinges.centres[planes], hinges.normals[planes])
-    label = _numbered(planes, len(hinges))[hinges.facet]
-    regions = regions.added(
-        np.where(regions.label == NONE, label, NONE), Shape.PLANE, surfaces, hinges.tolerance[planes]
-    )
-    patch = hinges.patches(open_, smooth)
-    patches = np.unique(patch[open_])
-    surfaces = Surfaces.planes(hinges.centres[patches], hinges.normals[patches])
-    shapes = np.where(soft[patches], Shape.FREE, Shape.GRID)
-    label = _numbered(patches, len(hinges))[patch[hinges.facet]]
-    return regions.added(label, shapes, surfaces, hinges.tolerance[patches]), hinges.gentle & ~smooth & any_of(
-        open_[hinges.sides]
-    )
-
-
-def _numbered(items: Ints, count: int) -> Ints:
-    numbers = np.full(count, NONE)
-    numbers[items] = np.arange(len(items))
-    return numbers
+    planes = np.where((regions.label == NONE) & ~open_[hinges.facet], hinges.facet, NONE)
+    regions, patch = hinges.added(regions, planes, Shape.PLANE), hinges.patches(open_, smooth)
+    shapes = np.where(soft[np.unique(patch[open_])], Shape.FREE, Shape.GRID)
+    regions = hinges.added(regions, np.where(open_, patch, NONE)[hinges.facet], shapes)
+    return regions, hinges.gentle & ~smooth & any_of(open_[hinges.sides])
 
 
 def _among_triangles(hinges: Hinges, regions: Regions, smooth: Bools) -> Bools:

@@ -192,8 +192,8 @@ class Hinges:
         """Per facet: the label of one of its faces, or NONE."""
         return highest(len(self), self.facet, label + 1) - 1
 
-    def added(self, regions: Regions, label: Ints, shape: Shape) -> Regions:
-        """The regions with one more for each of these labels of faces."""
+    def added(self, regions: Regions, label: Ints, shape: Ints | Shape) -> Regions:
+        """The regions with one more for each of these labels of faces, in their order."""
         labels, first = np.unique(label, return_index=True)
         facets = self.facet[first[labels != NONE]]
         planes = Surfaces.planes(self.centres[facets], self.normals[facets])
